@@ -1,0 +1,1 @@
+"""Kutay: quay crane schedules for container ships."""

@@ -1,0 +1,104 @@
+"""Bytes to text, however the file was packed or encoded."""
+
+import codecs
+import gzip
+import io
+import json
+import zipfile
+import zlib
+from typing import Any
+
+from solvers.errors import InputError
+
+MOST_BYTES = 50_000_000  # packed or unpacked; the largest ship's bay plan is about 4 MB
+MOST_NESTING = 3
+
+# UTF-32's mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_size(size_bytes: int) -> None:
+    if size_bytes > MOST_BYTES:
+        raise InputError(f"the file is larger than the limit of {MOST_BYTES // 1_000_000} MB, packed or unpacked")
+
+
+def unpack(data: bytes) -> bytes:
+    """The content of a gzip file or of a zip with one file in it; anything else as it is."""
+    for _ in range(MOST_NESTING + 1):
+        check_size(len(data))
+        try:
+            if data.startswith(b"\x1f\x8b"):
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+            elif data.startswith(b"PK\x03\x04"):
+                data = _only_member(zipfile.ZipFile(io.BytesIO(data)))
+            else:
+                return data
+        except InputError:
+            raise
+        except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+            raise InputError(f"the compressed file is damaged, cut off or locked ({error})") from None
+    raise InputError(f"the file is compressed more than {MOST_NESTING} times over")
+
+
+def _only_member(archive: zipfile.ZipFile) -> bytes:
+    files = [item for item in archive.infolist() if not item.is_dir() and not item.filename.startswith("__MACOSX/")]
+    if any(item.filename == "[Content_Types].xml" for item in files):
+        raise InputError("this is an Office document, not a bay plan in EDIFACT")
+    if len(files) != 1:
+        raise InputError(f"the zip file holds {len(files)} files; unpack it and give one at a time")
+    with archive.open(files[0]) as member:
+        return member.read(MOST_BYTES + 1)
+
+
+def read_text(data: bytes) -> str:
+    data = unpack(data)
+    text = _decode(data).replace("\ufeff", "").replace("\x1a", "").replace("\0", "")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if abs(even - odd) > len(data[:400]) / 4:  # UTF-16 without its mark
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def read_json(data: bytes) -> Any:
+    values = read_json_lines(data)
+    if len(values) > 1:
+        raise InputError(f"line {values[1][0]}: expected one JSON value, but another starts here")
+    return values[0][1]
+
+
+def read_json_lines(data: bytes) -> list[tuple[int, Any]]:
+    """Each JSON value in the file, with the line on which it starts."""
+    text = read_text(data).replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    decoder, values, offset, line = json.JSONDecoder(), [], 0, 1
+    while offset < len(text):
+        if text[offset].isspace():
+            line += text[offset] == "\n"
+            offset += 1
+            continue
+        try:
+            value, end = decoder.raw_decode(text, offset)
+        except json.JSONDecodeError as error:
+            raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})") from None
+        except (RecursionError, ValueError):
+            raise InputError(f"line {line}: the JSON is nested too deeply or holds too long a number") from None
+        values.append((line, value))
+        line += text.count("\n", offset, end)
+        offset = end
+    return values

@@ -1,0 +1,6 @@
+"""Replays a plan against the rules. It shares no logic with the solvers, so a fault there cannot hide here."""
+
+from solvers.check.verdict import check_moves, check_plan
+from solvers.check.violation import Violation
+
+__all__ = ["Violation", "check_moves", "check_plan"]

@@ -1,0 +1,80 @@
+"""The rules on cranes: where each can be, and how long its moves take."""
+
+from collections.abc import Iterator
+
+from solvers.check.cargo import Timeline
+from solvers.check.violation import Violation
+from solvers.plan import SLACK_S, Move
+from solvers.settings import Settings
+
+Stand = tuple[int, int]  # a crane at a position
+
+
+def check_cranes(timeline: Timeline, settings: Settings) -> Iterator[Violation]:
+    # A crane with a start position stands there until it is ready.
+    left_at_s: dict[Stand, float] = {
+        (number, crane.start_position): crane.ready_s
+        for number, crane in enumerate(settings.cranes, 1)
+        if crane.start_position is not None
+    }
+    stands = {(move.crane, position) for move, position in timeline}
+    in_the_way = {stand: dict(_in_the_way(stand, stands | left_at_s.keys(), settings)) for stand in stands}
+    for stand in sorted(stands):
+        yield from _check_reach(stand, settings)
+    for move, position in timeline:
+        stand = move.crane, position
+        if move.start_s < 0 or move.start_s + SLACK_S < settings.cranes[move.crane - 1].ready_s:
+            yield Violation("ready", "the crane is not ready yet", move)
+        for other, travel_s in in_the_way[stand].items():
+            if other in left_at_s and move.start_s + SLACK_S < left_at_s[other] + travel_s:
+                rule = "separation" if other[0] != move.crane else "travel" if travel_s else "one at a time"
+                yield Violation(
+                    rule, f"crane {other[0]} is at position {other[1]} until {left_at_s[other]:.10g} s", move
+                )
+                break
+        left_at_s[stand] = max(move.end_s, left_at_s.get(stand, 0))
+
+
+def _in_the_way(stand: Stand, others: set[Stand], settings: Settings) -> Iterator[tuple[Stand, float]]:
+    """The stands that cannot be held at the same time as this one, each with the travel between the two."""
+    for other in sorted(others):
+        (fore_crane, fore_position), (aft_crane, aft_position) = sorted((stand, other))
+        overlap = fore_position - aft_position + (settings.safety_bays + 1) * (aft_crane - fore_crane)
+        if fore_crane == aft_crane or overlap > 0:
+            yield other, abs(overlap) * settings.travel_s
+
+
+def _check_reach(stand: Stand, settings: Settings) -> Iterator[Violation]:
+    number, position = stand
+    for other, crane in enumerate(settings.cranes, 1):
+        at = position + (settings.safety_bays + 1) * (other - number)
+        too_far_aft = other >= number and crane.last_position is not None and at > crane.last_position
+        too_far_fore = other <= number and crane.first_position is not None and at < crane.first_position
+        if too_far_aft or too_far_fore:
+            yield Violation("reach", f"crane {number} at position {position} puts crane {other} beyond its reach")
+
+
+def dual_cycles(timeline: Timeline) -> Iterator[tuple[Move, Move]]:
+    """Each load that is followed at once by a discharge, by one crane in one section."""
+    previous: dict[int, tuple[Move, int]] = {}
+    for move, position in timeline:
+        if move.kind == "discharge" and move.crane in previous:
+            last, last_position = previous[move.crane]
+            if last.kind == "load" and last_position == position and move.start_s <= last.end_s + SLACK_S:
+                yield last, move
+        previous[move.crane] = move, position
+
+
+def check_durations(timeline: Timeline, settings: Settings) -> Iterator[Violation]:
+    paired = {move for pair in dual_cycles(timeline) for move in pair}
+    for move, _ in timeline:
+        if move.cover is not None:
+            least_s = settings.cover_s
+        elif settings.timing == "kinematic":
+            least_s = 2 * settings.landing_s + settings.starts_stops_s  # what any path takes
+        elif move.kind == "shift":
+            least_s = settings.shift_s
+        else:
+            least_s = settings.dual_s / 2 if move in paired else settings.single_s
+        if move.end_s - move.start_s + SLACK_S < least_s:
+            yield Violation("duration", f"the move takes at least {least_s:.10g} s", move)

@@ -1,0 +1,66 @@
+"""All checks on one plan."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice
+
+from solvers.check.cargo import CargoReplay
+from solvers.check.cranes import check_cranes, check_durations
+from solvers.check.operating import check_operating_rules
+from solvers.check.structure import check_inferred, check_places
+from solvers.check.violation import Violation
+from solvers.errors import InputError
+from solvers.plan import SLACK_S, Plan
+from solvers.ship.bayplan import BayPlan, Container
+from solvers.ship.pairing import pair_plans
+from solvers.ship.vessel import Vessel
+
+MOST_REPORTED = 20
+Boxes = Mapping[str, Container]
+
+
+def check_plan(
+    plan: Plan,
+    arrival: BayPlan,
+    departure: BayPlan | None = None,
+    port: str | None = None,
+    vessel: Vessel | None = None,
+) -> list[Violation]:
+    """With no departure plan, all for `port` must leave and the rest end supported. With no vessel, the plan's."""
+    before, after, _ = pair_plans(arrival, departure)
+    if departure is None:
+        port = port or plan.port
+        if not port:
+            raise InputError("with no departure plan, the port of call is needed")
+        after = {name: box for name, box in before.items() if box.pod != port}
+    if vessel is None and plan.vessel.inferred:
+        broken = list(islice(check_inferred(plan.vessel, [*before.values(), *after.values()]), MOST_REPORTED))
+        if broken:
+            return broken
+    return check_moves(plan, before, after, vessel or plan.vessel, free_cells=departure is None)
+
+
+def check_moves(
+    plan: Plan, arrival: Boxes, departure: Boxes, vessel: Vessel, free_cells: bool = False
+) -> list[Violation]:
+    """`free_cells` lets the boxes of `departure` end in any cell that carries them."""
+    misplaced = list(islice(check_places(plan, vessel, [*arrival.values(), *departure.values()]), MOST_REPORTED))
+    if misplaced:
+        return misplaced
+    moves = sorted(plan.moves, key=lambda move: move.start_s)
+    timeline = [(move, move.position(vessel)) for move in moves]
+    checks = chain(
+        CargoReplay(arrival, departure, vessel, plan.settings, free_cells).check(timeline),
+        check_cranes(timeline, plan.settings),
+        check_durations(timeline, plan.settings),
+        check_operating_rules(timeline, arrival, departure, vessel, plan.settings),
+        _check_figures(plan),
+    )
+    return list(islice(checks, MOST_REPORTED))
+
+
+def _check_figures(plan: Plan) -> Iterator[Violation]:
+    last_s = max((move.end_s for move in plan.moves), default=0)
+    if abs(last_s - plan.makespan_s) > SLACK_S:
+        yield Violation("makespan", f"the last move ends at {last_s:.10g} s, not at {plan.makespan_s:.10g} s")
+    if plan.lower_bound_s > last_s + SLACK_S:
+        yield Violation("lower bound", f"the plan beats its own bound of {plan.lower_bound_s:.10g} s")

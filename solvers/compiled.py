@@ -1,0 +1,37 @@
+"""What the compiled loops have in common."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numba import njit
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile with Numba, cached on disk, and let other threads (a heartbeat) run meanwhile."""
+    return njit(cache=True, nogil=True)(function)
+
+
+def inner(function: F) -> F:
+    """A kernel that makes no arrays, and so is spared counting references to those it is handed."""
+    return njit(cache=True, nogil=True, _nrt=False)(function)
+
+
+def inlined(function: F) -> F:
+    """An inner kernel that is too small to be worth a call."""
+    return njit(cache=True, nogil=True, _nrt=False, forceinline=True)(function)
+
+
+@inlined
+def roll(dice: np.ndarray) -> float:
+    """A random number under 1, several times quicker than NumPy's. `dice` is one uint64 (Knuth's MMIX generator)."""
+    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53
+
+
+@inner
+def pick(count: int) -> int:
+    """A random whole number below `count`, from the compiled loops' own generator."""
+    return int(np.random.random() * count)

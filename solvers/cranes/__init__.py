@@ -1,0 +1,1 @@
+"""Which crane works what, and when."""

@@ -1,0 +1,97 @@
+"""The ant colony of Eldemir and Taner (2025)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.compiled import kernel, pick
+from solvers.cranes.lists import makespans, nearest_in_reach, work_lists
+from solvers.cranes.problem import Piece, SplitProblem
+from solvers.errors import check_limits
+from solvers.search import Search
+
+FAINTEST = 1e-200  # keeps the roulette from dividing by nothing
+LIMITS = {"ants": (1, 2000), "deposit": (0, 1000), "evaporation": (0, 0.99), "stall_rounds": (1, 100_000)}
+
+
+@dataclass(frozen=True)
+class AcoParameters:
+    ants: int
+    deposit: float  # the paper's delta
+    evaporation: float  # the paper's rho
+    stall_rounds: int = 200
+
+    def __post_init__(self) -> None:
+        check_limits(self, LIMITS)
+
+
+ACO_PRESETS = {"small": AcoParameters(50, 1, 0.2), "large": AcoParameters(50, 2, 0.4)}
+
+
+def ant_colony(problem: SplitProblem, search: Search, parameters: AcoParameters, target: float = 0) -> list[Piece]:
+    """The tasks must be indivisible."""
+    tables, tasks, count = problem.tables, len(problem.tasks), len(problem.cranes)
+    in_reach = nearest_in_reach(tables)
+    pheromone = np.ones((tasks + count, tasks))  # from each task, then from each crane's start
+
+    def walk() -> tuple[float, np.ndarray, np.ndarray, float]:
+        orders, cranes = _walk(pheromone, parameters.ants, search.draw_seed())
+        cranes = np.ascontiguousarray(in_reach[cranes, np.arange(tasks)])
+        fitness = makespans(tables, orders, cranes)
+        return fitness.min(), orders[fitness.argmin()], cranes[fitness.argmin()], fitness.mean()
+
+    best, order, cranes, mean = walk()
+    search.record(best, mean)
+    idle = 0
+    for _ in search.rounds("Ant colony"):
+        if best <= target + 1e-6 or idle >= parameters.stall_rounds:
+            break
+        pheromone = lay_pheromone(pheromone, order, cranes, parameters)
+        quickest, new_order, new_cranes, mean = walk()
+        idle += 1
+        if quickest < best:
+            best, order, cranes, idle = quickest, new_order, new_cranes, 0
+        search.record(best, mean)
+    return work_lists(tables, order, cranes)
+
+
+def lay_pheromone(
+    pheromone: np.ndarray, order: np.ndarray, cranes: np.ndarray, parameters: AcoParameters
+) -> np.ndarray:
+    """The steps of the best schedule gain; all others evaporate."""
+    laid = np.maximum(pheromone * (1 - parameters.evaporation), FAINTEST)
+    last: dict[int, int] = {}
+    for task in order.tolist():
+        crane = int(cranes[task])
+        step = last.get(crane, len(order) + crane), task
+        laid[step], last[crane] = pheromone[step] + parameters.deposit, task
+    return laid
+
+
+@kernel
+def _walk(pheromone: np.ndarray, ants: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    np.random.seed(seed)
+    tasks = pheromone.shape[1]
+    count = len(pheromone) - tasks
+    orders, cranes = np.zeros((ants, tasks), np.int64), np.zeros((ants, tasks), np.int64)
+    for ant in range(ants):
+        shares, order = np.zeros(count, np.int64), orders[ant]
+        for task in range(tasks):
+            shares[pick(count)] += 1
+            order[task] = task
+        place = 0  # the tasks before it are taken
+        for crane in range(count):
+            here = tasks + crane
+            for _ in range(shares[crane]):
+                total = 0.0
+                for other in range(place, tasks):
+                    total += pheromone[here, order[other]]
+                ball, chosen = np.random.random() * total, place
+                while chosen < tasks - 1 and ball >= pheromone[here, order[chosen]]:
+                    ball -= pheromone[here, order[chosen]]
+                    chosen += 1
+                order[place], order[chosen] = order[chosen], order[place]
+                here = order[place]
+                cranes[ant, here] = crane
+                place += 1
+    return orders, cranes

@@ -1,0 +1,79 @@
+"""Times that no crane split can beat."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.cranes.problem import SplitProblem
+
+
+class Bound(NamedTuple):
+    shared: float  # all work and unavoidable travel, spread evenly over the cranes
+    crowded: float  # the heaviest neighbouring positions, which only one crane can work at a time
+    crowded_positions: tuple[int, ...]
+
+    @property
+    def value(self) -> float:
+        return max(self.shared, self.crowded)
+
+
+def split_bound(problem: SplitProblem, least_work: Mapping[int, float] | None = None) -> Bound:
+    """`least_work` gives, by position, the least that any order of moves could take; by default the tasks' own time."""
+    if least_work is None:
+        work: dict[int, float] = defaultdict(float)
+        for task in problem.tasks:
+            work[task.position] += float(task.times.min(axis=0).sum())
+        least_work = work
+    positions = sorted(least_work)
+    if not positions:
+        return Bound(0, 0, ())
+    # By its own start alone: whether an idle crane holds up others is left open.
+    arrives = np.array(
+        [
+            [crane.ready + (0 if crane.start is None else abs(at - crane.start) * problem.travel) for at in positions]
+            for crane in problem.cranes
+        ],
+        float,
+    )
+    task_at = {task.position: index for index, task in enumerate(problem.tasks)}
+    arrives[np.isinf(problem.tables.earliest[:, [task_at[at] for at in positions]])] = np.inf
+    times = np.array([least_work[at] for at in positions])
+    places = np.array(positions)
+    crowded, crowded_positions = 0.0, (positions[0],)
+    for first, at in enumerate(positions):
+        for end in range(first + 1, int(np.searchsorted(places, at + problem.safety_bays, side="right")) + 1):
+            time = arrives[:, first:end].min() + times[first:end].sum() + (end - first - 1) * problem.travel
+            if time > crowded:
+                crowded, crowded_positions = float(time), tuple(positions[first:end])
+    # Where reach is limited, a stretch at either end of the ship may be left to a few cranes.
+    limited = np.isinf(arrives).any()
+    stretches = [
+        slice(None),
+        *(part for cut in range(1, len(positions)) if limited for part in (slice(cut), slice(cut, None))),
+    ]
+    shared = max(_shared(places[part], times[part], arrives[:, part], problem.travel) for part in stretches)
+    return Bound(shared, crowded, crowded_positions)
+
+
+def in_whole_units(problem: SplitProblem) -> bool:
+    tables = problem.tables
+    times = np.concatenate([tables.elapsed.ravel(), tables.earliest.ravel(), tables.lag, [tables.travel]])
+    return bool((times == np.floor(times)).all())
+
+
+def whole_bound(problem: SplitProblem) -> float:
+    """Where every time is a whole number, so is the best makespan."""
+    bound = split_bound(problem).value
+    return math.ceil(bound - 1e-6) if in_whole_units(problem) else bound
+
+
+def _shared(positions: np.ndarray, times: np.ndarray, arrives: np.ndarray, travel: float) -> float:
+    """However many cranes take part, the quickest to arrive do best, and they skip the widest gaps."""
+    starts, gaps = np.sort(arrives.min(axis=1)), np.sort(np.diff(positions))[::-1]
+    return min(
+        float(times.sum() + gaps[used - 1 :].sum() * travel + starts[:used].sum()) / used
+        for used in range(1, len(starts) + 1)
+    )

@@ -1,0 +1,170 @@
+"""The genetic algorithm of Eldemir and Taner (2025). A chromosome is the order of the bays, and the crane of each."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.compiled import kernel, pick
+from solvers.cranes.lists import makespans, nearest_in_reach, work_lists
+from solvers.cranes.problem import Piece, SplitProblem, Tables
+from solvers.errors import check_limits, choice
+from solvers.search import Search
+
+SELECTIONS = ("roulette", "rank", "tournament")
+SIGMA_TRUNCATION = 3
+TOURNAMENT_SIZE = 3
+GENERATIONS_PER_DECAY = 50
+LIMITS = {
+    "population": (4, 2000),
+    "elite_percent": (0, 50),
+    "crossover_percent": (0, 100),
+    "mutation_percent": (0, 100),
+    "decay_percent": (0, 99),
+    "swaps": (1, 100),
+    "replications": (1, 30),
+    "stall_generations": (1, 100_000),
+}
+
+
+@dataclass(frozen=True)
+class GaParameters:
+    population: int
+    elite_percent: float
+    crossover_percent: float
+    selection: str
+    mutation_percent: float
+    decay_percent: float  # of the mutation rate, every GENERATIONS_PER_DECAY
+    swaps: int  # the most that one mutation makes
+    replications: int = 5
+    stall_generations: int = 200
+
+    def __post_init__(self) -> None:
+        choice(self.selection, "selection", SELECTIONS)
+        check_limits(self, LIMITS)
+
+
+GA_PRESETS = {
+    "small": GaParameters(50, 1, 60, "rank", 60, 10, 15),
+    "medium": GaParameters(70, 5, 90, "roulette", 30, 0, 5),
+    "large": GaParameters(90, 5, 60, "tournament", 30, 10, 15),
+}
+
+
+def genetic(problem: SplitProblem, search: Search, parameters: GaParameters, target: float = 0) -> list[Piece]:
+    """The best of all replications. The tasks must be indivisible."""
+    best: Population | None = None
+    for replication in range(1, parameters.replications + 1):
+        population = Population(problem.tables, parameters, search.random)
+        search.record(population.best, population.mean, replication)
+        stage = f"Genetic algorithm, replication {replication} of {parameters.replications}"
+        for _ in search.rounds(stage, 1 / (parameters.replications - replication + 1)):
+            if population.best <= target + 1e-6 or population.stalled_for >= parameters.stall_generations:
+                break
+            population.breed()
+            search.record(population.best, population.mean, replication)
+        if best is None or population.best < best.best:
+            best = population
+        if search.stopped or best.best <= target + 1e-6:
+            break
+    assert best is not None
+    return work_lists(problem.tables, *best.champion)
+
+
+class Population:
+    def __init__(self, tables: Tables, parameters: GaParameters, random: np.random.Generator) -> None:
+        self._tables, self._parameters, self._random = tables, parameters, random
+        self._in_reach = nearest_in_reach(tables)
+        self.best = self._lowest_mean = math.inf
+        self.generation = self.stalled_for = 0
+        size, tasks, count = parameters.population, len(tables.position), len(tables.earliest)
+        orders = random.permuted(np.tile(np.arange(tasks), (size, 1)), axis=1)
+        # Cranes cannot cross, so the cranes drawn for a chromosome are dealt out from bow to stern.
+        cranes = np.sort(random.integers(count, size=(size, tasks)), axis=1)[:, tables.position.argsort().argsort()]
+        self._adopt(orders, *self._evaluate(orders, cranes))
+
+    def breed(self) -> None:
+        parameters, random = self._parameters, self._random
+        elite = np.argsort(self.fitness, kind="stable")[
+            : math.ceil(parameters.population * parameters.elite_percent / 100)
+        ]
+        children = parameters.population - len(elite)
+        pool = mating_weights(self.fitness)
+        mothers, fathers = (select(pool, parameters.selection, children, random) for _ in range(2))
+        from_father = random.random((children, self.orders.shape[1])) < 0.5
+        from_father &= random.random((children, 1)) < parameters.crossover_percent / 100
+        orders = cross_orders(self.orders[mothers], self.orders[fathers], from_father)
+        cranes = np.where(from_father, self.cranes[fathers], self.cranes[mothers])
+        decay = (1 - parameters.decay_percent / 100) ** (self.generation / GENERATIONS_PER_DECAY)
+        mutates = random.random(children) < parameters.mutation_percent / 100 * decay
+        # The elite come first, as copies that are all mutated.
+        orders, cranes = np.vstack([self.orders[elite], orders]), np.vstack([self.cranes[elite], cranes])
+        mutate(
+            orders, cranes, np.append(np.ones(len(elite), bool), mutates), parameters.swaps, int(random.integers(2**31))
+        )
+        cranes, fitness = self._evaluate(orders, cranes)
+        worse = np.flatnonzero(fitness[: len(elite)] >= self.fitness[elite])
+        kept = elite[worse]
+        orders[worse], cranes[worse], fitness[worse] = self.orders[kept], self.cranes[kept], self.fitness[kept]
+        self.generation += 1
+        self._adopt(orders, cranes, fitness)
+
+    def _evaluate(self, orders: np.ndarray, cranes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        repaired = np.ascontiguousarray(self._in_reach[cranes, np.arange(cranes.shape[1])])
+        return repaired, makespans(self._tables, orders, repaired)
+
+    def _adopt(self, orders: np.ndarray, cranes: np.ndarray, fitness: np.ndarray) -> None:
+        self.orders, self.cranes, self.fitness, self.mean = orders, cranes, fitness, float(fitness.mean())
+        leader = int(fitness.argmin())
+        gained = fitness[leader] < self.best or self.mean < 0.999 * self._lowest_mean
+        self.stalled_for = 0 if gained else self.stalled_for + 1
+        self._lowest_mean = min(self._lowest_mean, self.mean)
+        if fitness[leader] < self.best:
+            self.best, self.champion = float(fitness[leader]), (orders[leader].copy(), cranes[leader].copy())
+
+
+def mating_weights(fitness: np.ndarray) -> np.ndarray:
+    """Sigma truncation: how far each makespan lies under mean + c sigma. Those at or over it may not mate."""
+    weights = np.maximum(fitness.mean() + SIGMA_TRUNCATION * fitness.std() - fitness, 0)
+    return weights if weights.any() else np.ones(len(fitness))
+
+
+def select(weights: np.ndarray, selection: str, count: int, random: np.random.Generator) -> np.ndarray:
+    pool = np.flatnonzero(weights)
+    if selection == "tournament":
+        rivals = pool[random.integers(len(pool), size=(count, TOURNAMENT_SIZE))]
+        return rivals[np.arange(count), weights[rivals].argmax(axis=1)]
+    odds = weights[pool] if selection == "roulette" else weights[pool].argsort().argsort() + 1.0
+    return random.choice(pool, size=count, p=odds / odds.sum())
+
+
+@kernel
+def cross_orders(mothers: np.ndarray, fathers: np.ndarray, from_father: np.ndarray) -> np.ndarray:
+    """Uniform crossover, repaired: the places left to the father take the missing bays in his order."""
+    children = mothers.copy()
+    kept = np.zeros(mothers.shape[1], np.bool_)
+    for child in range(len(children)):
+        for place in range(children.shape[1]):
+            kept[mothers[child, place]] = not from_father[child, place]
+        place = 0
+        for task in fathers[child]:
+            if not kept[task]:
+                while not from_father[child, place]:
+                    place += 1
+                children[child, place] = task
+                place += 1
+    return children
+
+
+@kernel
+def mutate(orders: np.ndarray, cranes: np.ndarray, chosen: np.ndarray, most_swaps: int, seed: int) -> None:
+    """Swap pairs of genes, each pair in one of the two layers."""
+    np.random.seed(seed)
+    for row in range(len(orders)):
+        if chosen[row]:
+            for _ in range(1 + pick(1 + pick(most_swaps))):
+                layer = orders if np.random.random() < 0.7 else cranes
+                one, other = pick(layer.shape[1]), pick(layer.shape[1])
+                layer[row, one], layer[row, other] = layer[row, other], layer[row, one]

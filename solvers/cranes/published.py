@@ -1,0 +1,76 @@
+"""One door to the three published methods, with their presets."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solvers.cranes import aco, ga
+from solvers.cranes.aco import ACO_PRESETS, AcoParameters, ant_colony
+from solvers.cranes.bounds import split_bound
+from solvers.cranes.classical import classical
+from solvers.cranes.ga import GA_PRESETS, GaParameters, genetic
+from solvers.cranes.problem import Piece, SplitProblem, makespan
+from solvers.errors import InputError, check_limits, choice
+from solvers.search import Search
+
+PRESETS = ("small", "medium", "large")
+LIMITS = {**ga.LIMITS, **aco.LIMITS, "grasp_threshold": (0, 1), "grasp_seeds": (1, 100_000)}
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Parameters of the published methods. None takes the preset's value; with no preset, the size picks one."""
+
+    preset: str | None = None
+    population: int | None = None
+    elite_percent: float | None = None
+    crossover_percent: float | None = None
+    selection: str | None = None
+    mutation_percent: float | None = None
+    decay_percent: float | None = None
+    swaps: int | None = None
+    replications: int | None = None
+    stall_generations: int | None = None
+    ants: int | None = None
+    deposit: float | None = None
+    evaporation: float | None = None
+    stall_rounds: int | None = None
+    grasp_threshold: float = 0.3  # the paper's r
+    grasp_seeds: int = 40
+
+    def __post_init__(self) -> None:
+        if self.preset is not None:
+            choice(self.preset, "preset", PRESETS)
+        check_limits(self, LIMITS)
+        if self.selection is not None:
+            choice(self.selection, "selection", ga.SELECTIONS)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Tuning":
+        if unknown := sorted(data.keys() - vars(cls()).keys()):
+            raise InputError(f"there is no parameter {unknown[0]}; choose from {', '.join(vars(cls()))}")
+        return cls(**data)
+
+    def for_ga(self, tasks: int) -> GaParameters:
+        return self._override(GA_PRESETS[self._preset(tasks)])
+
+    def for_aco(self, tasks: int) -> AcoParameters:
+        return self._override(ACO_PRESETS["large" if self._preset(tasks) == "large" else "small"])
+
+    def _preset(self, tasks: int) -> str:
+        return self.preset or ("small" if tasks < 15 else "medium" if tasks < 30 else "large")
+
+    def _override(self, preset: Any) -> Any:
+        return replace(preset, **{name: value for name in vars(preset) if (value := getattr(self, name)) is not None})
+
+
+def split_as_published(problem: SplitProblem, method: str, search: Search, tuning: Tuning) -> list[Piece]:
+    whole_tasks = problem.indivisible()
+    target, size = split_bound(whole_tasks).value, len(whole_tasks.tasks)
+    if method == "classical":
+        pieces = classical(whole_tasks)
+        search.record(makespan(pieces))
+    elif method == "aco":
+        pieces = ant_colony(whole_tasks, search, tuning.for_aco(size), target)
+    else:
+        pieces = genetic(whole_tasks, search, tuning.for_ga(size), target)
+    return problem.from_indivisible(pieces)

@@ -1,0 +1,88 @@
+"""From an order of work to times, with no crane too close to another."""
+
+import numpy as np
+
+from solvers.compiled import inner
+from solvers.cranes.problem import Piece, Tables
+
+# Columns of a list of entries. An entry gives a crane the next so many steps of a task.
+TASK, CRANE, STEPS, FIRST_STEP, LANE = range(5)
+START, END = range(2)
+
+
+def make_entries(rows: list[tuple[int, int, int]], spare: int = 0) -> np.ndarray:
+    entries = np.zeros((5, len(rows) + spare), np.int64)
+    entries[:3, : len(rows)] = np.array(rows, np.int64).reshape(-1, 3).T
+    return entries
+
+
+def to_pieces(entries: np.ndarray, times: np.ndarray, count: int) -> list[Piece]:
+    rows = zip(entries[:4, :count].T.tolist(), times[:, :count].T.tolist(), strict=True)
+    return [Piece(task, crane, first, first + steps, start, end) for (task, crane, steps, first), (start, end) in rows]
+
+
+@inner
+def lane_of(tables: Tables, task: int, crane: int) -> int:
+    """Where crane 0 would stand if all cranes closed up on this one. Lanes must not fall from bow to stern."""
+    return tables.position[task] - tables.spacing * crane
+
+
+@inner
+def clear_at(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int, task: int, crane: int) -> float:
+    """When a crane can be at a task, with the first `count` entries done first wherever they are in its way."""
+    lane, start = lane_of(tables, task, crane), tables.earliest[crane, task]
+    for other in range(count):
+        ahead = lane - entries[LANE, other]
+        other_crane = entries[CRANE, other]
+        gap = abs(ahead) if other_crane == crane else ahead if other_crane > crane else -ahead
+        if gap > 0 or other_crane == crane:
+            start = max(start, times[END, other] + gap * tables.travel)
+    return start
+
+
+@inner
+def time_entries(
+    tables: Tables, entries: np.ndarray, times: np.ndarray, count: int, done: np.ndarray, latest: np.ndarray
+) -> float:
+    """Start each entry as early as those before it allow. Returns the makespan; infinite if a link is broken.
+
+    `done` and `latest` are working memory by task: its steps so far, and its latest entry.
+    """
+    for task in range(len(done)):
+        done[task] = 0
+    makespan = 0.0
+    for entry in range(count):
+        task, crane = entries[TASK, entry], entries[CRANE, entry]
+        first, base = done[task], tables.offset[task]
+        end = first + entries[STEPS, entry]
+        start = clear_at(tables, entries, times, entry, task, crane)
+        for link in range(tables.first_link[task], tables.first_link[task + 1]):
+            before, before_step, step = tables.links[link, 0], tables.links[link, 1], tables.links[link, 3]
+            if first <= step < end:
+                if done[before] <= before_step:
+                    return np.inf
+                source = latest[before]
+                while entries[TASK, source] != before or entries[FIRST_STEP, source] > before_step:
+                    source -= 1
+                there, by = tables.offset[before], entries[CRANE, source]
+                into = (
+                    tables.elapsed[by, there + before_step + 1]
+                    - tables.elapsed[by, there + entries[FIRST_STEP, source]]
+                )
+                lead = tables.elapsed[crane, base + step] - tables.elapsed[crane, base + first]
+                start = max(start, times[START, source] + into + tables.lag[link] - lead)
+        entries[FIRST_STEP, entry], entries[LANE, entry] = first, lane_of(tables, task, crane)
+        times[START, entry] = start
+        times[END, entry] = start + tables.elapsed[crane, base + end] - tables.elapsed[crane, base + first]
+        done[task], latest[task] = end, entry
+        makespan = max(makespan, times[END, entry])
+    return makespan
+
+
+def schedule(tables: Tables, rows: list[tuple[int, int, int]]) -> list[Piece]:
+    """Times for rows of (task, crane, steps), whose order must respect the links."""
+    entries, times = make_entries(rows), np.zeros((2, len(rows)))
+    done, latest = np.zeros((2, len(tables.position)), np.int64)
+    if np.isinf(time_entries(tables, entries, times, len(rows), done, latest)):
+        raise ValueError("the order of work breaks a link or a crane's reach")
+    return to_pieces(entries, times, len(rows))

@@ -1,0 +1,84 @@
+"""A one-way sweep: lay the work out from one end of the ship, and give each crane the next equal share.
+
+Two cranes are then always a whole share apart, so they stay clear of each other as long as a share is
+longer than the work in any neighbouring positions.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.cranes.problem import Piece, SplitProblem, Tables, makespan
+from solvers.cranes.schedule import schedule
+
+Row = tuple[int, int, int]  # task, crane, steps
+SHARES_TRIED = (1, 1.004, 1.015, 1.05)
+
+
+def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
+    """The best sweep in each direction, the quicker first. No share is shorter than `least`."""
+    tables = problem.tables
+    rank = {task: place for place, (task, _, _) in enumerate(problem.segments)}
+    found = []
+    for direction in (1, -1):
+        tasks = sorted(rank, key=lambda task: (direction * tables.position[task], rank[task]))
+        cranes = list(range(len(problem.cranes)))[::direction]
+        low, high = 0.0, _longest(tables)
+        while high - low > 1e-4 * high + 1e-9:
+            middle = (low + high) / 2
+            low, high = (middle, high) if _share_out(tables, tasks, cranes, middle) is None else (low, middle)
+        shares = [max(high, least) * factor for factor in SHARES_TRIED] + [_longest(tables)]
+        options = filter(None, (_share_out(tables, tasks, cranes, share) for share in shares))
+        found.append(min((schedule(tables, _defer_waits(tables, rows)) for rows in options), key=makespan))
+    return sorted(found, key=makespan)
+
+
+def _longest(tables: Tables) -> float:
+    work = tables.elapsed[:, tables.offset + tables.steps].max(axis=0).sum()
+    return float(
+        tables.earliest[np.isfinite(tables.earliest)].max() + work + np.ptp(tables.position) * tables.travel + 1
+    )
+
+
+def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], share: float) -> list[Row] | None:
+    """Rows in order of time, or None if work is left over. Of a shared task, the next crane takes the start."""
+    timed: list[tuple[float, int, Row]] = []
+    index, left = 0, int(tables.steps[tasks[0]])
+    for crane in cranes:
+        clock, here = 0.0, None
+        while index < len(tasks):
+            task = tasks[index]
+            moving = 0 if here is None else abs(tables.position[task] - here) * tables.travel
+            clock = max(clock + moving, tables.earliest[crane, task])
+            elapsed = tables.elapsed[crane, tables.offset[task] : tables.offset[task] + left + 1]
+            first = int(np.searchsorted(elapsed, elapsed[-1] - (share - clock) - 1e-9))
+            if first >= left:
+                break
+            timed.append((clock, len(timed), (task, crane, left - first)))
+            clock, here, left = clock + elapsed[-1] - elapsed[first], tables.position[task], first
+            if left:
+                break
+            index += 1
+            left = int(tables.steps[tasks[index]]) if index < len(tasks) else 0
+    return [row for *_, row in sorted(timed)] if index == len(tasks) else None
+
+
+def _defer_waits(tables: Tables, rows: list[Row]) -> list[Row]:
+    """Leave what waits for another task to a pass in the other direction."""
+    if not len(tables.links):
+        return rows
+    done = [0] * len(tables.steps)
+    links = tables.links.tolist()
+    ordered = []
+    while rows:
+        deferred = []
+        for task, crane, steps in rows:
+            waits = links[tables.first_link[task] : tables.first_link[task + 1]]
+            until = min([done[task] + steps, *(step for before, at, _, step in waits if done[before] <= at)])
+            if until > done[task]:
+                ordered.append((task, crane, until - done[task]))
+            if until < done[task] + steps:
+                deferred.append((task, crane, done[task] + steps - until))
+            done[task] = until
+        rows = deferred[::-1]
+    return ordered

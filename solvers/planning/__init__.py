@@ -1,0 +1,1 @@
+"""Whole calls: sequences and a crane split joined into a checked plan."""

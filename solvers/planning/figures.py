@@ -1,0 +1,145 @@
+"""What a plan amounts to: each crane's visits and time, and the headline figures."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from solvers.check.cranes import dual_cycles
+from solvers.plan import SLACK_S, Move, Plan
+
+
+@dataclass
+class Visit:
+    """A crane's unbroken spell of work in one section."""
+
+    crane: int
+    position: int
+    travel_s: float  # to get here
+    wait_s: float
+    moves: list[Move] = field(default_factory=list)
+
+    @property
+    def start_s(self) -> float:
+        return self.moves[0].start_s
+
+    @property
+    def end_s(self) -> float:
+        return self.moves[-1].end_s
+
+    @property
+    def kinds(self) -> Counter[str]:
+        return Counter(move.kind for move in self.moves)
+
+
+@dataclass(frozen=True)
+class CraneTime:
+    crane: int
+    container_moves: int
+    working_s: float
+    travelling_s: float
+    waiting_s: float  # from when the crane is ready until its last move
+
+    @property
+    def on_ship_s(self) -> float:
+        return self.working_s + self.travelling_s + self.waiting_s
+
+    @property
+    def moves_per_hour(self) -> float:
+        return _per_hour(self.container_moves, self.on_ship_s)
+
+
+@dataclass(frozen=True)
+class Figures:
+    makespan_s: float
+    lower_bound_s: float
+    search_s: float
+    container_moves: int
+    cover_moves: int
+    dual_cycles: int
+    dual_cycle_share: float  # of the discharges and loads, those that are half of a dual cycle
+    crane_moves_per_hour: float
+    berth_moves_per_hour: float
+    restows_on_board: int
+    restows_over_quay: int
+    extra_handling_s: float  # crane time spent on restows
+    # The heaviest neighbouring sections, which only one crane can work at a time.
+    crowded_bays: list[str]
+    crowded_s: float
+
+    @property
+    def gap(self) -> float:
+        return self.makespan_s / self.lower_bound_s - 1 if self.lower_bound_s else 0
+
+
+def visits_of(plan: Plan) -> list[Visit]:
+    visits: list[Visit] = []
+    latest: dict[int, Visit] = {}
+    for move in plan.moves:
+        position, last, crane = move.position(plan.vessel), latest.get(move.crane), plan.settings.cranes[move.crane - 1]
+        if last is None or last.position != position or move.start_s > last.end_s + SLACK_S:
+            came_from, free_s = (last.position, last.end_s) if last else (crane.start_position, crane.ready_s)
+            travel_s = 0 if came_from is None else abs(position - came_from) * plan.settings.travel_s
+            last = latest[move.crane] = Visit(move.crane, position, travel_s, max(0, move.start_s - free_s - travel_s))
+            visits.append(last)
+        last.moves.append(move)
+    return visits
+
+
+def crane_times(visits: list[Visit], cranes: int) -> list[CraneTime]:
+    times = []
+    for crane in range(1, cranes + 1):
+        own = [visit for visit in visits if visit.crane == crane]
+        times.append(
+            CraneTime(
+                crane,
+                container_moves=sum(move.cover is None for visit in own for move in visit.moves),
+                working_s=sum(visit.end_s - visit.start_s for visit in own),
+                travelling_s=sum(visit.travel_s for visit in own),
+                waiting_s=sum(visit.wait_s for visit in own),
+            )
+        )
+    return times
+
+
+def dual_cycle_moves(plan: Plan) -> set[Move]:
+    return {move for pair in dual_cycles([(move, move.position(plan.vessel)) for move in plan.moves]) for move in pair}
+
+
+def figures_of(plan: Plan, restows: Collection[str]) -> Figures:
+    visits, kinds, paired = visits_of(plan), Counter(move.kind for move in plan.moves), len(dual_cycle_moves(plan))
+    quay_moves = kinds["discharge"] + kinds["load"]
+    container_moves = quay_moves + kinds["shift"]
+    restow_moves = [move for move in plan.moves if move.container in restows]
+    over_quay = len({move.container for move in restow_moves if move.kind == "discharge"})
+    crowded, crowded_s = _most_crowded(visits, plan.settings.safety_bays)
+    crane_s = sum(time.on_ship_s for time in crane_times(visits, len(plan.settings.cranes)))
+    return Figures(
+        makespan_s=plan.makespan_s,
+        lower_bound_s=plan.lower_bound_s,
+        search_s=plan.search_s,
+        container_moves=container_moves,
+        cover_moves=len(plan.moves) - container_moves,
+        dual_cycles=paired // 2,
+        dual_cycle_share=paired / quay_moves if quay_moves else 0,
+        crane_moves_per_hour=_per_hour(container_moves, crane_s),
+        berth_moves_per_hour=_per_hour(container_moves, plan.makespan_s),
+        restows_on_board=len({move.container for move in restow_moves}) - over_quay,
+        restows_over_quay=over_quay,
+        extra_handling_s=round(sum(move.end_s - move.start_s for move in restow_moves), 1),
+        crowded_bays=[plan.vessel.section_at[position].label for position in crowded],
+        crowded_s=round(crowded_s, 1),
+    )
+
+
+def _most_crowded(visits: list[Visit], safety_bays: int) -> tuple[list[int], float]:
+    work_s: dict[int, float] = defaultdict(float)
+    for visit in visits:
+        work_s[visit.position] += visit.end_s - visit.start_s
+    windows = [[at for at in range(first, first + safety_bays + 1) if at in work_s] for first in sorted(work_s)]
+    return max(
+        ((window, sum(work_s[at] for at in window)) for window in windows), key=lambda pair: pair[1], default=([], 0)
+    )
+
+
+def _per_hour(count: int, seconds: float) -> float:
+    return 3600 * count / seconds if seconds else 0

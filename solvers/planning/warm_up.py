@@ -1,0 +1,32 @@
+"""Loads, or on the first run compiles, the inner loops, so that no search pays for it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from solvers.cranes.methods import SPLIT_METHODS, solve_split
+from solvers.cranes.problem import Gantry, SplitProblem, Task
+from solvers.generate.realistic import realistic_call
+from solvers.planning.planner import METHODS, plan_call
+from solvers.search import Search
+from solvers.settings import Settings
+from solvers.ship.call import make_call
+
+
+def warm_up(methods: Iterable[str] = METHODS) -> None:
+    arrival, departure, vessel = realistic_call(200, exchange=1)
+    call = make_call(arrival, departure, vessel=vessel)
+    for method in methods:
+        plan_call(call, Settings(), method, Search(seconds=None, iterations=1))
+
+
+def warm_up_split(methods: Iterable[str] = SPLIT_METHODS) -> None:
+    tasks = [Task(position, np.full((2, 1), 10.0)) for position in (1, 4, 7)]
+    problem = SplitProblem(tasks, [Gantry(), Gantry()], travel=1, safety_bays=1)
+    for method in methods:
+        solve_split(problem, method, Search(seconds=None, iterations=1))
+
+
+def warm_up_all() -> None:
+    warm_up()
+    warm_up_split()

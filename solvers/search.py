@@ -1,0 +1,79 @@
+"""When a search stops, and what it tells of itself while it runs."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.errors import number, whole
+from solvers.plan import Sample
+
+MOST_SECONDS = 86_400
+MOST_SAMPLES = 1500
+
+
+@dataclass
+class Search:
+    """One search. Its clock starts when it is made.
+
+    Methods work in rounds of a fixed size, so a search limited by `iterations` alone repeats exactly.
+    """
+
+    seconds: float | None = 5
+    seed: int = 0
+    iterations: int | None = None  # rounds in each stage of the method
+    # Called between rounds; True ends the search with the best so far.
+    watch: Callable[["Search"], bool] | None = None
+    stage: str = field(default="", init=False)
+    history: list[Sample] = field(default_factory=list, init=False)
+    stopped: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None or self.iterations is None:
+            number(self.seconds, "seconds", 0, MOST_SECONDS)
+        if self.iterations is not None:
+            whole(self.iterations, "iterations")
+        self.random = np.random.default_rng(whole(self.seed, "seed", 0, 2**32))
+        self._started = time.perf_counter()
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def best(self) -> float | None:
+        return min((sample.best for sample in self.history), default=None)
+
+    def rounds(self, stage: str, share: float = 1) -> Iterator[int]:
+        """Count rounds until `share` of the time now left is spent."""
+        self.stage = stage
+        now_s = self.elapsed_s
+        until_s = math.inf if self.seconds is None else now_s + share * (self.seconds - now_s)
+        done, round_s = 0, 0.0
+        while done != self.iterations and now_s + round_s < until_s and not self.interrupted():
+            yield done
+            done += 1
+            round_s = self.elapsed_s - now_s
+            now_s += round_s
+
+    def interrupted(self) -> bool:
+        self.stopped = self.stopped or bool(self.watch and self.watch(self))
+        return self.stopped
+
+    def draw_seed(self) -> int:
+        """A seed for a compiled loop, which has a generator of its own."""
+        return int(self.random.integers(2**31))
+
+    def record(self, best: float, mean: float | None = None, replication: int = 1) -> None:
+        mean = None if mean is None else round(float(mean), 1)
+        self.history.append(Sample(round(self.elapsed_s, 3), round(float(best), 1), mean, replication))
+        if len(self.history) > MOST_SAMPLES:
+            # Thin the curve, but keep both ends of every replication.
+            old = self.history
+            self.history = [
+                sample
+                for index, sample in enumerate(old)
+                if index % 2 == 0 or index == len(old) - 1 or old[index - 1].replication != old[index + 1].replication
+            ]

@@ -1,0 +1,1 @@
+"""The order of moves within one section."""

@@ -1,0 +1,97 @@
+"""A time that no sequence of a section can beat. docs/methods.md gives the argument."""
+
+from collections import defaultdict
+from functools import reduce
+from operator import and_
+
+import numpy as np
+
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.stacks import Job, count_cycles, hatch_chain, interleave
+from solvers.sequencing.tables import LIFT, NONE, SET
+from solvers.sequencing.timing import Pace
+
+
+def section_bound_s(work: SectionWork, pace: Pace) -> float:
+    operations = work.layout.operations[: len(work.names)]
+    restow = operations["twin"] != NONE
+    same_cell = restow & (
+        operations[["fore", "aft", "lane", "tier"]] == operations[operations["twin"]][["fore", "aft", "lane", "tier"]]
+    )
+    bound = _kinematic_s if pace.kinematic else _fixed_s
+    return 2 * len(work.covers) * pace.cover_s + bound(work, pace, operations, restow, same_cell)
+
+
+def _fixed_s(work: SectionWork, pace: Pace, operations: np.ndarray, restow: np.ndarray, same_cell: np.ndarray) -> float:
+    saving_s = 0 if work.settings.dual_cycling == "off" else 2 * pace.single_s - pace.dual_s
+    over_quay_s = 2 * (pace.single_s - saving_s)
+    # Where parking cannot beat the quay, a box that returns to its own cell is one more import and export.
+    over_quay = ~restow | (same_cell & (pace.shift_s >= pace.single_s))
+    returning, moved = (same_cell & ~over_quay).sum() / 2, (restow & ~same_cell).sum() / 2
+    restows_s = returning * min(2 * pace.shift_s, over_quay_s) + moved * min(pace.shift_s, over_quay_s)
+    counted = operations[over_quay]
+    if pace.shift_s >= saving_s:
+        dual_cycles = most_dual_cycles(counted)
+    else:  # a shift made only to set up a dual cycle would pay, so the order of the stacks says nothing
+        dual_cycles = min((counted["kind"] == LIFT).sum(), (counted["kind"] == SET).sum())
+    return float(len(counted) * pace.single_s - dual_cycles * saving_s + restows_s)
+
+
+def _kinematic_s(
+    work: SectionWork, pace: Pace, operations: np.ndarray, restow: np.ndarray, same_cell: np.ndarray
+) -> float:
+    """Every box takes its lowest path, and the dual cycles spare the longest empty legs."""
+    shift_s = 2 * pace.landing_s + 2 * pace.starts_stops_s
+    restow_count = int(restow.sum()) // 2
+    total_s = restow_count * shift_s + same_cell.sum() / 2 * (shift_s - pace.starts_stops_s)
+    boxes = operations[~restow]
+    travel_m = np.maximum(boxes["base_m"], pace.deck_m) + pace.clearance_m
+
+    def across_s(hoist_m_per_s: float) -> np.ndarray:
+        over_quay_s = np.maximum(pace.lane_m / pace.trolley_m_per_s, (travel_m - pace.truck_bed_m) / hoist_m_per_s)
+        return work.layout.inboard_m[boxes["lane"]] / pace.trolley_m_per_s + over_quay_s
+
+    climb_m, lifts = travel_m - boxes["base_m"], boxes["kind"] == LIFT
+    loaded_s = climb_m / pace.hoist_loaded_m_per_s + across_s(pace.hoist_loaded_m_per_s)
+    total_s += (loaded_s + pace.starts_stops_s + 2 * pace.landing_s).sum()
+    climb_s, empty_s = climb_m / pace.hoist_empty_m_per_s, across_s(pace.hoist_empty_m_per_s)
+    spared = most_dual_cycles(boxes) + 2 * restow_count
+    breaks = 2 * len(work.covers) + 1  # after these the spreader's way back from a load is not timed
+    # The caps keep a needless shift or cover move from ever saving more than it costs.
+    total_s += (climb_s[lifts] + pace.starts_stops_s).sum()
+    total_s += _without_largest(np.minimum(empty_s[lifts], shift_s / 4), spared)
+    total_s += _without_largest(np.minimum(climb_s[~lifts], pace.cover_s / 2), breaks)
+    return_s = np.minimum(empty_s[~lifts] + pace.starts_stops_s, min(shift_s, pace.cover_s) / 2)
+    return float(total_s + _without_largest(return_s, spared + breaks))
+
+
+def _without_largest(values: np.ndarray, count: int) -> float:
+    return float(np.sort(values)[::-1][count:].sum())
+
+
+def most_dual_cycles(operations: np.ndarray) -> int:
+    """The optimum of the stack model, with every precedence that it cannot express left out."""
+    rows: dict[tuple[int, bool], list[tuple[int, int, int, int]]] = defaultdict(list)
+    pairable = operations[operations["may_pair"]][["lane", "on_deck", "kind", "fore", "aft", "covers"]].tolist()
+    for lane, on_deck, *box in pairable:
+        rows[lane, on_deck].append(tuple(box))
+    hatches: dict[int, tuple[list[Job], list[Job]]] = defaultdict(lambda: ([], []))
+    chains = []
+    for (_, on_deck), boxes in rows.items():
+        for stack in _independent_stacks(boxes):
+            job = Job(sum(box[0] == LIFT for box in stack), sum(box[0] == SET for box in stack))
+            if covers := reduce(and_, (box[3] for box in stack)):
+                hatches[covers & -covers][0 if on_deck else 1].append(job)
+            else:
+                chains.append([job])
+    for deck, hold in hatches.values():
+        chains += [hatch_chain(deck, hold)] if hold else [[job] for job in deck]
+    return len(pairable) - count_cycles(interleave(chains))
+
+
+def _independent_stacks(boxes: list[tuple[int, int, int, int]]) -> list[list[tuple[int, int, int, int]]]:
+    """A row is one job if each of its loads waits for each of its lifts; otherwise each footprint is."""
+    lifts, sets = ({box[1:3] for box in boxes if box[0] == kind} for kind in (LIFT, SET))
+    if all(fore <= other_aft and other_fore <= aft for fore, aft in lifts for other_fore, other_aft in sets):
+        return [boxes]
+    return [[box for box in boxes if box[1:3] == span] for span in sorted(lifts | sets)]

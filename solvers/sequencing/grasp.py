@@ -1,0 +1,59 @@
+"""GRASP for one section, after Eldemir and Taner (2025).
+
+This draws the order of the stacks. The dispatcher does the rest of the paper's steps: it moves a restow
+straight to its cell or parks it, and brings an export on every outward trip once a stack is clear.
+"""
+
+import numpy as np
+
+from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.sequence import Candidate, blocks_of, movable_restows, ranked
+from solvers.sequencing.tables import PARKS
+from solvers.sequencing.timing import Pace
+
+STACKS_PER_SIDE = 3  # cleared on one side of a deck before their mirror images
+LOCAL_SEARCH_TRIALS = 25
+
+
+def grasp_once(work: SectionWork, pace: Pace, threshold: float, random: np.random.Generator) -> Candidate:
+    """One construction and its local search. `threshold` is the paper's r."""
+    order = draw_order(work, threshold, random)
+    untouched = [stack for stack in work.stacks if not stack.lifts]
+    candidate = Candidate(work, pace, [ranked(work, order, untouched + order, PARKS)])
+    # The decks over covers keep their alternating order, and restows their rule.
+    blocks = blocks_of(work, [stack.groups for stack in work.stacks if not (stack.on_deck and stack.covers)])
+    candidate.improve(blocks, movable_restows(work)[:0], LOCAL_SEARCH_TRIALS, int(random.integers(2**31)))
+    return candidate
+
+
+def draw_order(work: SectionWork, threshold: float, random: np.random.Generator) -> list[Stack]:
+    left = [stack for stack in work.stacks if stack.lifts]
+    offsets_m = work.layout.starboard_m
+    order: list[Stack] = []
+    mirrors: list[Stack] = []
+    while left:
+        spreader = order[-1].lane if order else 0
+        decked = 0
+        for stack in left:
+            decked |= stack.covers if stack.on_deck else 0
+        workable = [stack for stack in left if stack.on_deck or not stack.covers & decked]
+        mirrors = [stack for stack in mirrors if stack in left]
+        if restows := [stack for stack in workable if stack.restow_targets]:
+            source = min(restows, key=lambda stack: abs(stack.lane - spreader))
+            chosen = [stack for stack in workable if stack is not source and stack in source.restow_targets] + [source]
+        elif len(mirrors) >= STACKS_PER_SIDE:
+            chosen = mirrors
+        else:
+            chosen = [stack := _roulette(workable, spreader, threshold, random)]
+            if stack.on_deck and stack.covers and stack not in mirrors:
+                opposite_m = -offsets_m[stack.lane]
+                mirrors += [other for other in left if other.on_deck and offsets_m[other.lane] == opposite_m]
+        order += chosen
+        left = [stack for stack in left if stack not in chosen]
+    return order
+
+
+def _roulette(stacks: list[Stack], spreader: int, threshold: float, random: np.random.Generator) -> Stack:
+    weights = np.array([1 / max(abs(stack.lane - spreader), 1) for stack in stacks])
+    wheel = np.cumsum(np.where(weights >= threshold * weights.max(), weights, 0))
+    return stacks[int(np.searchsorted(wheel, random.random() * wheel[-1], side="right"))]

@@ -1,0 +1,60 @@
+"""The heuristic of Zhang and Kim (2009): Johnson's rule within and between hatches, then a search for gaps."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from solvers.sequencing.bay import Hatch
+from solvers.sequencing.stacks import Job, count_cycles, hatch_chain, johnson_key, johnson_order
+
+
+class Block(NamedTuple):
+    """A hatch that is worked from start to end."""
+
+    jobs: list[Job]
+    head: int  # cycles before loading starts
+    tail: int  # cycles after unloading ends
+
+
+def zhang_kim_order(hatches: Sequence[Hatch]) -> list[Job]:
+    blocks = by_head_and_tail(hatches)
+    cycles, bound = count_cycles(jobs_of(blocks)), _lower_bound(blocks)
+    while cycles > bound:
+        shorter = next((swapped for swapped in _swaps(blocks) if count_cycles(jobs_of(swapped)) < cycles), None)
+        if shorter is None:
+            break
+        blocks, cycles = shorter, count_cycles(jobs_of(shorter))
+    return jobs_of(blocks)
+
+
+def by_head_and_tail(hatches: Sequence[Hatch]) -> list[Block]:
+    blocks = []
+    for hatch in hatches:
+        jobs = johnson_order(hatch.deck) if hatch.stays_shut else hatch_chain(*hatch)
+        first_load = next((index for index, job in enumerate(jobs) if job.load), len(jobs))
+        head = sum(job.unload for job in jobs[: first_load + 1])
+        blocks.append(Block(jobs, head, count_cycles(jobs) - sum(job.unload for job in jobs)))
+    return sorted(blocks, key=lambda block: johnson_key(block.head, block.tail))
+
+
+def jobs_of(blocks: Sequence[Block]) -> list[Job]:
+    return [job for block in blocks for job in block.jobs]
+
+
+def _lower_bound(blocks: Sequence[Block]) -> int:
+    if not blocks:
+        return 0
+    jobs = jobs_of(blocks)
+    return max(
+        sum(job.unload for job in jobs) + min(block.tail for block in blocks),
+        sum(job.load for job in jobs) + min(block.head for block in blocks),
+    )
+
+
+def _swaps(blocks: list[Block]) -> Iterator[list[Block]]:
+    """In each run where every tail is longer than the head before it, swap the first two, or the last two."""
+    first = 0
+    for end in range(1, len(blocks) + 1):
+        if end == len(blocks) or blocks[end].tail <= blocks[end - 1].head:
+            for at in sorted({first, end - 2}) if end - first > 1 else ():
+                yield [*blocks[:at], blocks[at + 1], blocks[at], *blocks[at + 2 :]]
+            first = end

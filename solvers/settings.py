@@ -1,0 +1,141 @@
+"""What a terminal brings to a call: cranes, timing and operating rules."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
+
+MOST_CRANES = 12
+TIMINGS = ("kinematic", "fixed")
+DUAL_CYCLING = ("everywhere", "hold", "off")
+SIDES = ("starboard", "port")
+
+# Wide enough for any terminal, narrow enough to catch a slip of the unit.
+LIMITS: dict[str, tuple[float, float]] = {
+    "hoist_loaded_m_per_min": (5, 600),
+    "hoist_empty_m_per_min": (5, 600),
+    "trolley_m_per_min": (5, 600),
+    "gantry_m_per_min": (5, 600),
+    "ready_s": (0, 604_800),
+    "start_position": (-50, 300),
+    "first_position": (-50, 300),
+    "last_position": (-50, 300),
+    "safety_bays": (0, 10),
+    "travel_s": (1, 3600),
+    "cover_s": (1, 3600),
+    "transfer_s": (0, 7200),
+    "single_s": (10, 1800),
+    "dual_s": (10, 3600),
+    "shift_s": (10, 1800),
+    "row_pitch_m": (2, 4),
+    "box_height_m": (2, 4),
+    "high_cube_height_m": (2, 4),
+    "hold_tier_m": (2, 4),
+    "lane_m": (0, 100),
+    "truck_bed_m": (0, 5),
+    "clearance_m": (0, 10),
+    "deck_m": (0, 40),
+    "starts_stops_s": (0, 300),
+    "landing_s": (1, 300),
+    "heel_limit_t_m": (1, 1_000_000),
+}
+
+
+def _known(kind: Any, data: Any) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError("expected an object")
+    return {item.name: data[item.name] for item in fields(kind) if item.name in data}
+
+
+@dataclass(frozen=True)
+class Crane:
+    name: str = ""
+    hoist_loaded_m_per_min: float = 90
+    hoist_empty_m_per_min: float = 180
+    trolley_m_per_min: float = 240
+    gantry_m_per_min: float = 45
+    ready_s: float = 0
+    start_position: int | None = None  # None: wherever suits
+    first_position: int | None = None  # its reach along the quay; None: unlimited
+    last_position: int | None = None
+
+    def __post_init__(self) -> None:
+        check_limits(self, LIMITS)
+        first, last, start = self.first_position, self.last_position, self.start_position
+        order = [position for position in (first, start, last) if position is not None]
+        if order != sorted(order):
+            raise InputError("first_position, start_position and last_position must be in that order")
+
+    @property
+    def speeds(self) -> tuple[float, float, float, float]:
+        return self.hoist_loaded_m_per_min, self.hoist_empty_m_per_min, self.trolley_m_per_min, self.gantry_m_per_min
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Crane 1, the first of `cranes`, is nearest the bow."""
+
+    cranes: tuple[Crane, ...] = field(default_factory=lambda: (Crane(),) * 4)
+    timing: str = "kinematic"
+    berthing_side: str = "starboard"
+    safety_bays: int = 1
+    travel_s: float = 60
+    cover_s: float = 240
+    transfer_s: float = 300
+    # Fixed timing
+    single_s: float = 105
+    dual_s: float = 170
+    shift_s: float = 105
+    # Kinematic timing
+    row_pitch_m: float = 2.5
+    box_height_m: float = 2.6
+    high_cube_height_m: float = 2.9
+    hold_tier_m: float = 2.6
+    lane_m: float = 20
+    truck_bed_m: float = 1.5
+    clearance_m: float = 1.5
+    deck_m: float = 10
+    starts_stops_s: float = 18
+    landing_s: float = 20
+    # Operating rules
+    dual_cycling: str = "everywhere"
+    one_hatch_open: bool = False
+    parking: bool = True
+    heel_limit_t_m: float | None = None
+
+    def __post_init__(self) -> None:
+        check_crane_count(len(self.cranes))
+        choice(self.timing, "timing", TIMINGS)
+        choice(self.berthing_side, "berthing_side", SIDES)
+        choice(self.dual_cycling, "dual_cycling", DUAL_CYCLING)
+        choice(self.one_hatch_open, "one_hatch_open", (True, False))
+        choice(self.parking, "parking", (True, False))
+        check_limits(self, LIMITS)
+        if not self.single_s <= self.dual_s <= 2 * self.single_s:
+            raise InputError("a dual cycle (dual_s) must take between one and two single cycles (single_s)")
+
+    def crane_name(self, crane: int) -> str:
+        """The name of a crane, counted from 1."""
+        return self.cranes[crane - 1].name or f"Crane {crane}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {**asdict(self), "cranes": len(self.cranes), "crane_details": [asdict(crane) for crane in self.cranes]}
+
+    @classmethod
+    def from_json(cls, data: Any) -> Settings:
+        """What is left out takes its default."""
+        values = _known(cls, data)
+        cranes = []
+        for index, item in enumerate(listed(data, "crane_details") if "crane_details" in data else [], 1):
+            with within(f"crane {index}"):
+                cranes.append(Crane(**_known(Crane, item)))
+        count = len(cranes) if cranes and "cranes" not in data else whole(member(data, "cranes"), "cranes", -(10**9))
+        check_crane_count(count)
+        return cls(**{**values, "cranes": (*cranes, *[Crane()] * count)[:count]})
+
+
+def check_crane_count(count: int) -> None:
+    if not 1 <= count <= MOST_CRANES:
+        raise InputError(f"a plan needs from 1 to {MOST_CRANES} cranes, not {count}")

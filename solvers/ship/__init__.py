@@ -1,0 +1,1 @@
+"""The ship: cells, containers, covers, and the work that a call asks for."""

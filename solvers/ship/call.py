@@ -1,0 +1,81 @@
+"""One call of one ship: both stowages, the vessel, and the work between them."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from solvers.errors import InputError
+from solvers.ship.bayplan import BayPlan
+from solvers.ship.infer import infer_vessel
+from solvers.ship.pairing import pair_plans
+from solvers.ship.settle import settle
+from solvers.ship.stow import Lifts
+from solvers.ship.vessel import Vessel
+from solvers.ship.work import Work, find_work
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    arrival: Lifts
+    departure: Lifts
+    vessel: Vessel
+    work: Work
+    port: str | None
+    discharge_only: bool  # no departure plan was given, so the restows' cells are Kutay's choice
+    warnings: tuple[str, ...]
+
+
+def make_call(
+    arrival: BayPlan, departure: BayPlan | None = None, port: str | None = None, vessel: Vessel | None = None
+) -> Call:
+    """Without a departure plan, discharge all that is for `port`. Without a vessel, infer it."""
+    before, after, warnings = pair_plans(arrival, departure)
+    if departure is None:
+        _require_cargo_for(arrival, port)
+        after = {name: box for name, box in before.items() if box.pod != port}
+    if vessel is None:
+        vessel = infer_vessel(before, after, arrival.vessel)
+    else:
+        warnings += _misfits(vessel, before, after)
+    if departure is None:
+        after = settle(before, after, vessel)
+    work = find_work(before, after, vessel)
+    if departure is not None:
+        warnings += _port_warnings(before, after, work, port)
+    return Call(before, after, vessel, work, port, departure is None, tuple(warnings))
+
+
+def _require_cargo_for(arrival: BayPlan, port: str | None) -> None:
+    ports = dict(arrival.discharge_ports())
+    if port not in ports:
+        cause = f"no container is for {port}" if port else "with no departure plan, the port of call is needed"
+        known = ", ".join(f"{code} ({count})" for code, count in list(ports.items())[:12]) or "none"
+        raise InputError(f"{cause}; discharge ports in the arrival plan: {known}")
+
+
+def _misfits(vessel: Vessel, before: Lifts, after: Lifts) -> list[str]:
+    stacks = {(box.cell.bay, box.cell.row, box.cell.on_deck): box.cell for box in (*before.values(), *after.values())}
+    for cell in stacks.values():
+        if not vessel.holds(cell):
+            raise InputError(f"cell {cell} lies in no section of the vessel profile; is it this ship's profile?")
+    open_bays = sorted({cell.bay for cell in stacks.values() if not cell.on_deck and not vessel.covers_of(cell)})
+    names = ", ".join(f"{bay:02}" for bay in open_bays)
+    return [f"the vessel profile has no cover over some hold cells of bay {names}"] if open_bays else []
+
+
+def _port_warnings(before: Lifts, after: Lifts, work: Work, port: str | None) -> list[str]:
+    """Signs that the two plans are swapped, or are not of the same call."""
+    leaving = Counter(before[name].pod for name in sorted(work.imports))
+    port = port or next((code for code, _ in leaving.most_common() if code), None)
+    if port is None:
+        return []
+    warnings = []
+    elsewhere = {code: count for code, count in leaving.most_common() if code not in (port, None)}
+    if elsewhere:
+        ports = ", ".join(f"{code} ({count})" for code, count in elsewhere.items())
+        warnings.append(
+            f"containers for ports other than {port} are discharged because the departure plan lacks them: {ports}"
+        )
+    carried_on = sum(box.pod == port for box in after.values())
+    if carried_on:
+        warnings.append(f"the departure plan still has {carried_on} for {port}; are the two plans the right way round?")
+    return warnings

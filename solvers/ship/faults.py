@@ -1,0 +1,46 @@
+"""Impossible things that real bay plans hold, each with its cell."""
+
+import re
+import string
+from collections.abc import Iterator
+
+from solvers.ship.bayplan import BayPlan
+from solvers.ship.cell import TIER_STEP
+from solvers.ship.pairing import clashes
+from solvers.ship.stow import Lifts, Stow
+
+ISO_NUMBER = re.compile(r"[A-Z]{4}[0-9]{7}")
+# ISO 6346 counts letters from 10 and skips the multiples of 11.
+_VALUES = dict(zip(string.digits + string.ascii_uppercase, (n for n in range(39) if n == 0 or n % 11), strict=True))
+
+
+def check_digit(first_ten: str) -> int:
+    return sum(_VALUES[character] << place for place, character in enumerate(first_ten)) % 11 % 10
+
+
+def faults(plan: BayPlan) -> list[str]:
+    lifts = plan.lifts()
+    found = [(lifts[name].cell, f"{name} clashes with {other}") for name, other in clashes(lifts).items()]
+    found += [(lifts[name].cell, text) for name, text in _stacking_faults(lifts)]
+    for box in plan.containers:
+        if box.length_ft and (box.length_ft == 20) != box.cell.is_twenty:
+            found.append((box.cell, f"{box.name} is {box.length_ft} ft long, which does not fit bay {box.cell.bay:02}"))
+        if box.number and ISO_NUMBER.fullmatch(box.number) and check_digit(box.number[:10]) != int(box.number[10]):
+            found.append((box.cell, f"{box.number} has a wrong check digit"))
+    return [f"cell {cell}: {text}" for cell, text in sorted(found)]
+
+
+def _stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:
+    stow = Stow(lifts)
+    for name, box in lifts.items():
+        under_tier = box.cell.tier - TIER_STEP
+        stacks = [stow.columns[column] for column in box.cell.columns]
+        under = [stack.get(under_tier) for stack in stacks]
+        # In the hold, one end of a 40 ft box may rest on a step of the hull.
+        unfilled = [stack for stack in stacks if under_tier not in stack]
+        if unfilled and any(min(stack) < box.cell.tier for stack in (stacks if box.cell.on_deck else unfilled)):
+            beneath = max(stow.below(box.cell), key=lambda other: lifts[other].cell.tier)
+            if not lifts[beneath].out_of_gauge:
+                yield name, f"{name} has a gap beneath it"
+        elif box.cell.is_twenty and under[0] and not lifts[under[0]].cell.is_twenty:
+            yield name, f"the 20 ft box {name} stands on a 40 ft one"

@@ -1,0 +1,38 @@
+"""Two bay plans made fit to be planned or checked against each other."""
+
+from solvers.errors import InputError
+from solvers.ship.bayplan import BayPlan, Container, same_ship
+from solvers.ship.cell import Column
+
+_Lifts = dict[str, Container]
+
+
+def clashes(lifts: _Lifts) -> dict[str, str]:
+    """Each box whose slot an earlier box has taken, with that box."""
+    taken: dict[tuple[Column, int], str] = {}
+    found = {}
+    for name, box in lifts.items():
+        slots = [(column, box.cell.tier) for column in box.cell.columns]
+        others = [taken[slot] for slot in slots if slot in taken]
+        if others:
+            found[name] = others[0]
+        else:
+            taken.update(dict.fromkeys(slots, name))
+    return found
+
+
+def pair_plans(arrival: BayPlan, departure: BayPlan | None) -> tuple[_Lifts, _Lifts, list[str]]:
+    """The lifts of both plans, and warnings. A clashing box leaves both, or it would pass for an import or export."""
+    if departure and not same_ship(arrival, departure):
+        ships = [plan.vessel or plan.vessel_id for plan in (arrival, departure)]
+        raise InputError(f"the plans are of two different ships: {ships[0]} arrives, but {ships[1]} departs")
+    before, after = arrival.lifts(), departure.lifts() if departure else {}
+    warnings = []
+    for which, lifts in (("arrival", before), ("departure", after)):
+        for name, other in clashes(lifts).items():
+            warnings.append(
+                f"cell {lifts[name].cell}: {name} is left out of the plan, as {other} has its slot on {which}"
+            )
+            before.pop(name, None)
+            after.pop(name, None)
+    return before, after, warnings

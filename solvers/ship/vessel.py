@@ -1,0 +1,138 @@
+"""The fixed structure of a ship: sections and hatch covers."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from solvers.errors import InputError, listed, member, whole, within
+from solvers.ship.cell import Cell, Column
+
+MOST_POSITIONS = 250
+MOST_COVERS_PER_SECTION = 60  # the sequencer keeps the open ones as bits of one integer
+
+
+@dataclass(frozen=True)
+class Section:
+    """The bays that a crane works without travelling."""
+
+    position: int
+    bays: tuple[int, ...]
+
+    @property
+    def halves(self) -> tuple[int, ...]:
+        return tuple(bay for bay in sorted(self.bays) if bay % 2)
+
+    @property
+    def label(self) -> str:
+        """What a planner calls it: its 40 ft bay."""
+        return f"{next((bay for bay in sorted(self.bays) if bay % 2 == 0), min(self.bays)):02}"
+
+
+@dataclass(frozen=True)
+class Cover:
+    id: str
+    bays: tuple[int, ...]
+    hold_rows: tuple[int, ...]
+    deck_rows: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Vessel:
+    sections: tuple[Section, ...]
+    covers: tuple[Cover, ...] = ()
+    name: str | None = None
+    inferred: bool = False
+
+    def __post_init__(self) -> None:
+        _no_repeats("position", [section.position for section in self.sections])
+        _no_repeats("bay", [bay for section in self.sections for bay in section.bays])
+        _no_repeats("cover", [cover.id for cover in self.covers])
+        for section in self.sections:
+            if not section.bays:
+                raise InputError(f"the section at position {section.position} has no bays")
+        for cover in self.covers:
+            positions = {self.position_of.get(bay) for bay in cover.bays}
+            if len(positions) != 1 or None in positions or any(bay % 2 == 0 for bay in cover.bays):
+                raise InputError(f"cover {cover.id} must lie over odd bays of one section")
+        for position, count in Counter(self.position_of[cover.bays[0]] for cover in self.covers).items():
+            if count > MOST_COVERS_PER_SECTION:
+                raise InputError(f"position {position} has more than {MOST_COVERS_PER_SECTION} covers")
+
+    @cached_property
+    def position_of(self) -> dict[int, int]:
+        """Position by bay."""
+        return {bay: section.position for section in self.sections for bay in section.bays}
+
+    @cached_property
+    def section_at(self) -> dict[int, Section]:
+        return {section.position: section for section in self.sections}
+
+    @cached_property
+    def cover_named(self) -> dict[str, Cover]:
+        return {cover.id: cover for cover in self.covers}
+
+    @cached_property
+    def _covers_by_column(self) -> dict[Column, list[str]]:
+        covers = defaultdict(list)
+        for cover in self.covers:
+            for bay in cover.bays:
+                for on_deck, rows in ((False, cover.hold_rows), (True, cover.deck_rows)):
+                    for row in rows:
+                        covers[bay, row, on_deck].append(cover.id)
+        return dict(covers)
+
+    def covers_of(self, cell: Cell) -> set[str]:
+        """The covers over a hold cell, or under a deck cell."""
+        return {name for column in cell.columns for name in self._covers_by_column.get(column, ())}
+
+    def covers_at(self, position: int) -> list[Cover]:
+        return [cover for cover in self.covers if self.position_of[cover.bays[0]] == position]
+
+    def holds(self, cell: Cell) -> bool:
+        """Whether the cell lies, with both its ends, in one section."""
+        positions = {self.position_of.get(bay) for bay in (cell.bay, *cell.halves)}
+        return len(positions) == 1 and None not in positions
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "inferred": self.inferred,
+            "sections": [{"position": section.position, "bays": list(section.bays)} for section in self.sections],
+            "covers": [
+                {"id": c.id, "bays": list(c.bays), "hold_rows": list(c.hold_rows), "deck_rows": list(c.deck_rows)}
+                for c in self.covers
+            ],
+        }
+
+    @classmethod
+    def from_json(cls, data: Any, inferred: bool = False) -> Vessel:
+        """`inferred` is what to assume when the data does not say."""
+        sections, covers = [], []
+        for index, item in enumerate(listed(data, "sections"), 1):
+            with within(f"section {index}"):
+                position = whole(member(item, "position"), "position", 0, MOST_POSITIONS)
+                sections.append(Section(position, _numbers(item, "bays", 1, 999)))
+        for index, item in enumerate(listed(data, "covers") if "covers" in data else [], 1):
+            with within(f"cover {index}"):
+                rows = _numbers(item, "hold_rows", 0, 99), _numbers(item, "deck_rows", 0, 99)
+                covers.append(Cover(_printable(member(item, "id")), _numbers(item, "bays", 1, 999), *rows))
+        sections.sort(key=lambda section: section.position)
+        name = _printable(data["name"]) if data.get("name") else None
+        return cls(tuple(sections), tuple(covers), name, bool(data.get("inferred", inferred)))
+
+
+def _printable(value: Any) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in str(value))
+
+
+def _numbers(item: Any, key: str, least: int, most: int) -> tuple[int, ...]:
+    return tuple(dict.fromkeys(whole(value, f"each of {key}", least, most) for value in listed(item, key)))
+
+
+def _no_repeats(what: str, values: list[Any]) -> None:
+    for value, count in Counter(values).items():
+        if count > 1:
+            raise InputError(f"{what} {value} is listed {count} times")

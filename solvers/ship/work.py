@@ -1,0 +1,54 @@
+"""The least work that turns the arrival plan into the departure plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from solvers.ship.stow import Lifts, Stow
+from solvers.ship.vessel import Vessel
+
+
+@dataclass(frozen=True)
+class Work:
+    imports: frozenset[str]
+    exports: frozenset[str]
+    fixed: frozenset[str]
+    restows: dict[str, str]  # why each moves: "replanned", "box" (one beneath it moves) or "cover"
+    opened: frozenset[str]  # covers
+
+    @cached_property
+    def lifted(self) -> frozenset[str]:
+        return self.imports.union(self.restows)
+
+    @cached_property
+    def placed(self) -> frozenset[str]:
+        return self.exports.union(self.restows)
+
+    def letter(self, name: str) -> str:
+        """I import, E export, R restow or F fixed."""
+        return "I" if name in self.imports else "E" if name in self.exports else "R" if name in self.restows else "F"
+
+
+def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
+    staying = arrival.keys() & departure.keys()
+    restows = {name: "replanned" for name in staying if arrival[name].cell != departure[name].cell}
+    imports, exports = arrival.keys() - staying, departure.keys() - staying
+    still = {name: arrival[name] for name in staying - restows.keys()}
+    stow = Stow(still)
+    worked = [arrival[name].cell for name in (*imports, *restows)]
+    worked += [departure[name].cell for name in (*exports, *restows)]
+    opened: set[str] = set()
+    while worked:
+        cell = worked.pop()
+        for name in stow.at_or_above(cell) - restows.keys():
+            restows[name] = "box"
+            worked.append(still[name].cell)  # a 40 ft box also frees the other half of its stack
+        if not cell.on_deck:
+            opened |= vessel.covers_of(cell)
+    on_covers = [name for cover in opened for name in stow.on_cover(vessel.cover_named[cover])]
+    while on_covers:
+        name = on_covers.pop()
+        if name not in restows:
+            restows[name] = "cover"
+            on_covers += stow.at_or_above(still[name].cell)
+    fixed = frozenset(staying - restows.keys())
+    return Work(frozenset(imports), frozenset(exports), fixed, dict(sorted(restows.items())), frozenset(opened))
