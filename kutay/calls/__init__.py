@@ -1,0 +1,1 @@
+"""Vessels, calls and bay plans."""

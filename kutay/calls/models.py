@@ -1,0 +1,107 @@
+from __future__ import annotations
+
+import json
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from kutay.calls.packed import unpack
+from kutay.terminals.models import Terminal
+from solvers.ship import call as ship_call
+from solvers.ship import vessel as ship_vessel
+from solvers.ship.bayplan import BayPlan
+
+SIDES = {"starboard": "Starboard side to", "port": "Port side to"}
+
+
+class Vessel(models.Model):
+    terminal = models.ForeignKey(Terminal, models.PROTECT, related_name="vessels")
+    name = models.CharField(max_length=100)
+    key = models.CharField(max_length=100, help_text="The name in the bay plans, without what varies between systems.")
+    profile = models.JSONField(null=True, help_text="Sections and covers. With none, each call infers its own.")
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["terminal", "key"], name="one_vessel_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("vessel", args=[self.pk])
+
+
+class Call(models.Model):
+    vessel = models.ForeignKey(Vessel, models.PROTECT, related_name="calls")
+    voyage = models.CharField(max_length=30, blank=True)
+    port = models.CharField(max_length=10, blank=True)
+    starts_at = models.DateTimeField()
+    berthing_side = models.CharField(max_length=10, choices=SIDES, default="starboard")
+    # The arrival plan is empty only inside the transaction that makes the call.
+    arrival = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
+    departure = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-starts_at", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.vessel} {self.voyage}".strip()
+
+    def get_absolute_url(self) -> str:
+        return reverse("stowage", args=[self.pk])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.vessel.terminal.zone
+
+    def clock(self, offset_s: float) -> datetime:
+        """The terminal's local time, so many seconds into the work."""
+        return (self.starts_at.astimezone(UTC) + timedelta(seconds=round(offset_s))).astimezone(self.zone)
+
+    def stowage(self) -> ship_call.Call:
+        assert self.arrival
+        return stowage_of(self.arrival, self.departure, self.port, self.vessel.profile)
+
+
+class Revision(models.Model):
+    """One version of a call's arrival or departure plan. It never changes."""
+
+    call = models.ForeignKey(Call, models.CASCADE, related_name="revisions")
+    role = models.CharField(max_length=10, choices={"arrival": "Arrival", "departure": "Departure"})
+    file_name = models.CharField(max_length=200)
+    original = models.BinaryField()
+    packed = models.BinaryField()
+    containers = models.PositiveIntegerField()
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.file_name
+
+    def bay_plan(self) -> BayPlan:
+        return _bay_plan(bytes(self.packed))
+
+
+def stowage_of(arrival: Revision, departure: Revision | None, port: str, profile: Any) -> ship_call.Call:
+    return _stowage(bytes(arrival.packed), departure and bytes(departure.packed), port, json.dumps(profile))
+
+
+# Keyed by content, so nothing cached can go stale.
+@lru_cache(maxsize=16)
+def _bay_plan(packed: bytes) -> BayPlan:
+    return BayPlan.from_json(unpack(packed))
+
+
+@lru_cache(maxsize=8)
+def _stowage(arrival: bytes, departure: bytes | None, port: str, profile_text: str) -> ship_call.Call:
+    profile = json.loads(profile_text)
+    vessel = profile and ship_vessel.Vessel.from_json(profile)
+    return ship_call.make_call(_bay_plan(arrival), _bay_plan(departure) if departure else None, port or None, vessel)

@@ -1,0 +1,122 @@
+from collections.abc import Iterable
+from io import BytesIO
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Count
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from kutay.calls.bay_drawing import BayFrame
+from kutay.calls.forms import CallForm, VesselForm
+from kutay.calls.models import Call, Revision, Vessel
+from kutay.calls.side_view import SideView
+from kutay.calls.workload import RESTOW_CAUSES, workloads
+from kutay.terminals.models import Terminal
+from solvers.errors import InputError
+
+
+def get_call(pk: int) -> Call:
+    return get_object_or_404(Call.objects.select_related("vessel__terminal"), pk=pk)
+
+
+def posted(request: HttpRequest) -> tuple[Any, ...]:
+    """The arguments that bind a form, when the request has any."""
+    return (request.POST, request.FILES) if request.method == "POST" else ()
+
+
+def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    if not Terminal.objects.exists():
+        return redirect("home")
+    call = None if pk is None else get_call(pk)
+    form = CallForm(*posted(request), call=call)
+    if form.is_valid():
+        return redirect(form.save(request.user))
+    revisions = call and call.revisions.select_related("author").defer("original", "packed")
+    return render(request, "calls/edit.html", {"form": form, "call": call, "revisions": revisions, "tab": "files"})
+
+
+def call_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    call = get_call(pk)
+    if request.method != "POST":
+        return render(request, "calls/delete.html", {"call": call, "tab": "files"})
+    with transaction.atomic():
+        Call.objects.filter(pk=pk).update(arrival=None, departure=None)
+        call.delete()
+    messages.success(request, f"The call of {call} is deleted.")
+    return redirect("home")
+
+
+def original_file(request: HttpRequest, pk: int) -> FileResponse:
+    revision = get_object_or_404(Revision, pk=pk)
+    data = BytesIO(revision.original)
+    return FileResponse(data, as_attachment=True, filename=revision.file_name, content_type="application/octet-stream")
+
+
+def stowage(request: HttpRequest, pk: int) -> HttpResponse:
+    call = get_call(pk)
+    context: dict[str, Any] = {"call": call, "tab": "stowage"}
+    try:
+        found = call.stowage()
+    except InputError as error:  # the vessel's profile has changed since
+        return render(request, "calls/stowage.html", {**context, "error": error})
+    plans = [(revision, revision.bay_plan()) for revision in (call.arrival, call.departure) if revision]
+    loads = workloads(found)
+    context |= {
+        "found": found,
+        "plans": plans,
+        "warnings": [*found.warnings, *(f"{file.file_name}: {text}" for file, plan in plans for text in plan.warnings)],
+        "workloads": loads,
+        "side": SideView(found, loads),
+        "restows": [
+            (found.arrival[name], found.departure[name].cell, found.vessel.position_of[cell.bay], RESTOW_CAUSES[cause])
+            for cell, name, cause in sorted(
+                (found.arrival[n].cell, n, cause) for n, cause in found.work.restows.items()
+            )
+        ],
+    }
+    return render(request, "calls/stowage.html", context)
+
+
+def bay(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    call = get_call(pk)
+    try:
+        found = call.stowage()
+    except InputError:
+        return redirect(call)
+    loads = {load.section.position: load for load in workloads(found)}
+    if position not in loads:
+        raise Http404("The ship has no bay there.")
+    frame = BayFrame(found, loads[position].section)
+    context = {
+        "call": call,
+        "tab": "stowage",
+        "found": found,
+        "workloads": loads.values(),
+        "load": loads[position],
+        "frame": frame,
+        "pairs": zip(frame.panels(frame.arrival), frame.panels(frame.departure), strict=True),
+        **neighbours(loads, position),
+    }
+    return render(request, "calls/bay.html", context)
+
+
+def neighbours(positions: Iterable[int], position: int) -> dict[str, int | None]:
+    ordered = sorted(positions)
+    fore, aft = [at for at in ordered if at < position], [at for at in ordered if at > position]
+    return {"position": position, "fore": fore[-1] if fore else None, "aft": aft[0] if aft else None}
+
+
+def vessel_list(request: HttpRequest) -> HttpResponse:
+    vessels = Vessel.objects.select_related("terminal").annotate(call_count=Count("calls")).order_by("name")
+    return render(request, "calls/vessels.html", {"vessels": vessels})
+
+
+def vessel_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    form = VesselForm(*posted(request), instance=get_object_or_404(Vessel, pk=pk))
+    if form.is_valid():
+        vessel = form.save()
+        messages.success(request, f"{vessel.name} is saved.")
+        return redirect(vessel)
+    return render(request, "calls/vessel.html", {"form": form, "vessel": Vessel.objects.get(pk=pk)})

@@ -1,0 +1,22 @@
+"""`kutay check`"""
+
+import argparse
+
+from kutay.cli.inputs import call_file_names, read_call_files, read_file
+from kutay.formats.durations import duration
+from kutay.formats.text import read_json
+from solvers.check import check_plan
+from solvers.errors import within
+from solvers.plan import Plan
+
+
+def run(args: argparse.Namespace) -> int:
+    plan = read_file(args.plan, lambda data: Plan.from_json(read_json(data)))
+    arrival, departure, vessel = read_call_files(args)
+    with within(call_file_names(args)):
+        violations = check_plan(plan, arrival, departure, args.port, vessel)
+    for violation in violations:
+        print(f"broken rule, {violation}")
+    if not violations:
+        print(f"The plan is sound: {len(plan.moves):,} moves in {duration(plan.makespan_s)}.")
+    return 1 if violations else 0

@@ -1,0 +1,94 @@
+"""Parses the command line and hands over. Each command imports only what it needs, so small ones start quickly."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from solvers.errors import InputError
+from solvers.settings import SIDES, TIMINGS
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    try:
+        status = importlib.import_module(f"kutay.cli.{args.command}").run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"kutay: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on exit
+        return 141
+    return status or 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="kutay", description="Quay crane schedules from a ship's bay plans.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    serve = commands.add_parser("serve", help="run the web server and a worker; data in $KUTAY_DATA_DIR")
+    serve.add_argument("--port", type=int, default=8000, help="default 8000; 0 picks a free one")
+    serve.add_argument("--host", default="127.0.0.1", help="address to listen on (default: this machine only)")
+    serve.add_argument("--no-demo", action="store_true", help="start a new installation empty")
+    serve.add_argument("--no-worker", action="store_true", help="when workers run elsewhere")
+    serve.add_argument("--new-password", action="store_true", help="make and print a new password for admin")
+
+    worker = commands.add_parser("worker", help="run a worker alone")
+    for command in (serve, worker):
+        command.add_argument(
+            "--processes", type=int, metavar="N", help="runs at a time (default: one per core, 2 to 4)"
+        )
+
+    inspect = commands.add_parser("inspect", help="show what a bay plan holds")
+    inspect.add_argument("file", type=Path, metavar="FILE")
+    inspect.add_argument("--json", action="store_true")
+
+    plan = commands.add_parser("plan", help="make a crane schedule")
+    _add_call(plan)
+    plan.add_argument("--cranes", type=int, metavar="N", help="1 to 12 (default 4)")
+    plan.add_argument("--method", default="best", help="best (default), grasp-ga, aco or classical")
+    plan.add_argument("--timing", choices=TIMINGS, help="default kinematic")
+    plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
+    plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
+    plan.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
+    _add_search(plan, "a setting, a speed for all cranes, or a parameter of the method")
+    plan.add_argument("--out", type=Path, metavar="PLAN", help="where to write the plan as JSON")
+
+    check = commands.add_parser("check", help="replay a plan against the rules")
+    check.add_argument("plan", type=Path, metavar="PLAN")
+    _add_call(check)
+
+    solve = commands.add_parser("solve", help="solve benchmark problems, one JSON problem per line")
+    solve.add_argument("kind", choices=("split", "bay"))
+    solve.add_argument("file", type=Path, metavar="FILE")
+    solve.add_argument("--method", default="best", help="split: best, ga, aco, classical; bay: best, zhang-kim")
+    _add_search(solve, "a parameter of ga or aco")
+
+    generate = commands.add_parser("generate", help="make up a call: two bay plans and a vessel profile")
+    size = generate.add_mutually_exclusive_group()
+    size.add_argument("--scenario", type=int, metavar="1-4", help="the counts of a scenario of Eldemir and Taner")
+    size.add_argument("--teu", type=int, default=4000, help="a realistic ship of this size (default 4000)")
+    generate.add_argument("--exchange", type=float, default=0.5, help="share of the ship worked (default 0.5)")
+    generate.add_argument("--restows", type=float, default=0.02, help="restows per import (default 0.02)")
+    generate.add_argument("--seed", type=int, default=0)
+    generate.add_argument("--out", type=Path, required=True, metavar="FOLDER")
+    return parser
+
+
+def _add_call(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("arrival", type=Path, metavar="ARRIVAL")
+    parser.add_argument("departure", type=Path, nargs="?", metavar="DEPARTURE")
+    parser.add_argument("--port", type=str.upper, metavar="CODE", help="with no DEPARTURE, discharge all for this port")
+    parser.add_argument("--vessel", type=Path, metavar="FILE", help="sections and covers; inferred if left out")
+
+
+def _add_search(parser: argparse.ArgumentParser, settable: str) -> None:
+    parser.add_argument("--seconds", type=float, metavar="S", help="cap on the search (default 5)")
+    parser.add_argument("--iterations", type=int, metavar="N", help="rounds per stage; alone, makes a run repeatable")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=f"{settable}; repeatable")

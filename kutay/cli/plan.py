@@ -1,0 +1,100 @@
+"""`kutay plan`"""
+
+import argparse
+import json
+from dataclasses import fields, replace
+from typing import Any
+
+from kutay.cli.inputs import assignments, call_file_names, read_call_files, read_file, search_limits, warn, write_file
+from kutay.cli.progress import progress_bar
+from kutay.formats.durations import duration
+from kutay.formats.text import read_json
+from solvers.cranes.published import Tuning
+from solvers.errors import InputError, choice, within
+from solvers.plan import Plan
+from solvers.planning.figures import crane_times, figures_of, visits_of
+from solvers.planning.planner import METHODS, plan_call
+from solvers.planning.warm_up import warm_up
+from solvers.search import Search
+from solvers.settings import Crane, Settings, check_crane_count
+from solvers.ship.call import Call, make_call
+
+
+def run(args: argparse.Namespace) -> None:
+    choice(args.method, "--method", METHODS)
+    settings, tuning = _options(args)
+    limits = search_limits(args)
+    Search(**limits)  # refuses bad limits before the files are read
+    if args.out and not args.out.parent.is_dir():
+        raise InputError(f"{args.out}: cannot be written (no such folder)")
+    arrival, departure, vessel = read_call_files(args)
+    with within(call_file_names(args)):
+        call = make_call(arrival, departure, args.port, vessel)
+    warn(args.arrival, arrival.warnings)
+    warn(args.departure, departure.warnings if departure else ())
+    with progress_bar(limits["seconds"]) as watch:
+        warm_up([args.method])
+        plan = plan_call(call, settings, args.method, Search(**limits, watch=watch), tuning)
+    warn("the call", plan.warnings)
+    if args.out:
+        write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
+    print(_summary(plan, call, arrival.vessel))
+
+
+def _options(args: argparse.Namespace) -> tuple[Settings, Tuning]:
+    settings = read_file(args.settings, _read_settings) if args.settings else Settings()
+    count = len(settings.cranes) if args.cranes is None else args.cranes
+    with within("--cranes"):
+        check_crane_count(count)
+    values = assignments(args.set)
+
+    def take(kind: Any) -> dict[str, Any]:
+        return {item.name: values.pop(item.name) for item in fields(kind) if item.name in values.keys() - {"cranes"}}
+
+    flags = {"timing": args.timing, "berthing_side": args.berthing_side, "dual_cycling": args.single_cycle and "off"}
+    with within("--set"):
+        speeds = take(Crane)
+        cranes = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * count)[:count])
+        changes = take(Settings) | {name: value for name, value in flags.items() if value}
+        settings, tuning = replace(settings, cranes=cranes, **changes), Tuning(**take(Tuning))
+        if values:
+            raise InputError(f"there is no setting or parameter {next(iter(values))}")
+    return settings, tuning
+
+
+def _read_settings(data: bytes) -> Settings:
+    values = read_json(data)
+    if not isinstance(values, dict):
+        raise InputError("expected a JSON object of settings")
+    details = values.get("crane_details")
+    names = values.keys() - Settings().to_json().keys()
+    for crane in details if isinstance(details, list) else []:
+        names |= crane.keys() - vars(Crane()).keys() if isinstance(crane, dict) else set()
+    if names:
+        raise InputError(f"there is no setting {min(names)} in that place; speeds go in crane_details")
+    return Settings.from_json(values if "crane_details" in values else {"cranes": len(Settings().cranes), **values})
+
+
+def _summary(plan: Plan, call: Call, ship: str | None) -> str:
+    figures, work, settings = figures_of(plan, call.work.restows), call.work, plan.settings
+    lines = {
+        "Vessel": (ship or "not named") + (" (sections and covers inferred)" if plan.vessel.inferred else ""),
+        "Work": f"{len(work.imports):,} imports, {len(work.exports):,} exports, {len(work.restows):,} restows, "
+        f"{len(work.opened)} covers",
+        "Method": f"{plan.method}, {settings.timing} timing, searched for {plan.search_s:.1f} s",
+        "Finish": f"{duration(plan.makespan_s)} ({plan.makespan_s:,.0f} s)",
+        "Lower bound": f"{duration(plan.lower_bound_s)}; the plan is at most {figures.gap:.1%} over the best possible",
+        "Moves per hour": f"{figures.crane_moves_per_hour:.1f} per crane, "
+        f"{figures.berth_moves_per_hour:.1f} for the berth",
+        "Dual cycles": f"{figures.dual_cycles:,} ({figures.dual_cycle_share:.0%} of discharges and loads)",
+        "Restows": f"{figures.restows_on_board} on board, {figures.restows_over_quay} over the quay, "
+        f"{duration(figures.extra_handling_s)} of extra handling",
+    }
+    text = [f"{label:<16}{value}" for label, value in lines.items()]
+    visits = visits_of(plan)
+    for time in crane_times(visits, len(settings.cranes)):
+        bays = [plan.vessel.section_at[visit.position].label for visit in visits if visit.crane == time.crane]
+        route = " ".join(bay for bay, last in zip(bays, [None, *bays], strict=False) if bay != last)
+        detail = f"{time.container_moves:,} moves in {duration(time.on_ship_s)}, bays {route}" if bays else "not needed"
+        text.append(f"{settings.crane_name(time.crane):<15} {detail}")
+    return "\n".join(text)

@@ -1,0 +1,50 @@
+"""A made-up terminal with three generated calls, one of them planned."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from kutay.calls.models import Call, Vessel
+from kutay.calls.uploads import Upload, add_revision
+from kutay.formats.baplie import read_baplie
+from kutay.formats.baplie_writer import write_baplie
+from kutay.runs import queue
+from kutay.runs.execution import execute
+from kutay.runs.inputs import Inputs
+from kutay.terminals.models import Crane, Terminal
+from solvers.generate.cargo import PORT
+from solvers.generate.realistic import realistic_call
+from solvers.planning.warm_up import warm_up
+from solvers.ship.bayplan import ship_key
+
+NAME = "Demo Terminal"
+CRANES = 8
+# Name, TEU, the share of the ship that is worked, and hours from now.
+SHIPS = (("DEMO PANAMAX", 4500, 0.45, 3), ("DEMO FEEDER", 1100, 0.7, 20), ("DEMO MAINLINER", 14000, 0.3, 44))
+
+
+def load_demo() -> None:
+    if Terminal.objects.filter(name=NAME).exists():
+        return
+    warm_up(["best"])
+    with transaction.atomic():
+        terminal = Terminal.objects.create(name=NAME, port=PORT, time_zone="Europe/Istanbul")
+        cranes = [Crane.objects.create(terminal=terminal, place=n, name=f"QC {n}") for n in range(1, CRANES + 1)]
+        calls = [_call(terminal, seed, *ship) for seed, ship in enumerate(SHIPS, 1)]
+        settings = terminal.settings([crane.for_solver() for crane in cranes[:4]])
+        run = queue.record(calls[0], Inputs(settings, seconds=2), author=None)
+    if queue.claim(run, "demo"):
+        execute(run)
+
+
+def _call(terminal: Terminal, seed: int, name: str, teu: int, exchange: float, hours: int) -> Call:
+    arrival, departure, profile = realistic_call(teu, exchange, seed=seed, name=name)
+    vessel = Vessel.objects.create(terminal=terminal, name=name, key=ship_key(name), profile=profile.to_json())
+    starts_at = timezone.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=hours)
+    call = Call.objects.create(vessel=vessel, voyage=arrival.voyage or "", port=PORT, starts_at=starts_at)
+    for role, plan in (("arrival", arrival), ("departure", departure)):
+        data = write_baplie(plan, timezone.now())
+        add_revision(call, role, Upload(f"{role}.edi", data, read_baplie(data)), author=None)
+    call.save()
+    return call

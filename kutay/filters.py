@@ -1,0 +1,32 @@
+"""Template filters for times and shares."""
+
+from datetime import datetime, tzinfo
+
+from django import template
+
+from kutay.formats.durations import duration
+
+register = template.Library()
+register.filter("duration", duration)
+
+
+@register.filter
+def percent(share: float, digits: int = 0) -> str:
+    return f"{100 * share:.{digits}f} %".replace("-", "−")
+
+
+@register.filter
+def date_time(moment: datetime, zone: tzinfo | None = None) -> str:
+    """In the given zone, or else in the moment's own."""
+    local = moment.astimezone(zone) if zone else moment
+    return f"{local:%a} {local.day} {local:%b %H:%M}"
+
+
+@register.filter
+def day_time(moment: datetime) -> str:
+    return f"{moment:%a %H:%M}"
+
+
+@register.filter
+def day_seconds(moment: datetime) -> str:
+    return f"{moment:%a %H:%M:%S}"

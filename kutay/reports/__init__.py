@@ -1,0 +1,1 @@
+"""What a finished schedule shows: charts, tables and the sequence of each bay."""

@@ -1,0 +1,158 @@
+"""The charts of a schedule. A point's `customdata` is the page that a click on it opens."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from kutay.charts import COLOURS, Chart, chart, label
+from kutay.formats.durations import duration
+from kutay.reports.report import Report, VisitRow
+from solvers.check.operating import heel_window
+from solvers.plan import Move
+
+WORKING, TRAVELLING, WAITING, OFF = "#3d7fb8", "#4d5761", "#e9a23b", "#dde2e7"
+
+
+def _moment(report: Report, offset_s: float) -> float:
+    """Milliseconds that Plotly shows as the terminal's clock, which is not put back or forward mid-call."""
+    start = report.call.clock(0)
+    zone_offset = start.utcoffset()
+    return (start.timestamp() + (zone_offset.total_seconds() if zone_offset else 0) + offset_s) * 1000
+
+
+def _clock_axis(report: Report, downward: bool = False) -> dict[str, Any]:
+    margin_s = report.plan.makespan_s / 200
+    ends = [_moment(report, -margin_s), _moment(report, report.plan.makespan_s + margin_s)]
+    title = f"Terminal time ({report.call.clock(0):%Z})"
+    return {"type": "date", "title": title, "tickformat": "%a %H:%M", "range": ends[:: -1 if downward else 1]}
+
+
+def _hover(row: VisitRow) -> str:
+    return (
+        f"<b>{label(row.crane)}, bay {row.bay}</b>"
+        f"<br>{row.start:%a %H:%M} to {row.end:%a %H:%M}, {duration(row.seconds)}"
+        f"<br>{row.discharges} discharges, {row.loads} loads, {row.shifts} shifts, {row.covers} cover moves"
+        f"<br>{row.dual_cycles} dual cycles"
+    )
+
+
+def _visit_bars(report: Report, rows: Sequence[VisitRow], **options: Any) -> go.Bar:
+    return go.Bar(
+        base=[_moment(report, row.visit.start_s) for row in rows],
+        hovertext=[_hover(row) for row in rows],
+        hoverinfo="text",
+        customdata=[row.url for row in rows],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        textfont={"color": "white"},
+        marker_line={"color": "white", "width": 1},
+        **options,
+    )
+
+
+def _crane_axis(report: Report) -> dict[str, Any]:
+    count = len(report.cranes)
+    names = [label(crane.name) + " " for crane in report.cranes]
+    return {"tickvals": list(range(1, count + 1)), "ticktext": names, "range": [count + 0.5, 0.5], "showgrid": False}
+
+
+def gantt(report: Report) -> Chart:
+    rows = report.visits
+    lengths, cranes = [row.seconds * 1000 for row in rows], [row.visit.crane for row in rows]
+    bays = [row.bay for row in rows]
+    traces = [
+        _visit_bars(report, rows, x=lengths, y=cranes, text=bays, name="Working, with the bay", marker_color=WORKING)
+    ]
+    pauses = {
+        ("Travelling", TRAVELLING): [(row, row.visit.travel_s, row.visit.travel_s) for row in rows],
+        ("Waiting", WAITING): [(row, row.visit.wait_s + row.visit.travel_s, row.visit.wait_s) for row in rows],
+    }
+    for (name, colour), spans in pauses.items():
+        spans = [span for span in spans if span[2] >= 1]
+        bars = go.Bar(
+            base=[_moment(report, row.visit.start_s - before_s) for row, before_s, _ in spans],
+            x=[seconds * 1000 for *_, seconds in spans],
+            y=[row.visit.crane for row, *_ in spans],
+            hovertext=[f"{name} for {duration(seconds)} before bay {row.bay}" for row, _, seconds in spans],
+            hoverinfo="text",
+            customdata=[row.url for row, *_ in spans],
+            name=name,
+            marker_color=colour,
+            width=0.35,
+        )
+        traces.append(bars)
+    return chart(
+        [trace.update(orientation="h") for trace in traces],
+        90 + 44 * len(report.cranes),
+        barmode="overlay",
+        showlegend=True,
+        uniformtext={"minsize": 10, "mode": "hide"},
+        xaxis=_clock_axis(report),
+        yaxis=_crane_axis(report),
+    )
+
+
+def positions(report: Report) -> Chart:
+    """Position across and time down: the one view in which cranes can be seen to keep clear of each other."""
+    traces = []
+    for crane in report.cranes:
+        rows, name = report.visits_by(crane.time.crane), label(crane.name)
+        colour, places = COLOURS[crane.time.crane - 1], [row.visit.position for row in rows]
+        path = go.Scatter(
+            x=[place for place in places for _ in range(2)],
+            y=[_moment(report, time_s) for row in rows for time_s in (row.visit.start_s, row.visit.end_s)],
+            mode="lines",
+            line={"color": colour, "width": 1},
+            hoverinfo="skip",
+            showlegend=False,
+            zorder=-1,
+        )
+        lengths = [row.seconds * 1000 for row in rows]
+        bars = _visit_bars(report, rows, x=places, y=lengths, text=[name] * len(rows), name=name, marker_color=colour)
+        traces += [path.update(legendgroup=name), bars.update(width=0.85, legendgroup=name)]
+    sections = report.plan.vessel.sections
+    bay_axis = {
+        "title": "Bay, from the bow",
+        "tickvals": [section.position for section in sections],
+        "ticktext": [section.label for section in sections],
+        "range": [sections[0].position - 0.6, sections[-1].position + 0.6],
+    }
+    text = {"minsize": 9, "mode": "hide"}
+    return chart(traces, 560, barmode="overlay", uniformtext=text, xaxis=bay_axis, yaxis=_clock_axis(report, True))
+
+
+def utilisation(report: Report) -> Chart:
+    times = [crane.time for crane in report.cranes]
+    parts = {
+        ("Working", WORKING): [time.working_s for time in times],
+        ("Travelling", TRAVELLING): [time.travelling_s for time in times],
+        ("Waiting", WAITING): [time.waiting_s for time in times],
+        ("Not ready, or finished", OFF): [max(0, report.plan.makespan_s - time.on_ship_s) for time in times],
+    }
+    traces = [
+        go.Bar(
+            x=[part_s / report.plan.makespan_s for part_s in seconds],
+            y=[time.crane for time in times],
+            hovertext=[f"{name}: {duration(part_s)}" for part_s in seconds],
+            hoverinfo="text",
+            name=name,
+            orientation="h",
+            marker_color=colour,
+        )
+        for (name, colour), seconds in parts.items()
+    ]
+    share_axis = {"title": "Share of the call", "tickformat": ".0%", "range": [0, 1]}
+    return chart(traces, 320, barmode="stack", xaxis=share_axis, yaxis=_crane_axis(report))
+
+
+def heeling_chart(curve: list[tuple[Move, float]], limit_t_m: float | None) -> Chart:
+    moments = [0, *(round(moment) for _, moment in curve)]
+    traces = [go.Scatter(y=moments, name="Moment built up in this bay", mode="lines", line={"color": COLOURS[0]})]
+    if limit_t_m is not None:
+        least, most = heel_window(curve, limit_t_m)
+        x, y = [0, len(curve), None, 0, len(curve)], [least, least, None, most, most]
+        traces.append(go.Scatter(x=x, y=y, name="Limit", mode="lines", line={"color": COLOURS[1], "dash": "dash"}))
+    moment_axis = {"title": "← port · t·m · starboard →", "zeroline": True, "zerolinecolor": "#9aa5b1"}
+    return chart(traces, 260, showlegend=True, xaxis={"title": "Move"}, yaxis=moment_axis)

@@ -1,0 +1,143 @@
+"""A finished run, with all that its pages share."""
+
+from collections import defaultdict
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from kutay.runs.models import Run
+from solvers.plan import Move
+from solvers.planning.figures import CraneTime, Visit, crane_times, dual_cycle_moves, visits_of
+from solvers.ship.bayplan import Container
+
+KIND_NAMES = {
+    "discharge": "Discharge",
+    "load": "Load",
+    "shift": "Shift",
+    "cover_off": "Cover off",
+    "cover_on": "Cover on",
+}
+
+
+class MoveRow(NamedTuple):
+    move: Move
+    step: int  # its number in its bay, from 1
+    position: int
+    bay: str
+    crane: str
+    start: datetime
+    seconds: float
+    kind: str
+    letter: str
+    box: Container | None
+    dual: bool
+
+
+class VisitRow(NamedTuple):
+    visit: Visit
+    crane: str
+    bay: str
+    start: datetime
+    end: datetime
+    seconds: float
+    discharges: int
+    loads: int
+    shifts: int
+    covers: int
+    dual_cycles: int
+    url: str
+
+
+class CraneRow(NamedTuple):
+    time: CraneTime
+    name: str
+    bays: list[str]
+    end: datetime | None
+    utilisation: float
+
+
+class Report:
+    def __init__(self, run: Run) -> None:
+        self.run, self.call, self.schedule = run, run.call, run.schedule
+        self.plan, self.figures = run.schedule.plan(), run.schedule.figures
+        self.settings = self.plan.settings
+        self.finish = run.finish
+        single_s = self.schedule.single_cycling_s
+        self.saved_s = single_s and single_s - self.plan.makespan_s
+        self.saved_share = single_s and 1 - self.plan.makespan_s / single_s
+
+    def bay_label(self, position: int) -> str:
+        return self.plan.vessel.section_at[position].label
+
+    @cached_property
+    def moves_at(self) -> dict[int, list[Move]]:
+        moves = defaultdict(list)
+        for move in self.plan.moves:
+            moves[move.position(self.plan.vessel)].append(move)
+        return dict(sorted(moves.items()))
+
+    @cached_property
+    def _steps(self) -> dict[Move, int]:
+        return {move: step for moves in self.moves_at.values() for step, move in enumerate(moves, 1)}
+
+    @cached_property
+    def _paired(self) -> set[Move]:
+        return dual_cycle_moves(self.plan)
+
+    def move_rows(self, moves: list[Move]) -> list[MoveRow]:
+        stowage, rows = self.run.stowage(), []
+        for move in moves:
+            name, position = move.container or "", move.position(self.plan.vessel)
+            rows.append(
+                MoveRow(
+                    move,
+                    self._steps[move],
+                    position,
+                    self.bay_label(position),
+                    self.settings.crane_name(move.crane),
+                    self.call.clock(move.start_s),
+                    move.end_s - move.start_s,
+                    KIND_NAMES[move.kind],
+                    stowage.work.letter(name) if name else "",
+                    stowage.departure.get(name) or stowage.arrival.get(name),
+                    move in self._paired,
+                )
+            )
+        return rows
+
+    @cached_property
+    def visits(self) -> list[VisitRow]:
+        return [
+            VisitRow(
+                visit,
+                self.settings.crane_name(visit.crane),
+                self.bay_label(visit.position),
+                self.call.clock(visit.start_s),
+                self.call.clock(visit.end_s),
+                visit.end_s - visit.start_s,
+                visit.kinds["discharge"],
+                visit.kinds["load"],
+                visit.kinds["shift"],
+                visit.kinds["cover_off"] + visit.kinds["cover_on"],
+                sum(move in self._paired for move in visit.moves) // 2,
+                f"{reverse('sequence', args=[self.run.pk, visit.position])}?step={self._steps[visit.moves[0]]}",
+            )
+            for visit in visits_of(self.plan)
+        ]
+
+    def visits_by(self, crane: int) -> list[VisitRow]:
+        return [row for row in self.visits if row.visit.crane == crane]
+
+    @cached_property
+    def cranes(self) -> list[CraneRow]:
+        rows = []
+        for time in crane_times([row.visit for row in self.visits], len(self.settings.cranes)):
+            own = self.visits_by(time.crane)
+            bays = [row.bay for row, last in zip(own, [None, *own], strict=False) if not last or last.bay != row.bay]
+            utilisation = time.working_s / self.plan.makespan_s if self.plan.makespan_s else 0
+            rows.append(
+                CraneRow(time, self.settings.crane_name(time.crane), bays, own[-1].end if own else None, utilisation)
+            )
+        return rows

@@ -1,0 +1,96 @@
+import gzip
+from io import BytesIO
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from kutay.calls.bay_drawing import BayFrame
+from kutay.calls.views import get_call, neighbours
+from kutay.charts import fitness_chart
+from kutay.reports import charts
+from kutay.reports.report import Report
+from kutay.reports.stepping import stays_through
+from kutay.runs.models import Status
+from kutay.runs.views import get_run
+from solvers.check.operating import heeling
+
+MOVES_PER_PAGE = 250
+
+
+def _report(pk: int) -> Report:
+    run = get_run(pk)
+    if run.status != Status.DONE:
+        raise Http404("This run has no schedule.")
+    return Report(run)
+
+
+def _page(request: HttpRequest, report: Report, name: str, **context: Any) -> HttpResponse:
+    shared = {"report": report, "run": report.run, "call": report.call, "tab": "reports", "sheet": name}
+    return render(request, f"reports/{name}.html", shared | context)
+
+
+def latest(request: HttpRequest, pk: int, tab: str) -> HttpResponse:
+    call = get_call(pk)
+    if run := call.runs.latest_schedule():
+        return redirect("sequences" if tab == "sequencing" else "report", run.pk)
+    return render(request, "reports/none.html", {"call": call, "tab": tab})
+
+
+def overview(request: HttpRequest, pk: int) -> HttpResponse:
+    report = _report(pk)
+    figures = report.plan.moves and {
+        "gantt": charts.gantt(report),
+        "positions": charts.positions(report),
+        "utilisation": charts.utilisation(report),
+        "fitness": fitness_chart({report.run.inputs.method_name: [report.plan.history]}, report.plan.lower_bound_s),
+    }
+    return _page(request, report, "overview", charts=figures)
+
+
+def schedule(request: HttpRequest, pk: int) -> HttpResponse:
+    report = _report(pk)
+    return _page(
+        request, report, "schedule", by_crane=[(row, report.visits_by(row.time.crane)) for row in report.cranes]
+    )
+
+
+def crane(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    report = _report(pk)
+    if not 1 <= number <= len(report.cranes):
+        raise Http404("The schedule has no such crane.")
+    moves = [move for move in report.plan.moves if move.crane == number]
+    page = Paginator(moves, MOVES_PER_PAGE).get_page(request.GET.get("page"))
+    context = {"crane": report.cranes[number - 1], "visits": report.visits_by(number), "page": page}
+    return _page(request, report, "crane", rows=report.move_rows(list(page)), **context)
+
+
+def sequence(request: HttpRequest, pk: int, position: int | None = None) -> HttpResponse:
+    report = _report(pk)
+    if position is None:
+        return redirect("sequence", pk, min(report.moves_at)) if report.moves_at else redirect(report.run)
+    if position not in report.moves_at:
+        raise Http404("The schedule has no work there.")
+    stowage, moves, vessel = report.run.stowage(), report.moves_at[position], report.plan.vessel
+    frame = BayFrame(stowage, vessel.section_at[position])
+    timeline = [(move, position) for move in moves]
+    curve = heeling(timeline, stowage.arrival, stowage.departure, vessel, report.settings)[position]
+    return _page(
+        request,
+        report,
+        "sequence",
+        tab="sequencing",
+        section=vessel.section_at[position],
+        sections=[vessel.section_at[at] for at in report.moves_at],
+        frame=frame,
+        panels=frame.panels(stays_through(stowage, frame.arrival, moves)),
+        rows=report.move_rows(moves),
+        heeling=charts.heeling_chart(curve, report.settings.heel_limit_t_m),
+        **neighbours(report.moves_at, position),
+    )
+
+
+def plan_file(request: HttpRequest, pk: int) -> FileResponse:
+    data = BytesIO(gzip.decompress(_report(pk).schedule.packed))
+    return FileResponse(data, as_attachment=True, filename=f"schedule-{pk}.json")

@@ -1,0 +1,1 @@
+"""Planning in the background: queue, progress, cancel and recovery."""

@@ -1,0 +1,36 @@
+"""What a run is asked to do, apart from the bay plans."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from solvers.cranes.published import Tuning
+from solvers.errors import InputError
+from solvers.settings import Settings
+
+FORMAT = 1
+METHODS = {"best": "Best", "grasp-ga": "GRASP-GA", "aco": "Ant colony", "classical": "Classical"}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    settings: Settings
+    method: str = "best"
+    seconds: float = 5
+    seed: int = 0
+    tuning: Tuning = field(default_factory=Tuning)
+
+    @property
+    def method_name(self) -> str:
+        return METHODS[self.method]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format": FORMAT, **vars(self), "settings": self.settings.to_json(), "tuning": asdict(self.tuning)}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Inputs:
+        if data["format"] > FORMAT:
+            raise InputError(f"the run has format {data['format']}, which needs a newer Kutay")
+        settings, tuning = Settings.from_json(data["settings"]), Tuning.from_json(data["tuning"])
+        return cls(settings, data["method"], data["seconds"], data["seed"], tuning)

@@ -1,0 +1,145 @@
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+from functools import cached_property, lru_cache
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from kutay.calls.models import Call, Revision, stowage_of
+from kutay.calls.packed import unpack
+from kutay.runs.inputs import Inputs
+from solvers.plan import Plan, Sample
+from solvers.planning.figures import Figures
+from solvers.ship import call as ship_call
+
+SILENCE = timedelta(seconds=15)  # after this, a run or a worker counts as dead
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def active(self) -> RunQuerySet:
+        return self.filter(status__in=ACTIVE)
+
+    def with_figures(self) -> RunQuerySet:
+        return self.select_related("schedule", "author").defer("schedule__packed")
+
+    def latest_schedule(self) -> Run | None:
+        """The last that a planner asked for by itself."""
+        return self.filter(status=Status.DONE, in_study=False).with_figures().first()
+
+
+class Run(models.Model):
+    """One request for a schedule. This row is the truth about it; Celery's messages only wake the workers."""
+
+    call = models.ForeignKey(Call, models.CASCADE, related_name="runs")
+    arrival = models.ForeignKey(Revision, models.RESTRICT, related_name="+")
+    departure = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
+    port = models.CharField(max_length=10, blank=True)
+    profile = models.JSONField(null=True)
+    options = models.JSONField()
+    in_study = models.BooleanField(default=False)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    tries = models.PositiveSmallIntegerField(default=0)
+    worker = models.CharField(max_length=100, blank=True)
+    heartbeat_at = models.DateTimeField(null=True)
+    stage = models.CharField(max_length=100, blank=True)
+    progress = models.FloatField(default=0)
+    history = models.JSONField(default=list)
+    stop_early = models.BooleanField(default=False)
+    error = models.TextField(blank=True)
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Schedule {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("report" if self.status == Status.DONE else "run", args=[self.pk])
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return Inputs.from_json(self.options)
+
+    @property
+    def samples(self) -> list[Sample]:
+        return [Sample(*sample) for sample in self.history]
+
+    @property
+    def finish(self) -> datetime:
+        return self.call.clock(self.schedule.figures.makespan_s)
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the call has changed since."""
+        call = self.call
+        now = call.arrival_id, call.departure_id, call.port, call.vessel.profile, call.berthing_side
+        return now != (self.arrival_id, self.departure_id, self.port, self.profile, self.inputs.settings.berthing_side)
+
+    def stowage(self) -> ship_call.Call:
+        return stowage_of(self.arrival, self.departure, self.port, self.profile)
+
+
+class Schedule(models.Model):
+    """A plan that the checker has replayed."""
+
+    FORMAT = 1  # of `summary`; the plan carries its own
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True)
+    packed = models.BinaryField()
+    summary = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Schedule {self.pk}"
+
+    @cached_property
+    def figures(self) -> Figures:
+        return Figures(**self.summary["figures"])
+
+    @property
+    def single_cycling_s(self) -> float | None:
+        return self.summary["single_cycling_s"]
+
+    def plan(self) -> Plan:
+        return _plan(bytes(self.packed))
+
+
+@lru_cache(maxsize=8)
+def _plan(packed: bytes) -> Plan:
+    return Plan.from_json(unpack(packed))
+
+
+class Worker(models.Model):
+    name = models.CharField(max_length=100, primary_key=True)
+    processes = models.PositiveSmallIntegerField()
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def capacity(cls) -> int:
+        """How many runs the living workers take at a time."""
+        return sum(cls.objects.filter(seen_at__gt=timezone.now() - SILENCE).values_list("processes", flat=True))

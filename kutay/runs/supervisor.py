@@ -1,0 +1,60 @@
+"""Keeps a Celery worker alive, says so in the database, and recovers lost runs."""
+
+import logging
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+from django.db import DatabaseError, connection
+from django.utils import timezone
+
+from kutay.runs import queue
+from kutay.runs.models import SILENCE, Run, Worker
+
+NAME_VARIABLE = "KUTAY_WORKER_NAME"
+PATROL_S = 2
+logger = logging.getLogger(__name__)
+
+
+def supervise(processes: int, stop: threading.Event) -> None:
+    name = f"{socket.gethostname()[:80]}-{secrets.token_hex(4)}"
+    celery = _launch(name, processes)
+    try:
+        while not stop.is_set():
+            try:
+                if celery.poll() is not None:
+                    logger.error("The worker ended with status %s, and is started again", celery.returncode)
+                    _kill(celery)
+                    queue.give_back(Run.objects.filter(worker=name))
+                    celery = _launch(name, processes)
+                Worker.objects.update_or_create({"processes": processes, "seen_at": timezone.now()}, name=name)
+                Worker.objects.filter(seen_at__lt=timezone.now() - SILENCE).delete()
+                queue.recover()
+            except DatabaseError as error:
+                logger.error("The database cannot be reached: %s", error)
+                connection.close()
+            stop.wait(PATROL_S)
+    finally:
+        # A run's row holds all that it needs, so there is nothing to wind down.
+        _kill(celery)
+        with suppress(DatabaseError):
+            queue.give_back(Run.objects.filter(worker=name), counts_as_try=False)
+            Worker.objects.filter(name=name).delete()
+
+
+def _launch(name: str, processes: int) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", "celery", "--app=kutay.celery", "--quiet", "worker", f"--concurrency={processes}"]
+    command += [f"--hostname=kutay@{name}", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+    environment = {**os.environ, NAME_VARIABLE: name, "CELERY_SKIP_CHECKS": "1"}
+    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, start_new_session=True)
+
+
+def _kill(celery: subprocess.Popen[bytes]) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(celery.pid, signal.SIGKILL)
+    celery.communicate()

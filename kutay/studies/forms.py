@@ -1,0 +1,60 @@
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+
+from kutay.runs.forms import CraneChoiceForm, SearchForm
+from kutay.runs.inputs import METHODS, Inputs
+from solvers.settings import MOST_CRANES, Crane
+
+MOST_REPLICATIONS = 20
+MOST_SEARCH_S = 3600
+
+
+def _within_limit(cases: list[Inputs]) -> list[Inputs]:
+    total_s = sum(case.seconds for case in cases)
+    if total_s > MOST_SEARCH_S:
+        raise forms.ValidationError(
+            f"These {len(cases)} runs would search for {total_s:,.0f} s; the limit is {MOST_SEARCH_S:,} s."
+        )
+    return cases
+
+
+class MethodsForm(CraneChoiceForm):
+    prefix = "methods"
+    methods = forms.MultipleChoiceField(
+        choices=METHODS,
+        initial=list(METHODS),
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Choose at least one method."},
+    )
+    replications = forms.IntegerField(min_value=1, max_value=MOST_REPLICATIONS, initial=3)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if not self.errors:
+            settings, methods = self.settings(data["cranes"]), [name for name in METHODS if name in data["methods"]]
+            seeds = range(1, data["replications"] + 1)
+            self.cases = _within_limit(
+                [Inputs(settings, name, data["seconds"], seed) for seed in seeds for name in methods]
+            )
+        return data
+
+
+class CranesForm(SearchForm):
+    prefix = "cranes"
+    most = forms.IntegerField(label="From one crane up to", min_value=2, max_value=MOST_CRANES, initial=8)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["seconds"] = 2
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if not self.errors:
+            # The question is what the ship can take, so the cranes bring their speeds but not their places.
+            own = [Crane(crane.name, *crane.for_solver().speeds) for crane in self.terminal.cranes.all()]
+            extra = [replace(own[-1] if own else Crane(), name=f"Extra {n}") for n in range(1, MOST_CRANES + 1)]
+            fleets = [(own + extra)[:count] for count in range(1, data["most"] + 1)]
+            self.cases = _within_limit([Inputs(self.settings(fleet), seconds=data["seconds"]) for fleet in fleets])
+        return data

@@ -1,0 +1,79 @@
+"""What the finished runs of a study amount to."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from kutay.charts import COLOURS, chart, fitness_chart
+from kutay.formats.durations import duration
+from kutay.runs.models import Run
+
+CROWDED_SHARE = 0.95  # of the makespan; from here on, the heaviest neighbouring bays are what sets it
+
+
+class CraneCount(NamedTuple):
+    run: Run
+    cranes: int
+    gain_s: float | None  # on the count before
+    crowded: bool
+
+
+def compare_methods(runs: Sequence[Run]) -> dict[str, Any]:
+    figures = ("makespan_s", "extra_handling_s", "gap", "search_s")
+    table = pd.DataFrame(
+        {
+            "method": run.inputs.method_name,
+            "run": run,
+            **{name: getattr(run.schedule.figures, name) for name in figures},
+        }
+        for run in runs
+    )
+    by_method = table.groupby("method", sort=False)
+    summary = (
+        by_method[list(figures)].mean().join(by_method["makespan_s"].agg(["min", "max", "std", "count", "idxmin"]))
+    )
+    summary["over_quickest"] = summary["makespan_s"] / summary["makespan_s"].min() - 1
+    summary["best_run"] = [runs[index] for index in summary["idxmin"]]
+    histories = {name: [run.samples for run in group["run"]] for name, group in by_method}
+    return {
+        "methods": summary.fillna({"std": 0}).reset_index().to_dict("records"),
+        "chart": fitness_chart(histories, runs[0].schedule.figures.lower_bound_s),
+    }
+
+
+def count_cranes(runs: Sequence[Run]) -> dict[str, Any]:
+    rows: list[CraneCount] = []
+    for run in runs:
+        figures = run.schedule.figures
+        gain_s = rows[-1].run.schedule.figures.makespan_s - figures.makespan_s if rows else None
+        crowded = figures.crowded_s >= CROWDED_SHARE * figures.makespan_s > 0
+        rows.append(CraneCount(run, len(run.inputs.settings.cranes), gain_s, crowded))
+    counts, results = [row.cranes for row in rows], [run.schedule.figures for run in runs]
+    last = results[-1]
+
+    def line(name: str, seconds: list[float], **options: Any) -> go.Scatter:
+        hover = [f"{name}: {duration(time_s)}" for time_s in seconds]
+        return go.Scatter(
+            x=counts, y=[s / 3600 for s in seconds], name=name, hovertext=hover, hoverinfo="text", **options
+        )
+
+    urls = [run.get_absolute_url() for run in runs]
+    traces = [
+        line("Makespan", [f.makespan_s for f in results], customdata=urls, line_color=COLOURS[0], marker_size=9),
+        line("Lower bound", [f.lower_bound_s for f in results], mode="lines", line={"color": "#555555", "dash": "dot"}),
+        line(
+            f"Work in bay {' and '.join(last.crowded_bays)}",
+            [last.crowded_s] * len(rows),
+            mode="lines",
+            line={"color": COLOURS[1], "dash": "dash"},
+        ),
+    ]
+    axes = {"xaxis": {"title": "Cranes", "dtick": 1}, "yaxis": {"title": "Hours", "rangemode": "tozero"}}
+    return {
+        "counts": rows,
+        "enough": next((row for row in rows if row.crowded), None),
+        "last": last,
+        "chart": chart(traces, 340, **axes),
+    }

@@ -1,0 +1,10 @@
+from django.urls import path
+
+from kutay.studies import views
+
+urlpatterns = [
+    path("calls/<int:pk>/studies/", views.studies, name="studies"),
+    path("studies/<int:pk>/", views.study_page, name="study"),
+    path("studies/<int:pk>/progress/", views.progress, name="study-progress"),
+    path("studies/<int:pk>/cancel/", views.cancel, name="study-cancel"),
+]

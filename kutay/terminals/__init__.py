@@ -1,0 +1,1 @@
+"""Terminals: their cranes, timing and operating rules."""

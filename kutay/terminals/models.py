@@ -1,0 +1,124 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+
+from solvers import settings as rules
+
+DEFAULTS = {**vars(rules.Settings()), **vars(rules.Crane())}
+TIMINGS = {"kinematic": "Kinematic", "fixed": "Fixed cycle times"}
+DUAL_CYCLING = {"everywhere": "Everywhere", "hold": "Below deck only", "off": "Off: single cycling"}
+
+
+def _setting(name: str, label: str, help_text: str = "") -> dict[str, Any]:
+    """The options of a field that holds the solvers' setting of that name."""
+    least, most = rules.LIMITS[name]
+    optional = DEFAULTS[name] is None
+    return {
+        "verbose_name": label,
+        "help_text": help_text,
+        "validators": [MinValueValidator(least), MaxValueValidator(most)],
+        **({"null": True, "blank": True} if optional else {"default": DEFAULTS[name]}),
+    }
+
+
+def _values(row: models.Model, kind: Any) -> dict[str, Any]:
+    columns = {field.name for field in row._meta.fields}
+    return {item.name: getattr(row, item.name) for item in fields(kind) if item.name in columns}
+
+
+class Terminal(models.Model):
+    name = models.CharField(max_length=100, unique=True)
+    port = models.CharField("port code", max_length=10, blank=True, help_text="As in the bay plans, such as NLRTM.")
+    time_zone = models.CharField(max_length=64, default="UTC")
+
+    timing = models.CharField(max_length=10, choices=TIMINGS, default="kinematic")
+    travel_s = models.FloatField(**_setting("travel_s", "travel per position, s", "One 40 ft bay, with setting up."))
+    cover_s = models.FloatField(**_setting("cover_s", "hatch cover, each way, s"))
+    transfer_s = models.FloatField(**_setting("transfer_s", "restow to another bay, s", "Over the quay, by truck."))
+    single_s = models.FloatField(**_setting("single_s", "single cycle, s"))
+    dual_s = models.FloatField(**_setting("dual_s", "dual cycle, s", "A load and a discharge together."))
+    shift_s = models.FloatField(**_setting("shift_s", "shift on board, s"))
+    row_pitch_m = models.FloatField(**_setting("row_pitch_m", "row pitch, m"))
+    box_height_m = models.FloatField(**_setting("box_height_m", "box height, m"))
+    high_cube_height_m = models.FloatField(**_setting("high_cube_height_m", "high cube height, m"))
+    hold_tier_m = models.FloatField(**_setting("hold_tier_m", "hold tier, m"))
+    lane_m = models.FloatField(**_setting("lane_m", "truck lane to ship's side, m"))
+    truck_bed_m = models.FloatField(**_setting("truck_bed_m", "truck bed, m"))
+    clearance_m = models.FloatField(**_setting("clearance_m", "clearance over stacks, m"))
+    deck_m = models.FloatField(**_setting("deck_m", "covers above the quay, m"))
+    starts_stops_s = models.FloatField(**_setting("starts_stops_s", "starts and stops per leg, s"))
+    landing_s = models.FloatField(**_setting("landing_s", "each landing, s"))
+
+    dual_cycling = models.CharField(max_length=10, choices=DUAL_CYCLING, default="everywhere")
+    safety_bays = models.IntegerField(**_setting("safety_bays", "safety distance", "Free 40 ft bays between cranes."))
+    one_hatch_open = models.BooleanField("one hatch open at a time", default=False)
+    parking = models.BooleanField("restows may be parked on board", default=True)
+    heel_limit_t_m = models.FloatField(**_setting("heel_limit_t_m", "heeling limit, t·m", "Per bay. Empty: no limit."))
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("terminal", args=[self.pk])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def settings(self, cranes: Sequence[rules.Crane], **changes: Any) -> rules.Settings:
+        return rules.Settings(**{**_values(self, rules.Settings), "cranes": tuple(cranes), **changes})
+
+
+class Crane(models.Model):
+    """Places and positions count from the bow of a ship that lies starboard side to the quay."""
+
+    terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="cranes")
+    place = models.PositiveSmallIntegerField(validators=[MinValueValidator(1), MaxValueValidator(99)])
+    name = models.CharField(max_length=30)
+    hoist_loaded_m_per_min = models.FloatField(**_setting("hoist_loaded_m_per_min", "hoist loaded, m/min"))
+    hoist_empty_m_per_min = models.FloatField(**_setting("hoist_empty_m_per_min", "hoist empty, m/min"))
+    trolley_m_per_min = models.FloatField(**_setting("trolley_m_per_min", "trolley, m/min"))
+    gantry_m_per_min = models.FloatField(**_setting("gantry_m_per_min", "gantry, m/min"))
+    ready_s = models.FloatField(**_setting("ready_s", "ready after, s"))
+    start_position = models.IntegerField(**_setting("start_position", "starts at position"))
+    first_position = models.IntegerField(**_setting("first_position", "reach from"))
+    last_position = models.IntegerField(**_setting("last_position", "reach to"))
+
+    class Meta:
+        ordering = ["place", "pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def for_solver(self) -> rules.Crane:
+        return rules.Crane(**_values(self, rules.Crane))
+
+
+def from_the_bow(cranes: Sequence[rules.Crane], berthing_side: str, last_position: int) -> list[rules.Crane]:
+    """A ship that lies port side to points the other way, so it meets the quay's cranes in mirror image."""
+    if berthing_side == "starboard":
+        return list(cranes)
+
+    def mirrored(position: int | None) -> int | None:
+        least, most = rules.LIMITS["start_position"]
+        return None if position is None else int(min(max(last_position + 1 - position, least), most))
+
+    return [
+        replace(
+            crane,
+            start_position=mirrored(crane.start_position),
+            first_position=mirrored(crane.last_position),
+            last_position=mirrored(crane.first_position),
+        )
+        for crane in reversed(cranes)
+    ]

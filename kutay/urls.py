@@ -1,0 +1,17 @@
+from django.contrib import admin
+from django.contrib.auth import views as auth
+from django.urls import include, path
+
+from kutay import views
+
+admin.site.site_header = admin.site.site_title = "Kutay"
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("healthz", views.healthz, name="healthz"),
+    path("login/", auth.LoginView.as_view(template_name="accounts/login.html"), name="login"),
+    path("logout/", auth.LogoutView.as_view(), name="logout"),
+    path("password/", views.PasswordView.as_view(), name="password"),
+    path("admin/", admin.site.urls),
+    *(path("", include(f"kutay.{app}.urls")) for app in ("terminals", "calls", "runs", "reports", "studies")),
+]

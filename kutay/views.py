@@ -1,0 +1,42 @@
+"""The pages that belong to no one app."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse_lazy
+
+from kutay.calls.models import Call
+from kutay.runs.models import Run
+from kutay.terminals.models import Terminal
+
+CALLS_PER_PAGE = 50
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    calls = Call.objects.select_related("vessel__terminal")
+    if text := request.GET.get("q", "").replace("\0", "").strip():
+        calls = calls.filter(Q(vessel__name__icontains=text) | Q(voyage__icontains=text))
+    page = Paginator(calls, CALLS_PER_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "rows": [(call, call.runs.latest_schedule()) for call in page],
+        "search": text,
+        "active": Run.objects.active().select_related("call__vessel")[:10],
+        "has_terminal": Terminal.objects.exists(),
+    }
+    return render(request, "home.html", context)
+
+
+@login_not_required
+def healthz(request: HttpRequest) -> HttpResponse:
+    return HttpResponse("ok\n", content_type="text/plain")
+
+
+class PasswordView(SuccessMessageMixin, PasswordChangeView):
+    template_name = "accounts/password.html"
+    success_url = reverse_lazy("home")
+    success_message = "Your password is changed."

@@ -1,0 +1,11 @@
+#!/usr/bin/env python
+"""Django's administration commands, on the same data as `kutay serve`."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+if __name__ == "__main__":
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "kutay.settings")
+    execute_from_command_line(sys.argv)
