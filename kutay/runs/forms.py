@@ -14,6 +14,7 @@ from solvers.settings import MOST_CRANES, Crane, Settings
 MOST_SECONDS = 600
 USUAL_CRANES = 4
 PARAMETERS = {
+    "Genetic algorithm and ant colony": {"replications": "Replications"},
     "GRASP": {"grasp_threshold": "Threshold r", "grasp_seeds": "Seeds per bay"},
     "Genetic algorithm": {
         "population": "Population",
@@ -23,7 +24,6 @@ PARAMETERS = {
         "mutation_percent": "Mutation, %",
         "decay_percent": "Mutation decay, %",
         "swaps": "Swaps per mutation",
-        "replications": "Replications",
         "stall_generations": "Stop after idle generations",
     },
     "Ant colony": {
@@ -45,7 +45,7 @@ class SearchForm(forms.Form):
     def __init__(self, *args: Any, call: Call, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.call, self.terminal = call, call.vessel.terminal
-        self.initial |= {"timing": self.terminal.timing, "dual_cycling": self.terminal.dual_cycling}
+        self.initial.update(timing=self.terminal.timing, dual_cycling=self.terminal.dual_cycling)
 
     def settings(self, cranes: list[Crane]) -> Settings:
         """`cranes` are in the quay's order."""
@@ -59,7 +59,7 @@ class SearchForm(forms.Form):
 
 
 class CraneChoiceForm(SearchForm):
-    cranes = forms.ModelMultipleChoiceField(
+    cranes: forms.ModelMultipleChoiceField = forms.ModelMultipleChoiceField(
         None, widget=forms.CheckboxSelectMultiple, error_messages={"required": "Choose at least one crane."}
     )
 

@@ -73,3 +73,9 @@ def heel_window(curve: list[tuple[Move, float]], limit_t_m: float) -> tuple[floa
     """The two plans fix where a section starts and ends, so the limit is on straying beyond both."""
     final = curve[-1][1]
     return min(0, final) - limit_t_m, max(0, final) + limit_t_m
+
+
+def peak_heel_t_m(curve: list[tuple[Move, float]]) -> float:
+    """The lowest limit that the curve keeps."""
+    least, most = heel_window(curve, 0)
+    return max(0, *(max(least - moment, moment - most) for _, moment in curve))

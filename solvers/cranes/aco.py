@@ -1,17 +1,25 @@
 """The ant colony of Eldemir and Taner (2025)."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from solvers.compiled import kernel, pick
 from solvers.cranes.lists import makespans, nearest_in_reach, work_lists
-from solvers.cranes.problem import Piece, SplitProblem
+from solvers.cranes.problem import Piece, SplitProblem, Tables
+from solvers.cranes.replications import replicate
 from solvers.errors import check_limits
 from solvers.search import Search
 
 FAINTEST = 1e-200  # keeps the roulette from dividing by nothing
-LIMITS = {"ants": (1, 2000), "deposit": (0, 1000), "evaporation": (0, 0.99), "stall_rounds": (1, 100_000)}
+LIMITS = {
+    "ants": (1, 2000),
+    "deposit": (0, 1000),
+    "evaporation": (0, 0.99),
+    "replications": (1, 30),
+    "stall_rounds": (1, 100_000),
+}
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,7 @@ class AcoParameters:
     ants: int
     deposit: float  # the paper's delta
     evaporation: float  # the paper's rho
+    replications: int = 5
     stall_rounds: int = 200
 
     def __post_init__(self) -> None:
@@ -30,29 +39,36 @@ ACO_PRESETS = {"small": AcoParameters(50, 1, 0.2), "large": AcoParameters(50, 2,
 
 def ant_colony(problem: SplitProblem, search: Search, parameters: AcoParameters, target: float = 0) -> list[Piece]:
     """The tasks must be indivisible."""
-    tables, tasks, count = problem.tables, len(problem.tasks), len(problem.cranes)
-    in_reach = nearest_in_reach(tables)
-    pheromone = np.ones((tasks + count, tasks))  # from each task, then from each crane's start
+    begin = partial(Colony, problem.tables, parameters, search)
+    return work_lists(problem.tables, *replicate(begin, "Ant colony", parameters.replications, search, target))
 
-    def walk() -> tuple[float, np.ndarray, np.ndarray, float]:
-        orders, cranes = _walk(pheromone, parameters.ants, search.draw_seed())
-        cranes = np.ascontiguousarray(in_reach[cranes, np.arange(tasks)])
-        fitness = makespans(tables, orders, cranes)
-        return fitness.min(), orders[fitness.argmin()], cranes[fitness.argmin()], fitness.mean()
 
-    best, order, cranes, mean = walk()
-    search.record(best, mean)
-    idle = 0
-    for _ in search.rounds("Ant colony"):
-        if best <= target + 1e-6 or idle >= parameters.stall_rounds:
-            break
-        pheromone = lay_pheromone(pheromone, order, cranes, parameters)
-        quickest, new_order, new_cranes, mean = walk()
-        idle += 1
-        if quickest < best:
-            best, order, cranes, idle = quickest, new_order, new_cranes, 0
-        search.record(best, mean)
-    return work_lists(tables, order, cranes)
+class Colony:
+    def __init__(self, tables: Tables, parameters: AcoParameters, search: Search) -> None:
+        self._tables, self._parameters, self._search = tables, parameters, search
+        self._in_reach = nearest_in_reach(tables)
+        cranes, tasks = tables.earliest.shape
+        self._pheromone = np.ones((tasks + cranes, tasks))  # from each task, then from each crane's start
+        self.best, self._idle_rounds = np.inf, 0
+        self._send_ants()
+
+    @property
+    def stalled(self) -> bool:
+        return self._idle_rounds >= self._parameters.stall_rounds
+
+    def advance(self) -> None:
+        self._pheromone = lay_pheromone(self._pheromone, *self.champion, self._parameters)
+        self._send_ants()
+
+    def _send_ants(self) -> None:
+        orders, cranes = _walk(self._pheromone, self._parameters.ants, self._search.draw_seed())
+        cranes = np.ascontiguousarray(self._in_reach[cranes, np.arange(cranes.shape[1])])
+        fitness = makespans(self._tables, orders, cranes)
+        leader, self.mean = int(fitness.argmin()), float(fitness.mean())
+        self._idle_rounds += 1
+        if fitness[leader] < self.best:
+            self.best, self._idle_rounds = float(fitness[leader]), 0
+            self.champion: tuple[np.ndarray, np.ndarray] = orders[leader], cranes[leader]
 
 
 def lay_pheromone(

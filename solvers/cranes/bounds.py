@@ -42,7 +42,7 @@ def split_bound(problem: SplitProblem, least_work: Mapping[int, float] | None = 
     arrives[np.isinf(problem.tables.earliest[:, [task_at[at] for at in positions]])] = np.inf
     times = np.array([least_work[at] for at in positions])
     places = np.array(positions)
-    crowded, crowded_positions = 0.0, (positions[0],)
+    crowded, crowded_positions = 0.0, tuple(positions[:1])
     for first, at in enumerate(positions):
         for end in range(first + 1, int(np.searchsorted(places, at + problem.safety_bays, side="right")) + 1):
             time = arrives[:, first:end].min() + times[first:end].sum() + (end - first - 1) * problem.travel

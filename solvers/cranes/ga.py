@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from solvers.compiled import kernel, pick
 from solvers.cranes.lists import makespans, nearest_in_reach, work_lists
 from solvers.cranes.problem import Piece, SplitProblem, Tables
+from solvers.cranes.replications import replicate
 from solvers.errors import check_limits, choice
 from solvers.search import Search
 
@@ -54,23 +56,9 @@ GA_PRESETS = {
 
 
 def genetic(problem: SplitProblem, search: Search, parameters: GaParameters, target: float = 0) -> list[Piece]:
-    """The best of all replications. The tasks must be indivisible."""
-    best: Population | None = None
-    for replication in range(1, parameters.replications + 1):
-        population = Population(problem.tables, parameters, search.random)
-        search.record(population.best, population.mean, replication)
-        stage = f"Genetic algorithm, replication {replication} of {parameters.replications}"
-        for _ in search.rounds(stage, 1 / (parameters.replications - replication + 1)):
-            if population.best <= target + 1e-6 or population.stalled_for >= parameters.stall_generations:
-                break
-            population.breed()
-            search.record(population.best, population.mean, replication)
-        if best is None or population.best < best.best:
-            best = population
-        if search.stopped or best.best <= target + 1e-6:
-            break
-    assert best is not None
-    return work_lists(problem.tables, *best.champion)
+    """The tasks must be indivisible."""
+    begin = partial(Population, problem.tables, parameters, search.random)
+    return work_lists(problem.tables, *replicate(begin, "Genetic algorithm", parameters.replications, search, target))
 
 
 class Population:
@@ -85,7 +73,11 @@ class Population:
         cranes = np.sort(random.integers(count, size=(size, tasks)), axis=1)[:, tables.position.argsort().argsort()]
         self._adopt(orders, *self._evaluate(orders, cranes))
 
-    def breed(self) -> None:
+    @property
+    def stalled(self) -> bool:
+        return self.stalled_for >= self._parameters.stall_generations
+
+    def advance(self) -> None:
         parameters, random = self._parameters, self._random
         elite = np.argsort(self.fitness, kind="stable")[
             : math.ceil(parameters.population * parameters.elite_percent / 100)

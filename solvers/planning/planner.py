@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.check import check_moves
+from solvers.check.operating import heeling, peak_heel_t_m
 from solvers.cranes.bounds import split_bound
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice
-from solvers.plan import Plan
+from solvers.plan import Move, Plan
 from solvers.planning import methods
 from solvers.search import Search
 from solvers.sequencing.bounds import section_bound_s
@@ -40,12 +41,9 @@ def plan_call(
     else:
         sequenced, pieces = methods.published(works, settings, method, search, tuning or Tuning())
     search_s = round(search.elapsed_s, 3)
-    if heeling := [sequence.work.section.label for sequence in sequenced.sequences if not sequence.within_heel_limit]:
-        raise InputError(
-            f"bay {', '.join(heeling)}: no order of work was found within the heeling limit of "
-            f"{settings.heel_limit_t_m:g} t·m; raise the limit, or search for longer"
-        )
     moves = sequenced.moves(pieces)
+    if settings.heel_limit_t_m is not None:
+        _require_upright(call, settings, moves, settings.heel_limit_t_m)
     bound = split_bound(sequenced.problem, {w.section.position: s for w, s in zip(works, bounds_s, strict=True)})
     plan = Plan(
         call.vessel,
@@ -63,6 +61,17 @@ def plan_call(
     if broken := check_moves(plan, call.arrival, call.departure, call.vessel):
         raise UnsoundPlanError(f"the plan failed its own check, and was discarded: {broken[0]}")
     return plan
+
+
+def _require_upright(call: Call, settings: Settings, moves: Sequence[Move], limit_t_m: float) -> None:
+    timeline = [(move, move.position(call.vessel)) for move in moves]
+    curves = heeling(timeline, call.arrival, call.departure, call.vessel, settings)
+    peaks = {call.vessel.section_at[at].label: peak_heel_t_m(curve) for at, curve in sorted(curves.items())}
+    if over := [f"bay {bay} ({math.ceil(peak):,} t·m)" for bay, peak in peaks.items() if peak > limit_t_m + 0.001]:
+        raise InputError(
+            f"the best order of work found for {', '.join(over)} passes the heeling limit of {limit_t_m:,.10g} t·m; "
+            "raise the limit, or search for longer"
+        )
 
 
 def _section_bounds_s(works: Sequence[SectionWork], settings: Settings) -> list[float]:

@@ -95,7 +95,7 @@ class SectionWork:
         starboard_m = np.array([offsets_m[row] for row in self.rows], float)
         signs = (operations["kind"] == SET).astype(float) - (operations["kind"] == LIFT)
         final_heel = float((signs * operations["weight_t"] * starboard_m[operations["lane"]]).sum())
-        heel_limit = settings.heel_limit_t_m or math.inf
+        heel_limit = float(settings.heel_limit_t_m or math.inf)
         hold = operations["covers"][~operations["on_deck"]]
         self.layout = Layout(
             operations=operations,

@@ -28,7 +28,6 @@ class Settled:
     def __init__(self, work: SectionWork, choices: Choices) -> None:
         self.work = work
         self._steps = work.scratch.steps[: dispatch(work.layout, choices, work.scratch)].copy()
-        self.within_heel_limit = work.scratch.state[0]["excess_t_m"] < 1e-6
         self._layout = work.layout._replace(operations=work.layout.operations.copy())  # with this sequence's spots
         kinds = self._steps[:, 0]
         second_half = np.append(False, (kinds[:-1] == LOAD) & (kinds[1:] == DISCHARGE))

@@ -1,0 +1,1 @@
+"""Measurements of the solvers beside their rivals. `make bench` runs them."""

@@ -1,0 +1,32 @@
+"""What the pages' forms send."""
+
+import html
+import json
+import re
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils.html import strip_tags
+
+from solvers.generate.realistic import realistic_call
+from tests.ships import edi
+
+CALL_FORM = {"berthing_side": "starboard", "starts_at": "2026-03-02T06:00"}
+PLAN_FORM = {"method": "best", "timing": "kinematic", "dual_cycling": "everywhere", "seconds": 0.2}
+
+
+def upload(name, data):
+    return SimpleUploadedFile(name, data)
+
+
+def call_files(name="TEST SHIP", seed=1, teu=600, profile=False):
+    arrival, departure, vessel = realistic_call(teu, 0.7, 0.05, seed, name)
+    files = {"arrival": upload("in.edi", edi(arrival)), "departure": upload("out.edi", edi(departure))}
+    return files | ({"profile": upload("vessel.json", json.dumps(vessel.to_json()).encode())} if profile else {})
+
+
+def text_of(response):
+    return " ".join(html.unescape(strip_tags(response.content.decode())).split())
+
+
+def chart_of(response, name):
+    return json.loads(re.search(rf'id="{name}".*?<script[^>]*>(.*?)</script>', response.content.decode())[1])

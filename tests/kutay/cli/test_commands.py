@@ -1,0 +1,122 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+import termios
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from kutay.cli.main import main
+from tests.ships import HERE
+
+CALL = "arrival.edi departure.edi"
+
+
+@pytest.fixture
+def kutay(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(command):
+        return main(command.split()), *capsys.readouterr()
+
+    assert run("generate --teu 400 --seed 3 --out .")[0] == 0
+    return run
+
+
+def test_inspect_lists_every_container(kutay):
+    status, out, _ = kutay("inspect arrival.edi --json")
+    containers = json.loads(out)["containers"]
+    assert status == 0
+    assert len(containers) == Path("arrival.edi").read_text().count("EQD+")
+    assert containers[0].keys() >= {"number", "cell", "type", "length_ft", "weight_kg", "pol", "pod", "full"}
+    assert f"Containers       {len(containers)} in" in kutay("inspect arrival.edi")[1]
+
+
+@pytest.mark.parametrize("call", [CALL, f"{CALL} --vessel vessel.json", f"arrival.edi --port {HERE.lower()}"])
+def test_check_passes_what_plan_writes(kutay, call):
+    status, out, _ = kutay(f"plan {call} --cranes 2 --iterations 1 --out plan.json")
+    assert status == 0
+    assert ("inferred" in out) == ("--vessel" not in call)
+    assert kutay(f"check plan.json {call}")[0] == 0
+
+
+def test_check_exits_with_one_on_a_broken_rule(kutay):
+    kutay(f"plan {CALL} --iterations 1 --out plan.json")
+    plan = json.loads(Path("plan.json").read_text())
+    Path("plan.json").write_text(json.dumps({**plan, "moves": plan["moves"][1:]}))
+    status, out, _ = kutay(f"check plan.json {CALL}")
+    assert (status, out[:11]) == (1, "broken rule")
+
+
+def test_flags_and_a_settings_file_reach_the_plan(kutay):
+    Path("own.json").write_text('{"safety_bays": 2, "crane_details": [{"name": "North"}, {"trolley_m_per_min": 200}]}')
+    kutay(
+        f"plan {CALL} --settings own.json --timing fixed --single-cycle --set cover_s=300 --iterations 1 --out plan.json"
+    )
+    settings = json.loads(Path("plan.json").read_text())["settings"]
+    wanted = {"cranes": 2, "safety_bays": 2, "timing": "fixed", "dual_cycling": "off", "cover_s": 300}
+    assert {name: settings[name] for name in wanted} == wanted
+    assert [crane["trolley_m_per_min"] for crane in settings["crane_details"]] == [240, 200]
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("inspect missing.edi", "missing.edi: cannot be read"),
+        ("inspect vessel.json", "vessel.json: this is not a bay plan"),
+        ("plan cut.edi departure.edi", "the file is cut off"),
+        ("plan arrival.edi other/departure.edi", "two different ships"),
+        ("plan arrival.edi", "the port of call is needed"),
+        (f"plan {CALL} --cranes 0", "from 1 to 12 cranes, not 0"),
+        (f"plan {CALL} --set trolley_m_per_min=-5", "trolley_m_per_min must be between 5 and 600, not -5"),
+        (f"plan {CALL} --set colour=red", "no setting or parameter colour"),
+        (f"plan {CALL} --method magic", "--method must be one of"),
+        (f"plan {CALL} --seconds nan", "seconds must be a number"),
+        (f"plan {CALL} --vessel arrival.edi", "arrival.edi: line 1, column 1: not valid JSON"),
+        (f"plan {CALL} --out nowhere/plan.json", "cannot be written"),
+        (f"check vessel.json {CALL}", 'vessel.json: "format" is missing'),
+        ("solve split vessel.json", 'vessel.json: line 1: "tasks" is missing'),
+        ("generate --scenario 5 --out x", "the scenario must be one of"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_two(kutay, command, words):
+    Path("cut.edi").write_bytes(Path("arrival.edi").read_bytes()[:3000])
+    kutay("generate --scenario 1 --out other")
+    status, out, err = kutay(command)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+
+
+def test_solve_answers_each_line_in_order(kutay):
+    hatch = {"deck": [{"name": "A", "unload": 1, "load": 1}], "hold": [{"name": "B", "unload": 1, "load": 0}]}
+    Path("bays.jsonl").write_text("\n".join(json.dumps({"name": n, "hatches": [hatch] * n}) for n in (2, 1)))
+    answers = [json.loads(line) for line in kutay("solve bay bays.jsonl --method zhang-kim")[1].splitlines()]
+    assert [(answer["name"], answer["cycles"]) for answer in answers] == [(2, 5), (1, 3)]
+    assert answers[1]["sequence"] == [[None, "A"], [None, "B"], ["A", None]]
+    problem = {
+        "travel": 2,
+        "safety_bays": 1,
+        "cranes": [{"start_bay": 1, "ready": 5}],
+        "tasks": [{"bay": 3, "time": 10}],
+    }
+    Path("split.json").write_text(json.dumps(problem, indent=2))
+    answer = json.loads(kutay("solve split split.json")[1])
+    assert (answer["makespan"], answer["lower_bound"], answer["schedule"]) == (19, 19, [{"crane": 1, "start": 9}])
+
+
+def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(kutay):
+    screen, line = pty.openpty()
+    termios.tcsetwinsize(line, (24, 120))
+    command = [sys.executable, "-m", "kutay", "plan", *CALL.split(), "--seconds", "0.5"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=line):
+        os.close(line)
+        shown = b""
+        with suppress(OSError):
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    assert b"%|" in shown
+    assert kutay(f"plan {CALL} --iterations 1")[2] == ""

@@ -1,0 +1,57 @@
+import pytest
+
+from kutay.terminals.forms import CRANE_FIELDS, TerminalForm
+from kutay.terminals.models import Crane, Terminal, from_the_bow
+from solvers import settings as rules
+from tests.forms import text_of
+
+
+def form_data(terminal, **changes):
+    data = {name: getattr(terminal, name) for name in TerminalForm.base_fields}
+    cranes = list(terminal.cranes.all())
+    for index, crane in enumerate(cranes):
+        data |= {f"cranes-{index}-{name}": getattr(crane, name) for name in ("id", *CRANE_FIELDS)}
+    data |= {"cranes-TOTAL_FORMS": len(cranes), "cranes-INITIAL_FORMS": len(cranes)}
+    return {name: value for name, value in (data | changes).items() if value is not None and value is not False}
+
+
+def test_an_admins_changes_reach_the_solver(admin_client, terminal):
+    changes = {"cranes-1-trolley_m_per_min": 180, "cranes-2-DELETE": "on", "safety_bays": 2, "parking": False}
+    response = admin_client.post(f"/terminals/{terminal.pk}/edit/", form_data(terminal, **changes), follow=True)
+    assert "is saved" in text_of(response)
+    terminal.refresh_from_db()
+    settings = terminal.settings([crane.for_solver() for crane in terminal.cranes.all()])
+    cranes = (rules.Crane("QC 1"), rules.Crane("QC 2", trolley_m_per_min=180))
+    assert settings == rules.Settings(cranes, safety_bays=2, parking=False)
+
+
+def test_a_planner_reads_a_terminal_but_cannot_change_it(planner, terminal):
+    assert "QC 3" in text_of(planner.get(f"/terminals/{terminal.pk}/"))
+    assert "North Quay" in text_of(planner.get("/terminals/"))
+    for url in (f"/terminals/{terminal.pk}/edit/", "/terminals/new/"):
+        assert planner.post(url, form_data(terminal, name="Mine")).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"cranes-0-hoist_loaded_m_per_min": -90}, "greater than or equal to 5"),
+        ({"travel_s": "nan"}, "Enter a number"),
+        ({"dual_s": 400}, "105 to 210 s"),
+        ({"time_zone": "Mars/Olympus"}, "Select a valid choice"),
+        ({"cranes-0-name": "QC 2"}, "Two cranes have the name QC 2"),
+        ({"cranes-0-first_position": 9, "cranes-0-last_position": 2}, "The reach must run"),
+        ({"cranes-0-start_position": 9, "cranes-2-start_position": 2}, "cranes cannot cross"),
+    ],
+)
+def test_a_bad_value_is_named_and_nothing_is_saved(admin_client, terminal, changes, words):
+    before = list(Terminal.objects.values()), list(Crane.objects.values())
+    response = admin_client.post(f"/terminals/{terminal.pk}/edit/", form_data(terminal, name="New name", **changes))
+    assert words in text_of(response)
+    assert (list(Terminal.objects.values()), list(Crane.objects.values())) == before
+
+
+def test_a_ship_lying_port_side_to_meets_the_cranes_in_mirror_image():
+    quay = [rules.Crane("A", start_position=2, last_position=4), rules.Crane("B")]
+    assert from_the_bow(quay, "starboard", 10) == quay
+    assert from_the_bow(quay, "port", 10) == [rules.Crane("B"), rules.Crane("A", start_position=9, first_position=7)]

@@ -1,0 +1,109 @@
+"""Kutay as it is really run: its own processes, reached over HTTP."""
+
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from http.cookiejar import CookieJar
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+PATIENCE_S = 240  # covers compiling the solvers on a slow machine
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Command:
+    """A `kutay` command that runs until it is stopped."""
+
+    def __init__(self, folder, *arguments, **environment):
+        folder.mkdir(exist_ok=True)
+        inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+        self._log = folder / f"{arguments[0]}.log"
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "kutay", *arguments],
+                env={**inherited, "KUTAY_DATA_DIR": str(folder), **environment},
+                stdout=log,
+                stderr=log,
+            )
+
+    def __enter__(self):
+        try:
+            wait_for(lambda: "Ctrl-C" in self.output or self.process.poll() is not None, "the command to start")
+            assert self.process.poll() is None, self.output
+        except BaseException:
+            self.process.kill()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.process.send_signal(signal.SIGINT)
+        self.process.wait(30)
+        print(self.output)
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    @property
+    def url(self):
+        return re.search(r"(http://\S+)/", self.output)[1]
+
+    @property
+    def password(self):
+        return re.search(r"with the password (\S+)", self.output)[1]
+
+    def descendants(self):
+        rows = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
+        found = [self.process.pid]
+        for parent in found:
+            found += [int(pid) for pid, ppid in map(str.split, rows) if int(ppid) == parent]
+        return found[1:]
+
+
+def alive(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+    return bool(state) and not state.startswith("Z")
+
+
+class Session:
+    def __init__(self, url, password):
+        self._url, self._cookies = url, CookieJar()
+        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self._cookies))
+        self.get("/login/")
+        assert self.post("/login/", {"username": "admin", "password": password}) == "/"
+
+    def get(self, path):
+        with self._opener.open(self._url + path) as response:
+            return response.read().decode()
+
+    def post(self, path, data):
+        """Returns the path that the answer leads to."""
+        token = next(cookie.value for cookie in self._cookies if cookie.name == "csrftoken")
+        headers = {"Content-Type": MULTIPART_CONTENT, "X-CSRFToken": token}
+        with self._opener.open(Request(self._url + path, encode_multipart(BOUNDARY, data), headers)) as response:
+            return response.url.removeprefix(self._url)
+
+    def progress(self, run):
+        return json.loads(self.get(f"{run.removesuffix('report/')}progress/"))
+
+    def report(self, run):
+        wait_for(lambda: not self.progress(run)["active"], "the run to end")
+        return self.get(run)

@@ -1,0 +1,127 @@
+"""Small ships for tests: spelled out, or drawn at random."""
+
+from datetime import datetime
+from itertools import count
+
+from hypothesis import strategies as st
+
+from kutay.formats.baplie_writer import write_baplie
+from solvers.generate.realistic import realistic_call
+from solvers.planning.planner import plan_call
+from solvers.search import Search
+from solvers.settings import Crane, Settings
+from solvers.ship.bayplan import BayPlan, Container
+from solvers.ship.call import make_call
+from solvers.ship.cell import Cell, rows_abreast
+from solvers.ship.vessel import Cover, Section, Vessel
+
+HERE, ONWARD = "TRMER", "ITGOA"
+
+
+def box(name, cell, **details):
+    cell = Cell.parse(cell) if isinstance(cell, str) else cell
+    usual = {"length_ft": 20 if cell.is_twenty else 40, "weight_kg": 20_000, "pod": HERE if name[0] == "I" else ONWARD}
+    return Container(cell, name, **usual | details)
+
+
+def stow(**cells):
+    """`stow(I1="0020182")`. A name that starts with I is for this port."""
+    return BayPlan(tuple(box(name, cell) for name, cell in cells.items()), vessel="SAMPLE")
+
+
+def vessel_of(sections=4, panels=((4, 2), (1, 3))):
+    """Section n holds the bays around 4n - 2, and has the same covers as every other."""
+    made = [Section(at, (4 * at - 3, 4 * at - 2, 4 * at - 1)) for at in range(1, sections + 1)]
+    covers = [Cover(f"{s.label}-{n}", s.halves, rows, rows) for s in made for n, rows in enumerate(panels, 1)]
+    return Vessel(tuple(made), tuple(covers))
+
+
+def settings_of(cranes=1, timing="fixed", **changes):
+    return Settings((Crane(),) * cranes if isinstance(cranes, int) else tuple(cranes), timing, **changes)
+
+
+def planned(call, settings, method="best", rounds=3, seed=0):
+    return plan_call(call, settings, method, Search(None, seed, rounds))
+
+
+def generated_call(teu=600, exchange=0.7, restow_share=0.05, seed=1):
+    arrival, departure, vessel = realistic_call(teu, exchange, restow_share, seed)
+    return make_call(arrival, departure, vessel=vessel)
+
+
+def edi(plan):
+    return write_baplie(plan, datetime(2026, 1, 1))
+
+
+@st.composite
+def ships(draw):
+    """Arrival, departure and vessel. Any box may leave, stay, or end up anywhere else."""
+    random = draw(st.randoms(use_true_random=True))
+    rows = rows_abreast(draw(st.integers(1, 3)), draw(st.booleans()))
+    cut = draw(st.integers(1, len(rows)))
+    vessel = vessel_of(draw(st.integers(1, 6)), [tuple(part) for part in (rows[:cut], rows[cut:]) if part])
+    height, keep, reuse = (
+        draw(st.integers(1, 3)),
+        draw(st.sampled_from([0, 0.5, 0.9])),
+        draw(st.sampled_from([0, 0.1, 0.6])),
+    )
+    numbers = count(1)
+
+    def new(cell, letter):
+        return box(
+            f"{letter}{next(numbers)}",
+            cell,
+            weight_kg=random.randint(2, 30) * 1000,
+            type=random.choice(["42G1", "45G1"]),
+        )
+
+    def layer(bay, row, tier, on_twenties):
+        bays = (bay - 1, bay + 1) if on_twenties and random.random() < 0.4 else (bay,)
+        return [Cell(each, row, tier) for each in bays]
+
+    def pile(bay, row, floor, layers):
+        layers = list(layers)
+        for tier in range(floor + 2 * len(layers), floor + 2 * random.randint(0, height), 2):
+            layers.append(layer(bay, row, tier, not layers or len(layers[-1]) == 2))
+        return layers
+
+    arrival, departure, vacant = {}, {}, []
+    for bay in (section.bays[1] for section in vessel.sections):
+        for row, floor in ((row, floor) for row in rows for floor in (2, 82)):
+            before = pile(bay, row, floor, [])
+            kept = before[: random.randint(0, len(before))]
+            arrival |= {cell: new(cell, random.choice("IX")) for cells in before for cell in cells}
+            for cell in (cell for cells in pile(bay, row, floor, kept) for cell in cells):
+                if any(cell in cells for cells in kept) and random.random() < keep:
+                    departure[cell] = arrival[cell]
+                else:
+                    vacant.append(cell)
+    leaving = [item for cell, item in arrival.items() if cell not in departure]
+    random.shuffle(leaving)
+    for cell in vacant:
+        fits = [item for item in leaving if item.cell.is_twenty == cell.is_twenty and random.random() < reuse]
+        departure[cell] = leaving.pop(leaving.index(fits[0]))._replace(cell=cell) if fits else new(cell, "E")
+    return BayPlan(tuple(arrival.values())), BayPlan(tuple(departure.values())), vessel
+
+
+@st.composite
+def terminals(draw):
+    speeds = st.sampled_from([60, 90, 150])
+    cranes = [
+        Crane(
+            hoist_loaded_m_per_min=draw(speeds),
+            trolley_m_per_min=draw(speeds),
+            ready_s=draw(st.sampled_from([0, 0, 900])),
+        )
+        for _ in range(draw(st.sampled_from([1, 2, 2, 3, 4, 12])))
+    ]
+    return Settings(
+        tuple(cranes),
+        timing=draw(st.sampled_from(["fixed", "kinematic"])),
+        berthing_side=draw(st.sampled_from(["starboard", "port"])),
+        safety_bays=draw(st.integers(0, 2)),
+        shift_s=draw(st.sampled_from([30, 105, 200])),
+        dual_cycling=draw(st.sampled_from(["everywhere", "hold", "off"])),
+        one_hatch_open=draw(st.booleans()),
+        parking=draw(st.booleans()),
+    )
