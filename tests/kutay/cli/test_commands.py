@@ -53,9 +53,7 @@ def test_check_exits_with_one_on_a_broken_rule(kutay):
 
 def test_flags_and_a_settings_file_reach_the_plan(kutay):
     Path("own.json").write_text('{"safety_bays": 2, "crane_details": [{"name": "North"}, {"trolley_m_per_min": 200}]}')
-    kutay(
-        f"plan {CALL} --settings own.json --timing fixed --single-cycle --set cover_s=300 --iterations 1 --out plan.json"
-    )
+    kutay(f"plan {CALL} --settings own.json --timing fixed --single-cycle --set cover_s=300 --out plan.json")
     settings = json.loads(Path("plan.json").read_text())["settings"]
     wanted = {"cranes": 2, "safety_bays": 2, "timing": "fixed", "dual_cycling": "off", "cover_s": 300}
     assert {name: settings[name] for name in wanted} == wanted
