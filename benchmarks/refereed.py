@@ -28,10 +28,12 @@ def plan_command(call: Path, out: Path, *flags: object, inferred: bool = False) 
     return [sys.executable, "-m", "kutay", "plan", *map(str, [*files, *flags, "--out", out])]
 
 
-def judged(referee: Path, call: Path, *flags: object, inferred: bool = False) -> dict[str, Any]:
+def judged(
+    referee: Path, call: Path, *flags: object, inferred: bool = False, keep: Path | None = None
+) -> dict[str, Any]:
     """Plan with the `kutay` command, and return the referee's figures."""
     with tempfile.TemporaryDirectory() as folder:
-        plan = Path(folder) / "plan.json"
+        plan = keep or Path(folder) / "plan.json"
         _run(plan_command(call, plan, *flags, inferred=inferred))
         return json.loads(_run([sys.executable, "-B", str(referee), str(call), str(plan), *["--inferred"] * inferred]))
 
@@ -52,6 +54,7 @@ def main() -> None:
 
     def judge(call: Path, method: str, timing: str, cranes: int, inferred: bool) -> str:
         flags = "--method", method, "--timing", timing, "--cranes", cranes, "--seconds", 1
+        flags += ("--yard", call / "yard.csv") if (call / "yard.csv").exists() and not inferred else ()
         figures = judged(args.referee, call, *flags, inferred=inferred)
         vessel = "inferred" if inferred else "profile"
         return (

@@ -68,7 +68,7 @@ def _rivals(table: pd.DataFrame) -> None:
         for index in range(SAMPLES_PER_SET)
     ]
     found = {
-        f"`{name}`": [solve(row["problem"], name, row["seconds"])["makespan"] for row in rows]
+        f"`{name}`": [solve(row["problem"], name, float(row["seconds"]))["makespan"] for row in rows]
         for name in SPLIT_METHODS[1:]
     }
     found = {

@@ -9,12 +9,14 @@ from kutay.calls.models import Call, Vessel
 from kutay.calls.uploads import Upload, add_revision
 from kutay.formats.baplie import read_baplie
 from kutay.formats.baplie_writer import write_baplie
+from kutay.formats.yard_list import write_yard_list
 from kutay.runs import queue
 from kutay.runs.execution import execute
 from kutay.runs.inputs import Inputs
-from kutay.terminals.models import Crane, Terminal
+from kutay.terminals.models import Block, Crane, Terminal
 from solvers.generate.cargo import PORT
 from solvers.generate.realistic import realistic_call
+from solvers.generate.yard import BLOCKS, yard_list_for
 from solvers.planning.warm_up import warm_up
 from solvers.ship.bayplan import ship_key
 
@@ -31,9 +33,12 @@ def load_demo() -> None:
     with transaction.atomic():
         terminal = Terminal.objects.create(name=NAME, port=PORT, time_zone="Europe/Istanbul")
         cranes = [Crane.objects.create(terminal=terminal, place=n, name=f"QC {n}") for n in range(1, CRANES + 1)]
+        Block.objects.bulk_create(
+            Block(terminal=terminal, name=name, distance_m=250 + 50 * n) for n, name in enumerate(BLOCKS)
+        )
         calls = [_call(terminal, seed, *ship) for seed, ship in enumerate(SHIPS, 1)]
         settings = terminal.settings([crane.for_solver() for crane in cranes[:4]])
-        run = queue.record(calls[0], Inputs(settings, seconds=2), author=None)
+        run = queue.record(calls[0], Inputs(settings, seconds=3), author=None)
     if queue.claim(run, "demo"):
         execute(run)
 
@@ -46,5 +51,7 @@ def _call(terminal: Terminal, seed: int, name: str, teu: int, exchange: float, h
     for role, plan in (("arrival", arrival), ("departure", departure)):
         data = write_baplie(plan, timezone.now())
         add_revision(call, role, Upload(f"{role}.edi", data, read_baplie(data)), author=None)
+    yard_list = yard_list_for(call.stowage(), seed)
+    add_revision(call, "yard", Upload("yard.csv", write_yard_list(yard_list), yard_list), author=None)
     call.save()
     return call

@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.urls import reverse_lazy
 
 from kutay.calls.models import Call
-from kutay.runs.models import Run
+from kutay.runs.models import ACTIVE, Run
 from kutay.terminals.models import Terminal
 
 CALLS_PER_PAGE = 50
@@ -25,7 +25,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "page": page,
         "rows": [(call, call.runs.latest_schedule()) for call in page],
         "search": text,
-        "active": Run.objects.active().select_related("call__vessel")[:10],
+        "active": Run.objects.filter(status__in=ACTIVE).select_related("call__vessel")[:10],
         "has_terminal": Terminal.objects.exists(),
     }
     return render(request, "home.html", context)

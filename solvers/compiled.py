@@ -35,3 +35,10 @@ def roll(dice: np.ndarray) -> float:
 def pick(count: int) -> int:
     """A random whole number below `count`, from the compiled loops' own generator."""
     return int(np.random.random() * count)
+
+
+@inlined
+def copy_into(target: np.ndarray, source: np.ndarray, count: int) -> None:
+    """A loop, which Numba compiles in a fraction of the time that it takes over an assignment to a slice."""
+    for index in range(count):
+        target[index] = source[index]

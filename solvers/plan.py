@@ -9,6 +9,7 @@ from solvers.errors import InputError, choice, listed, member, number, whole, wi
 from solvers.settings import Settings
 from solvers.ship.cell import Cell
 from solvers.ship.vessel import Vessel
+from solvers.yard_plan import YardPlan
 
 FORMAT = 1
 KINDS = ("discharge", "load", "shift", "cover_off", "cover_on")
@@ -75,6 +76,7 @@ class Plan:
     port: str | None = None
     history: tuple[Sample, ...] = ()
     warnings: tuple[str, ...] = ()
+    yard: YardPlan | None = None
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -90,6 +92,7 @@ class Plan:
             "vessel": self.vessel.to_json(),
             "history": [sample._asdict() for sample in self.history],
             "moves": [move.to_json() for move in self.moves],
+            "yard": self.yard and self.yard.to_json(),
         }
 
     @classmethod
@@ -107,6 +110,8 @@ class Plan:
                 moves.append(Move.from_json(item))
             except InputError as error:
                 raise InputError(f"move {index}: {error}") from None
+        with within("yard"):
+            yard = YardPlan.from_json(data["yard"]) if data.get("yard") else None
         history = [_sample(item) for item in (listed(data, "history") if "history" in data else [])]
         return cls(
             vessel,
@@ -120,6 +125,7 @@ class Plan:
             port=str(data["port"]) if data.get("port") else None,
             history=tuple(history),
             warnings=tuple(map(str, listed(data, "warnings") if "warnings" in data else [])),
+            yard=yard,
         )
 
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,6 +30,7 @@ class Search:
     stage: str = field(default="", init=False)
     history: list[Sample] = field(default_factory=list, init=False)
     stopped: bool = field(default=False, init=False)
+    fraction: float = field(default=0, init=False)  # of the present stage, at the end of this round
 
     def __post_init__(self) -> None:
         if self.seconds is not None or self.iterations is None:
@@ -37,26 +39,43 @@ class Search:
             whole(self.iterations, "iterations")
         self.random = np.random.default_rng(whole(self.seed, "seed", 0, 2**32))
         self._started = time.perf_counter()
+        self._until_s = self._end_s = math.inf if self.seconds is None else self.seconds
 
     @property
     def elapsed_s(self) -> float:
         return time.perf_counter() - self._started
 
     @property
+    def overdue(self) -> bool:
+        """Whether the present stage is out of time. For rounds that are long."""
+        return self.elapsed_s > self._until_s
+
+    @property
     def best(self) -> float | None:
         return min((sample.best for sample in self.history), default=None)
 
-    def rounds(self, stage: str, share: float = 1) -> Iterator[int]:
-        """Count rounds until `share` of the time now left is spent."""
+    def rounds(self, stage: str, share: float = 1, growth: float = 1) -> Iterator[int]:
+        """Count rounds until `share` of the time now left is spent. Each takes `growth` times as long as the last."""
         self.stage = stage
-        now_s = self.elapsed_s
-        until_s = math.inf if self.seconds is None else now_s + share * (self.seconds - now_s)
+        begun_s = now_s = self.elapsed_s
+        self._until_s = until_s = now_s + share * (self._end_s - now_s)
         done, round_s = 0, 0.0
-        while done != self.iterations and now_s + round_s < until_s and not self.interrupted():
-            yield done
+        while done != self.iterations and now_s + growth * round_s < until_s and not self.interrupted():
             done += 1
+            self.fraction = max(done / (self.iterations or math.inf), (now_s + round_s - begun_s) / (until_s - begun_s))
+            yield done - 1
             round_s = self.elapsed_s - now_s
             now_s += round_s
+
+    @contextmanager
+    def portion(self, share: float) -> Iterator[None]:
+        """Inside, the search has only this share of the time now left."""
+        end_s, now_s = self._end_s, self.elapsed_s
+        self._end_s = now_s + share * (end_s - now_s)
+        try:
+            yield
+        finally:
+            self._end_s = end_s
 
     def interrupted(self) -> bool:
         self.stopped = self.stopped or bool(self.watch and self.watch(self))

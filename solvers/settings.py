@@ -8,6 +8,7 @@ from typing import Any
 from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
 
 MOST_CRANES = 12
+MOST_NAME = 30
 TIMINGS = ("kinematic", "fixed")
 DUAL_CYCLING = ("everywhere", "hold", "off")
 SIDES = ("starboard", "port")
@@ -40,6 +41,15 @@ LIMITS: dict[str, tuple[float, float]] = {
     "starts_stops_s": (0, 300),
     "landing_s": (1, 300),
     "heel_limit_t_m": (1, 1_000_000),
+    "pick_s": (5, 1800),
+    "rehandle_s": (5, 1800),
+    "truck_m_per_min": (30, 1200),
+    "yard_lead_s": (0, 7200),
+    "bays": (1, 999),
+    "rows": (1, 40),
+    "max_height": (1, 12),
+    "distance_m": (0, 10_000),
+    "yard_cranes": (1, 20),
 }
 
 
@@ -74,6 +84,20 @@ class Crane:
 
 
 @dataclass(frozen=True)
+class Block:
+    name: str
+    bays: int = 40
+    rows: int = 6
+    max_height: int = 5
+    distance_m: float = 400  # to the quay
+    yard_cranes: int = 2
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", str(self.name).upper())  # as yard lists are read
+        check_limits(self, LIMITS)
+
+
+@dataclass(frozen=True)
 class Settings:
     """Crane 1, the first of `cranes`, is nearest the bow."""
 
@@ -104,6 +128,12 @@ class Settings:
     one_hatch_open: bool = False
     parking: bool = True
     heel_limit_t_m: float | None = None
+    # The yard
+    blocks: tuple[Block, ...] = ()
+    pick_s: float = 60
+    rehandle_s: float = 60
+    truck_m_per_min: float = 250
+    yard_lead_s: float = 900  # how long before it is due a box may reach the quay
 
     def __post_init__(self) -> None:
         check_crane_count(len(self.cranes))
@@ -121,7 +151,13 @@ class Settings:
         return self.cranes[crane - 1].name or f"Crane {crane}"
 
     def to_json(self) -> dict[str, Any]:
-        return {**asdict(self), "cranes": len(self.cranes), "crane_details": [asdict(crane) for crane in self.cranes]}
+        values = asdict(self)
+        return {
+            **values,
+            "cranes": len(self.cranes),
+            "crane_details": [*values["cranes"]],
+            "blocks": [*values["blocks"]],
+        }
 
     @classmethod
     def from_json(cls, data: Any) -> Settings:
@@ -133,6 +169,11 @@ class Settings:
                 cranes.append(Crane(**_known(Crane, item)))
         count = len(cranes) if cranes and "cranes" not in data else whole(member(data, "cranes"), "cranes", -(10**9))
         check_crane_count(count)
+        values["blocks"] = ()
+        for index, item in enumerate(listed(data, "blocks") if "blocks" in data else [], 1):
+            with within(f"block {index}"):
+                member(item, "name")
+                values["blocks"] += (Block(**_known(Block, item)),)
         return cls(**{**values, "cranes": (*cranes, *[Crane()] * count)[:count]})
 
 

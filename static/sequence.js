@@ -1,4 +1,4 @@
-// Steps through a bay's moves. Every box is drawn once for each cell that it stands in, with the steps it is there.
+// Steps through a list of moves. Every box is drawn once for each cell that it stands in, with the steps it is there.
 
 import { isShortcut } from "./page.js";
 
@@ -25,17 +25,10 @@ function show(wanted) {
     lid.classList.toggle("off", lifts.length % 2 === 1);
   }
   rows.forEach((row, index) => (row.ariaCurrent = index === step - 1 ? "step" : null));
-  now.textContent = step ? describe(rows[step - 1]) : onArrival;
+  now.textContent = step ? `Move ${step} of ${rows.length}: ${rows[step - 1].dataset.text}` : onArrival;
   const list = rows[0].closest(".scroll");
   list.scrollTop = step ? rows[step - 1].offsetTop - list.clientHeight / 2 : 0;
   if (step === rows.length) pause();
-}
-
-function describe(row) {
-  const [number, crane, start, kind, what, from, to] = [...row.cells].map((cell) => cell.textContent.trim());
-  const move = kind.toLowerCase().replace(" dual", " (dual cycle)");
-  const path = from ? `${what.slice(2)} from ${from} to ${to}` : what;
-  return `Move ${number} of ${rows.length}, ${start}, ${crane}: ${move} ${path}`;
 }
 
 function pause() {

@@ -7,7 +7,10 @@ import re
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.html import strip_tags
 
+from kutay.formats.yard_list import write_yard_list
 from solvers.generate.realistic import realistic_call
+from solvers.generate.yard import yard_list_for
+from solvers.ship.call import make_call
 from tests.ships import edi
 
 CALL_FORM = {"berthing_side": "starboard", "starts_at": "2026-03-02T06:00"}
@@ -18,9 +21,11 @@ def upload(name, data):
     return SimpleUploadedFile(name, data)
 
 
-def call_files(name="TEST SHIP", seed=1, teu=600, profile=False):
+def call_files(name="TEST SHIP", seed=1, teu=600, profile=False, yard=False):
     arrival, departure, vessel = realistic_call(teu, 0.7, 0.05, seed, name)
     files = {"arrival": upload("in.edi", edi(arrival)), "departure": upload("out.edi", edi(departure))}
+    if yard:
+        files["yard"] = upload("yard.csv", write_yard_list(yard_list_for(make_call(arrival, departure))))
     return files | ({"profile": upload("vessel.json", json.dumps(vessel.to_json()).encode())} if profile else {})
 
 

@@ -40,8 +40,8 @@ def settings_of(cranes=1, timing="fixed", **changes):
     return Settings((Crane(),) * cranes if isinstance(cranes, int) else tuple(cranes), timing, **changes)
 
 
-def planned(call, settings, method="best", rounds=3, seed=0):
-    return plan_call(call, settings, method, Search(None, seed, rounds))
+def planned(call, settings, method="best", rounds=3, seed=0, yard=None):
+    return plan_call(call, settings, method, Search(None, seed, rounds), yard_list=yard)
 
 
 def generated_call(teu=600, exchange=0.7, restow_share=0.05, seed=1):

@@ -6,16 +6,18 @@ from django import forms
 from django.db import transaction
 from django.utils import timezone
 
-from kutay.calls.models import SIDES, Call, Vessel
+from kutay.calls.models import ROLES, SIDES, Call, Vessel
 from kutay.calls.uploads import ReadFileField, add_revision
 from kutay.formats.baplie import read_baplie
 from kutay.formats.profile import read_vessel
+from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.models import Terminal
 from solvers.errors import InputError
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan, same_ship, ship_key
 from solvers.ship.call import make_call
 
+OPTIONAL = ("departure", "yard")
 YEARS = range(2000, 2200)
 
 
@@ -45,6 +47,13 @@ class CallForm(forms.Form):
         required=False,
         help_text="Sections and covers, as JSON; kept for the ship's next call. Without it they are inferred.",
     )
+    yard = ReadFileField(
+        read_yard_list,
+        label="Yard list",
+        required=False,
+        help_text="CSV or Excel: container, block, bay, row and tier.",
+    )
+    no_yard = forms.BooleanField(label="Set the yard list aside", required=False)
     terminal = forms.ModelChoiceField(Terminal.objects.all(), empty_label=None)
     starts_at = LocalTimeField(label="Work starts", required=False, help_text="Terminal time. Empty: the next hour.")
     berthing_side = forms.ChoiceField(choices=SIDES)
@@ -54,14 +63,15 @@ class CallForm(forms.Form):
     def __init__(self, *args: Any, call: Call | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.call = call or Call()
-        if call is None or call.departure_id is None:
-            del self.fields["no_departure"]
+        for role in OPTIONAL:
+            if getattr(self.call, f"{role}_id") is None:
+                del self.fields[f"no_{role}"]
         if call is not None:
             del self.fields["terminal"]
             self.fields["arrival"].required = False
             self.initial = {name: getattr(call, name) for name in ("berthing_side", "port", "voyage")}
             self.initial["starts_at"] = call.clock(0).replace(tzinfo=None)
-            for role in ("arrival", "departure"):
+            for role in ROLES:
                 if current := getattr(call, role):
                     self.fields[role].help_text = f"Now {current.file_name}. Choose a file only to replace it."
 
@@ -69,8 +79,9 @@ class CallForm(forms.Form):
         data = self.cleaned_data
         if self.errors:
             return data
-        if data["departure"] and data.get("no_departure"):
-            raise forms.ValidationError("Either replace the departure plan or set it aside, not both.")
+        for role in OPTIONAL:
+            if data[role] and data.get(f"no_{role}"):
+                raise forms.ValidationError(f"Either replace {getattr(self.call, role)} or set it aside, not both.")
         arrival, departure = (
             self._bay_plan("arrival"),
             None if data.get("no_departure") else self._bay_plan("departure"),
@@ -119,10 +130,11 @@ class CallForm(forms.Form):
         next_hour = timezone.now().astimezone(call.zone).replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
         call.starts_at = data["starts_at"].replace(tzinfo=call.zone) if data["starts_at"] else next_hour
         call.berthing_side, call.port, call.voyage = data["berthing_side"], data["port"], data["voyage"]
-        if data.get("no_departure"):
-            call.departure = None
+        for role in OPTIONAL:
+            if data.get(f"no_{role}"):
+                setattr(call, role, None)
         call.save()
-        for role in ("arrival", "departure"):
+        for role in ROLES:
             if data[role]:
                 add_revision(call, role, data[role], author)
         call.save()

@@ -15,7 +15,9 @@ from kutay.terminals.models import Terminal
 from solvers.ship import call as ship_call
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan
+from solvers.yard_list import YardList
 
+ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
 SIDES = {"starboard": "Starboard side to", "port": "Port side to"}
 
 
@@ -45,6 +47,7 @@ class Call(models.Model):
     # The arrival plan is empty only inside the transaction that makes the call.
     arrival = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
     departure = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
+    yard = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
 
     class Meta:
         ordering = ["-starts_at", "-pk"]
@@ -63,16 +66,21 @@ class Call(models.Model):
         """The terminal's local time, so many seconds into the work."""
         return (self.starts_at.astimezone(UTC) + timedelta(seconds=round(offset_s))).astimezone(self.zone)
 
+    def sources(self) -> dict[str, Any]:
+        """What a run keeps of the call, so that its schedule stays whole when the call changes."""
+        revisions = {f"{role}_id": getattr(self, f"{role}_id") for role in ROLES}
+        return {**revisions, "port": self.port, "profile": self.vessel.profile}
+
     def stowage(self) -> ship_call.Call:
         assert self.arrival
         return stowage_of(self.arrival, self.departure, self.port, self.vessel.profile)
 
 
 class Revision(models.Model):
-    """One version of a call's arrival or departure plan. It never changes."""
+    """One version of a call's arrival plan, departure plan or yard list. It never changes."""
 
     call = models.ForeignKey(Call, models.CASCADE, related_name="revisions")
-    role = models.CharField(max_length=10, choices={"arrival": "Arrival", "departure": "Departure"})
+    role = models.CharField(max_length=10, choices=ROLES)
     file_name = models.CharField(max_length=200)
     original = models.BinaryField()
     packed = models.BinaryField()
@@ -88,6 +96,9 @@ class Revision(models.Model):
 
     def bay_plan(self) -> BayPlan:
         return _bay_plan(bytes(self.packed))
+
+    def yard_list(self) -> YardList:
+        return YardList.from_json(unpack(bytes(self.packed)))
 
 
 def stowage_of(arrival: Revision, departure: Revision | None, port: str, profile: Any) -> ship_call.Call:

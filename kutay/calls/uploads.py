@@ -37,14 +37,15 @@ class ReadFileField(forms.FileField):
 
 
 def add_revision(call: Call, role: str, upload: Upload, author: Any) -> None:
-    """Make the upload the call's current plan. The caller saves the call."""
+    """Make the upload the call's current one. The caller saves the call."""
+    document = upload.content.to_json()
     revision = Revision.objects.create(
         call=call,
         role=role,
         file_name=upload.name[-200:],
         original=upload.data,
-        packed=pack(upload.content.to_json()),
-        containers=len(upload.content.containers),
+        packed=pack(document),
+        containers=len(document["containers"]),
         author=author,
     )
     setattr(call, role, revision)

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.forms import CallForm, VesselForm
-from kutay.calls.models import Call, Revision, Vessel
+from kutay.calls.models import ROLES, Call, Revision, Vessel
 from kutay.calls.side_view import SideView
 from kutay.calls.workload import RESTOW_CAUSES, workloads
 from kutay.terminals.models import Terminal
@@ -42,7 +42,7 @@ def call_delete(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         return render(request, "calls/delete.html", {"call": call, "tab": "files"})
     with transaction.atomic():
-        Call.objects.filter(pk=pk).update(arrival=None, departure=None)
+        Call.objects.filter(pk=pk).update(**dict.fromkeys(ROLES))
         call.delete()
     messages.success(request, f"The call of {call} is deleted.")
     return redirect("home")

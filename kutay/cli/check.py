@@ -12,9 +12,9 @@ from solvers.plan import Plan
 
 def run(args: argparse.Namespace) -> int:
     plan = read_file(args.plan, lambda data: Plan.from_json(read_json(data)))
-    arrival, departure, vessel = read_call_files(args)
+    arrival, departure, vessel, yard_list = read_call_files(args)
     with within(call_file_names(args)):
-        violations = check_plan(plan, arrival, departure, args.port, vessel)
+        violations = check_plan(plan, arrival, departure, args.port, vessel, yard_list)
     for violation in violations:
         print(f"broken rule, {violation}")
     if not violations:

@@ -4,17 +4,22 @@ import argparse
 import json
 import sys
 from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
 from kutay.formats.baplie import read_baplie
 from kutay.formats.profile import read_vessel
 from kutay.formats.text import MOST_BYTES
+from kutay.formats.yard_list import read_yard_list
 from solvers.errors import InputError, within
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.vessel import Vessel
+from solvers.yard_list import YardList
 
 T = TypeVar("T")
+CHUNK_BYTES = 100_000
 MOST_WARNINGS = 20
 DEFAULT_SECONDS = 5
 
@@ -23,7 +28,7 @@ def read_file(path: Path, reader: Callable[[bytes], T]) -> T:
     with within(str(path)):
         try:
             with path.open("rb") as file:
-                data = file.read(MOST_BYTES + 1)
+                data = b"".join(islice(iter(partial(file.read, CHUNK_BYTES), b""), MOST_BYTES // CHUNK_BYTES + 1))
         except OSError as error:
             raise InputError(f"cannot be read ({error.strerror})") from None
         return reader(data)
@@ -42,11 +47,12 @@ def write_file(path: Path, data: bytes) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
 
 
-def read_call_files(args: argparse.Namespace) -> tuple[BayPlan, BayPlan | None, Vessel | None]:
+def read_call_files(args: argparse.Namespace) -> tuple[BayPlan, BayPlan | None, Vessel | None, YardList | None]:
     return (
         read_file(args.arrival, read_baplie),
         read_file(args.departure, read_baplie) if args.departure else None,
         read_file(args.vessel, read_vessel) if args.vessel else None,
+        read_file(args.yard, read_yard_list) if args.yard else None,
     )
 
 
@@ -76,4 +82,4 @@ def warn(source: object, warnings: tuple[str, ...]) -> None:
     for text in warnings[:MOST_WARNINGS]:
         print(f"warning: {source}: {text}", file=sys.stderr)
     if len(warnings) > MOST_WARNINGS:
-        print(f"warning: {source}: {len(warnings) - MOST_WARNINGS} more; see inspect --json", file=sys.stderr)
+        print(f"warning: {source}: {len(warnings) - MOST_WARNINGS} more; the JSON has them all", file=sys.stderr)

@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     plan = commands.add_parser("plan", help="make a crane schedule")
     _add_call(plan)
     plan.add_argument("--cranes", type=int, metavar="N", help="1 to 12 (default 4)")
-    plan.add_argument("--method", default="best", help="best (default), grasp-ga, aco or classical")
+    plan.add_argument("--method", default="best", help="best (default), grasp-ga, aco, classical or qcdc-dr-ga")
     plan.add_argument("--timing", choices=TIMINGS, help="default kinematic")
     plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
@@ -64,12 +64,12 @@ def _parser() -> argparse.ArgumentParser:
     _add_call(check)
 
     solve = commands.add_parser("solve", help="solve benchmark problems, one JSON problem per line")
-    solve.add_argument("kind", choices=("split", "bay"))
+    solve.add_argument("kind", choices=("split", "bay", "row", "relocation"))
     solve.add_argument("file", type=Path, metavar="FILE")
-    solve.add_argument("--method", default="best", help="split: best, ga, aco, classical; bay: best, zhang-kim")
-    _add_search(solve, "a parameter of ga or aco")
+    solve.add_argument("--method", default="best", help="default best; docs/command-line.md lists those of each kind")
+    _add_search(solve, "a parameter of the method")
 
-    generate = commands.add_parser("generate", help="make up a call: two bay plans and a vessel profile")
+    generate = commands.add_parser("generate", help="make up a call: two bay plans, a vessel profile and a yard list")
     size = generate.add_mutually_exclusive_group()
     size.add_argument("--scenario", type=int, metavar="1-4", help="the counts of a scenario of Eldemir and Taner")
     size.add_argument("--teu", type=int, default=4000, help="a realistic ship of this size (default 4000)")
@@ -85,6 +85,7 @@ def _add_call(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("departure", type=Path, nargs="?", metavar="DEPARTURE")
     parser.add_argument("--port", type=str.upper, metavar="CODE", help="with no DEPARTURE, discharge all for this port")
     parser.add_argument("--vessel", type=Path, metavar="FILE", help="sections and covers; inferred if left out")
+    parser.add_argument("--yard", type=Path, metavar="FILE", help="where the exports lie, as CSV or Excel")
 
 
 def _add_search(parser: argparse.ArgumentParser, settable: str) -> None:

@@ -27,14 +27,15 @@ def run(args: argparse.Namespace) -> None:
     Search(**limits)  # refuses bad limits before the files are read
     if args.out and not args.out.parent.is_dir():
         raise InputError(f"{args.out}: cannot be written (no such folder)")
-    arrival, departure, vessel = read_call_files(args)
+    arrival, departure, vessel, yard_list = read_call_files(args)
     with within(call_file_names(args)):
         call = make_call(arrival, departure, args.port, vessel)
     warn(args.arrival, arrival.warnings)
     warn(args.departure, departure.warnings if departure else ())
+    warn(args.yard, yard_list.warnings if yard_list else ())
     with progress_bar(limits["seconds"]) as watch:
-        warm_up([args.method])
-        plan = plan_call(call, settings, args.method, Search(**limits, watch=watch), tuning)
+        warm_up([args.method], with_yard=bool(yard_list))
+        plan = plan_call(call, settings, args.method, Search(**limits, watch=watch), tuning, yard_list)
     warn("the call", plan.warnings)
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
@@ -49,7 +50,11 @@ def _options(args: argparse.Namespace) -> tuple[Settings, Tuning]:
     values = assignments(args.set)
 
     def take(kind: Any) -> dict[str, Any]:
-        return {item.name: values.pop(item.name) for item in fields(kind) if item.name in values.keys() - {"cranes"}}
+        return {
+            item.name: values.pop(item.name)
+            for item in fields(kind)
+            if item.name in values.keys() - {"cranes", "blocks"}
+        }
 
     flags = {"timing": args.timing, "berthing_side": args.berthing_side, "dual_cycling": args.single_cycle and "off"}
     with within("--set"):
@@ -90,6 +95,9 @@ def _summary(plan: Plan, call: Call, ship: str | None) -> str:
         "Restows": f"{figures.restows_on_board} on board, {figures.restows_over_quay} over the quay, "
         f"{duration(figures.extra_handling_s)} of extra handling",
     }
+    if yard := plan.yard:
+        lines["Rehandles"] = f"{yard.rehandles:,}; late boxes add {duration(yard.delay_s)}"
+        lines["Yard ignored"] = f"{yard.plain_rehandles:,} rehandles, finish {duration(yard.plain_makespan_s)}"
     text = [f"{label:<16}{value}" for label, value in lines.items()]
     visits = visits_of(plan)
     for time in crane_times(visits, len(settings.cranes)):

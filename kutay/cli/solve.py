@@ -20,20 +20,23 @@ class Solver(NamedTuple):
 def run(args: argparse.Namespace) -> None:
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the file is read
-    solver = {"split": _split, "bay": _bay}[args.kind](args.method, assignments(args.set))
-    for name, problem in read_file(args.file, lambda data: _problems(data, solver)):
+    solver = {"split": _split, "bay": _bay, "row": _row, "relocation": _relocation}[args.kind](
+        args.method, assignments(args.set)
+    )
+    for line, name, problem in read_file(args.file, lambda data: _problems(data, solver)):
         search, started = Search(**limits), time.perf_counter()
-        answer = solver.answer(problem, search)
+        with within(f"{args.file}: line {line}"):
+            answer = solver.answer(problem, search)
         seconds = round(time.perf_counter() - started, 6)
         print(json.dumps({"name": name, "method": args.method, "seconds": seconds, **answer}), flush=True)
 
 
-def _problems(data: bytes, solver: Solver) -> list[tuple[Any, Any]]:
+def _problems(data: bytes, solver: Solver) -> list[tuple[int, Any, Any]]:
     problems = []
     for line, value in read_json_lines(data):
         with within(f"line {line}"):
             problem = solver.read(value)
-        problems.append((value.get("name"), problem))
+        problems.append((line, value.get("name"), problem))
     return problems
 
 
@@ -65,6 +68,29 @@ def _bay(method: str, parameters: dict[str, Any]) -> Solver:
         return {"cycles": len(sequence), "sequence": sequence}
 
     return Solver(hatches_from_json, answer)
+
+
+def _row(method: str, parameters: dict[str, Any]) -> Solver:
+    from solvers.planning.warm_up import warm_up_yard
+    from solvers.yard.genetic import Breeding
+    from solvers.yard.row import Row
+    from solvers.yard.row_methods import ROW_METHODS, solve_row
+
+    choice(method, "--method", ROW_METHODS)
+    with within("--set"):
+        breeding = Breeding.from_json(parameters)
+    warm_up_yard([method])
+    return Solver(Row.from_json, lambda row, search: solve_row(row, method, search, breeding))
+
+
+def _relocation(method: str, parameters: dict[str, Any]) -> Solver:
+    from solvers.planning.warm_up import warm_up_yard
+    from solvers.yard.relocation import relocation_from_json, solve_relocation
+
+    choice(method, "--method", ("best", "nearest-lowest"))
+    _no_parameters(parameters)
+    warm_up_yard([])
+    return Solver(relocation_from_json, lambda problem, search: solve_relocation(problem, search, method != "best"))
 
 
 def _no_parameters(parameters: dict[str, Any]) -> None:

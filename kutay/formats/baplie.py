@@ -9,7 +9,7 @@ from typing import Any
 from kutay.formats.edifact import Message, Segment, read_messages
 from kutay.formats.text import read_text
 from solvers.errors import InputError
-from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, same_ship
+from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, plain_number, same_ship
 from solvers.ship.cell import Cell
 from solvers.ship.faults import faults
 
@@ -124,13 +124,13 @@ def _read_cell(cell: Cell, group: list[Segment], version_3: bool, warnings: list
         yield (box := Container(cell, bundled=index > 0, **values))
     if units:
         for number in attached:
-            yield box._replace(number=_number(number), weight_kg=None, bundled=True)
+            yield box._replace(number=plain_number(number), weight_kg=None, bundled=True)
 
 
 def _read_equipment(segment: Segment) -> dict[str, Any]:
     size_type = segment.value(3).upper() or None
     return {
-        "number": _number(segment.value(2)),
+        "number": plain_number(segment.value(2)),
         "type": size_type,
         "length_ft": length_of_type_ft(size_type),
         "full": {"4": False, "5": True, "7": True, "8": True}.get(segment.value(6)),
@@ -182,10 +182,6 @@ def _decimal(text: str) -> float | None:
 
 def _port(segment: Segment) -> str | None:
     return segment.value(2).replace(" ", "").upper().strip("*") or None
-
-
-def _number(text: str) -> str | None:
-    return text.replace(" ", "").replace("-", "").upper() or None
 
 
 def _identify(containers: list[Container], warnings: list[str]) -> tuple[Container, ...]:

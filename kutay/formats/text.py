@@ -27,7 +27,7 @@ def check_size(size_bytes: int) -> None:
         raise InputError(f"the file is larger than the limit of {MOST_BYTES // 1_000_000} MB, packed or unpacked")
 
 
-def unpack(data: bytes) -> bytes:
+def unpack(data: bytes, keep_office: bool = False) -> bytes:
     """The content of a gzip file or of a zip with one file in it; anything else as it is."""
     for _ in range(MOST_NESTING + 1):
         check_size(len(data))
@@ -35,7 +35,13 @@ def unpack(data: bytes) -> bytes:
             if data.startswith(b"\x1f\x8b"):
                 data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
             elif data.startswith(b"PK\x03\x04"):
-                data = _only_member(zipfile.ZipFile(io.BytesIO(data)))
+                archive = zipfile.ZipFile(io.BytesIO(data))
+                if "[Content_Types].xml" not in archive.namelist():
+                    data = _only_member(archive)
+                elif keep_office:
+                    return data
+                else:
+                    raise InputError("this is an Office document, where EDIFACT or JSON is expected")
             else:
                 return data
         except InputError:
@@ -47,8 +53,6 @@ def unpack(data: bytes) -> bytes:
 
 def _only_member(archive: zipfile.ZipFile) -> bytes:
     files = [item for item in archive.infolist() if not item.is_dir() and not item.filename.startswith("__MACOSX/")]
-    if any(item.filename == "[Content_Types].xml" for item in files):
-        raise InputError("this is an Office document, not a bay plan in EDIFACT")
     if len(files) != 1:
         raise InputError(f"the zip file holds {len(files)} files; unpack it and give one at a time")
     with archive.open(files[0]) as member:

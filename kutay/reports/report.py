@@ -34,6 +34,12 @@ class MoveRow(NamedTuple):
     box: Container | None
     dual: bool
 
+    @property
+    def text(self) -> str:
+        move, dual = self.move, " (dual cycle)" if self.dual else ""
+        what = move.cover or f"{move.container} from {move.source or 'the quay'} to {move.target or 'the quay'}"
+        return f"{self.start:%a %H:%M:%S}, {self.crane}, {self.kind.lower()} {what}{dual}"
+
 
 class VisitRow(NamedTuple):
     visit: Visit

@@ -19,7 +19,7 @@ from solvers.check.operating import heeling
 MOVES_PER_PAGE = 250
 
 
-def _report(pk: int) -> Report:
+def get_report(pk: int) -> Report:
     run = get_run(pk)
     if run.status != Status.DONE:
         raise Http404("This run has no schedule.")
@@ -39,7 +39,7 @@ def latest(request: HttpRequest, pk: int, tab: str) -> HttpResponse:
 
 
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
-    report = _report(pk)
+    report = get_report(pk)
     figures = report.plan.moves and {
         "gantt": charts.gantt(report),
         "positions": charts.positions(report),
@@ -50,14 +50,14 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def schedule(request: HttpRequest, pk: int) -> HttpResponse:
-    report = _report(pk)
+    report = get_report(pk)
     return _page(
         request, report, "schedule", by_crane=[(row, report.visits_by(row.time.crane)) for row in report.cranes]
     )
 
 
 def crane(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    report = _report(pk)
+    report = get_report(pk)
     if not 1 <= number <= len(report.cranes):
         raise Http404("The schedule has no such crane.")
     moves = [move for move in report.plan.moves if move.crane == number]
@@ -67,7 +67,7 @@ def crane(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 
 def sequence(request: HttpRequest, pk: int, position: int | None = None) -> HttpResponse:
-    report = _report(pk)
+    report = get_report(pk)
     if position is None:
         return redirect("sequence", pk, min(report.moves_at)) if report.moves_at else redirect(report.run)
     if position not in report.moves_at:
@@ -92,5 +92,5 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
 
 
 def plan_file(request: HttpRequest, pk: int) -> FileResponse:
-    data = BytesIO(gzip.decompress(_report(pk).schedule.packed))
+    data = BytesIO(gzip.decompress(get_report(pk).schedule.packed))
     return FileResponse(data, as_attachment=True, filename=f"schedule-{pk}.json")

@@ -1,42 +1,36 @@
-"""Carries out a claimed run."""
+"""Carries out a claimed job."""
 
 import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
 
 from django.db import DatabaseError, connection, transaction
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
-from kutay.calls.packed import pack
-from kutay.runs.inputs import Inputs
-from kutay.runs.models import Run, Schedule, Status
+from kutay.runs.models import Job, Status
 from solvers.errors import InputError
 from solvers.plan import Sample
-from solvers.planning.figures import figures_of
-from solvers.planning.planner import UnsoundPlanError, plan_call
+from solvers.planning.planner import UnsoundPlanError
 from solvers.search import Search
-from solvers.ship.call import Call
 
 BEAT_S = 0.4
-COMPARISON_SHARE = 0.25  # of the search time, spent again on the single-cycling plan
-LEAST_COMPARISON_S = 0.5
 logger = logging.getLogger(__name__)
 
 
 class _TakenAwayError(Exception):
-    """The run was cancelled, deleted, or given to another worker."""
+    """The job was cancelled, deleted, or given to another worker."""
 
 
 class Monitor:
-    """Between the search and the run's row: progress goes one way, and requests to stop the other."""
+    """Between the search and the job's row: progress goes one way, and requests to stop the other."""
 
-    def __init__(self, run: Run) -> None:
-        self.row = Run.objects.filter(pk=run.pk, status=Status.RUNNING, tries=run.tries)
+    def __init__(self, job: Job) -> None:
+        self.row = job.row.filter(status=Status.RUNNING)
         self.search: Search | None = None
-        self.stage: str | None = "Reading the bay plans"  # None: the search's own
-        self._stop_early, self._taken_away = run.stop_early, False
+        self.stage: str | None = None  # None: the search's own
+        self._stop_early, self._taken_away = job.stop_early, False
 
     @property
     def history(self) -> list[Sample]:
@@ -80,42 +74,19 @@ class Monitor:
         self._stop_early, self._taken_away = bool(stop_early), stop_early is None
 
 
-def execute(run: Run) -> None:
-    monitor = Monitor(run)
+def execute(job: Job) -> None:
+    monitor, name = Monitor(job), f"{type(job).__name__} {job.pk}"
     try:
         with monitor.beating():
-            schedule = _schedule(run, monitor)
+            save = import_string(job.WORK)(job, monitor)
         with transaction.atomic():
             if monitor.row.update(status=Status.DONE, stage="", progress=1, history=monitor.history):
-                schedule.save(force_insert=True)
+                save()
     except _TakenAwayError:
-        logger.info("Run %s was called off", run.pk)
+        logger.info("%s was called off", name)
     except (InputError, UnsoundPlanError) as error:
-        logger.info("Run %s failed: %s", run.pk, error)
+        logger.info("%s failed: %s", name, error)
         monitor.row.update(status=Status.FAILED, error=str(error))
     except Exception as error:
-        logger.exception("Run %s failed", run.pk)
+        logger.exception("%s failed", name)
         monitor.row.update(status=Status.FAILED, error=f"a fault in Kutay ({error!r:.300}); the worker's log has more")
-
-
-def _schedule(run: Run, monitor: Monitor) -> Schedule:
-    inputs, call = run.inputs, run.stowage()
-    monitor.search = search = Search(inputs.seconds, inputs.seed, watch=monitor.watch)
-    monitor.stage = None
-    plan = plan_call(call, inputs.settings, inputs.method, search, inputs.tuning)
-    single_cycling_s = None
-    if not run.in_study and inputs.settings.dual_cycling != "off":
-        monitor.stage = "Planning with single cycles, for comparison"
-        seconds = max(LEAST_COMPARISON_S, 0 if search.stopped else COMPARISON_SHARE * plan.search_s)
-        single_cycling_s = _single_cycling_s(call, inputs, Search(seconds, inputs.seed, watch=monitor.watch))
-    figures = asdict(figures_of(plan, call.work.restows))
-    summary = {"format": Schedule.FORMAT, "figures": figures, "single_cycling_s": single_cycling_s}
-    return Schedule(run_id=run.pk, packed=pack(plan.to_json()), summary=summary)
-
-
-def _single_cycling_s(call: Call, inputs: Inputs, search: Search) -> float | None:
-    settings = replace(inputs.settings, dual_cycling="off")
-    try:
-        return plan_call(call, settings, inputs.method, search, inputs.tuning).makespan_s
-    except InputError:  # no order within the heeling limit; the plan itself stands
-        return None

@@ -14,9 +14,9 @@ from solvers.settings import MOST_CRANES, Crane, Settings
 MOST_SECONDS = 600
 USUAL_CRANES = 4
 PARAMETERS = {
-    "Genetic algorithm and ant colony": {"replications": "Replications"},
+    "GRASP-GA and ant colony": {"replications": "Replications"},
     "GRASP": {"grasp_threshold": "Threshold r", "grasp_seeds": "Seeds per bay"},
-    "Genetic algorithm": {
+    "Genetic algorithms": {
         "population": "Population",
         "elite_percent": "Elite, %",
         "crossover_percent": "Crossover, %",

@@ -10,7 +10,13 @@ from solvers.errors import InputError
 from solvers.settings import Settings
 
 FORMAT = 1
-METHODS = {"best": "Best", "grasp-ga": "GRASP-GA", "aco": "Ant colony", "classical": "Classical"}
+METHODS = {
+    "best": "Best",
+    "grasp-ga": "GRASP-GA",
+    "aco": "Ant colony",
+    "classical": "Classical",
+    "qcdc-dr-ga": "QCDC-DR-GA",
+}
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -29,28 +30,13 @@ class Status(models.TextChoices):
 ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 
-class RunQuerySet(models.QuerySet["Run"]):
-    def active(self) -> RunQuerySet:
-        return self.filter(status__in=ACTIVE)
+class Job(models.Model):
+    """Work for the workers. This row is the truth about it; Celery's messages only wake them."""
 
-    def with_figures(self) -> RunQuerySet:
-        return self.select_related("schedule", "author").defer("schedule__packed")
+    WORK: str  # the dotted name of a function that takes the job and a Monitor, and returns what saves its result
 
-    def latest_schedule(self) -> Run | None:
-        """The last that a planner asked for by itself."""
-        return self.filter(status=Status.DONE, in_study=False).with_figures().first()
-
-
-class Run(models.Model):
-    """One request for a schedule. This row is the truth about it; Celery's messages only wake the workers."""
-
-    call = models.ForeignKey(Call, models.CASCADE, related_name="runs")
-    arrival = models.ForeignKey(Revision, models.RESTRICT, related_name="+")
-    departure = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
-    port = models.CharField(max_length=10, blank=True)
-    profile = models.JSONField(null=True)
     options = models.JSONField()
-    in_study = models.BooleanField(default=False)
+    in_study = models.BooleanField(default=False, help_text="One of many, which wait for those that stand alone.")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -63,6 +49,44 @@ class Run(models.Model):
     history = models.JSONField(default=list)
     stop_early = models.BooleanField(default=False)
     error = models.TextField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def row(self) -> models.QuerySet[Any]:
+        """This job's row, for as long as no further try has begun."""
+        return type(self)._default_manager.filter(pk=self.pk, tries=self.tries)
+
+    @property
+    def samples(self) -> list[Sample]:
+        return [Sample(*sample) for sample in self.history]
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def with_figures(self) -> RunQuerySet:
+        return self.select_related("schedule", "author").defer("schedule__packed")
+
+    def latest_schedule(self) -> Run | None:
+        """The last that a planner asked for by itself."""
+        return self.filter(status=Status.DONE, in_study=False).with_figures().first()
+
+
+class Run(Job):
+    """One request for a schedule."""
+
+    WORK = "kutay.runs.planning.make_schedule"
+
+    call = models.ForeignKey(Call, models.CASCADE, related_name="runs")
+    arrival = models.ForeignKey(Revision, models.RESTRICT, related_name="+")
+    departure = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
+    yard = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
+    port = models.CharField(max_length=10, blank=True)
+    profile = models.JSONField(null=True)
 
     objects = RunQuerySet.as_manager()
 
@@ -80,23 +104,14 @@ class Run(models.Model):
         return Inputs.from_json(self.options)
 
     @property
-    def samples(self) -> list[Sample]:
-        return [Sample(*sample) for sample in self.history]
-
-    @property
     def finish(self) -> datetime:
         return self.call.clock(self.schedule.figures.makespan_s)
 
     @property
-    def is_active(self) -> bool:
-        return self.status in ACTIVE
-
-    @property
     def outdated(self) -> bool:
         """Whether the call has changed since."""
-        call = self.call
-        now = call.arrival_id, call.departure_id, call.port, call.vessel.profile, call.berthing_side
-        return now != (self.arrival_id, self.departure_id, self.port, self.profile, self.inputs.settings.berthing_side)
+        now, then = self.call.sources(), {name: getattr(self, name) for name in self.call.sources()}
+        return now != then or self.call.berthing_side != self.inputs.settings.berthing_side
 
     def stowage(self) -> ship_call.Call:
         return stowage_of(self.arrival, self.departure, self.port, self.profile)

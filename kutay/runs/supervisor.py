@@ -14,7 +14,7 @@ from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from kutay.runs import queue
-from kutay.runs.models import SILENCE, Run, Worker
+from kutay.runs.models import SILENCE, Worker
 
 NAME_VARIABLE = "KUTAY_WORKER_NAME"
 PATROL_S = 2
@@ -30,7 +30,7 @@ def supervise(processes: int, stop: threading.Event) -> None:
                 if celery.poll() is not None:
                     logger.error("The worker ended with status %s, and is started again", celery.returncode)
                     _kill(celery)
-                    queue.give_back(Run.objects.filter(worker=name))
+                    queue.give_back(worker=name)
                     celery = _launch(name, processes)
                 Worker.objects.update_or_create({"processes": processes, "seen_at": timezone.now()}, name=name)
                 Worker.objects.filter(seen_at__lt=timezone.now() - SILENCE).delete()
@@ -43,7 +43,7 @@ def supervise(processes: int, stop: threading.Event) -> None:
         # A run's row holds all that it needs, so there is nothing to wind down.
         _kill(celery)
         with suppress(DatabaseError):
-            queue.give_back(Run.objects.filter(worker=name), counts_as_try=False)
+            queue.give_back(counts_as_try=False, worker=name)
             Worker.objects.filter(name=name).delete()
 
 

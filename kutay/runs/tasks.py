@@ -12,19 +12,20 @@ from kutay.celery import app
 from kutay.runs import queue
 from kutay.runs.execution import execute
 from kutay.runs.supervisor import NAME_VARIABLE
-from solvers.planning.warm_up import warm_up
+from solvers.planning.warm_up import warm_up, warm_up_yard
 
 
 @app.task(name=queue.WAKE_TASK)
 def work_off_queue() -> None:
-    while run := queue.claim_next(os.environ.get(NAME_VARIABLE, "")):
-        execute(run)
+    while job := queue.claim_next(os.environ.get(NAME_VARIABLE, "")):
+        execute(job)
 
 
 @worker_init.connect
 def _prepare(**_: Any) -> None:
     if NAME_VARIABLE in os.environ:
         threading.Thread(target=_die_with_supervisor, daemon=True).start()
+    warm_up_yard()
     warm_up()  # before the fork, so that every process starts warm
 
 

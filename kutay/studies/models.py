@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from django.db import models, transaction
@@ -8,13 +7,18 @@ from django.urls import reverse
 from kutay.calls.models import Call
 from kutay.runs import queue
 from kutay.runs.inputs import Inputs
-from kutay.runs.models import Run, Worker
+from kutay.runs.models import Job, Run
 
-KINDS = {"methods": "Methods compared", "cranes": "How many cranes?"}
+KINDS = {
+    "methods": "Methods compared",
+    "cranes": "How many cranes?",
+    "rows": "Yard methods compared",
+    "row": "One row and its yard",
+}
 
 
 class Study(models.Model):
-    call = models.ForeignKey(Call, models.CASCADE, related_name="studies")
+    call = models.ForeignKey(Call, models.CASCADE, null=True, related_name="studies")
     kind = models.CharField(max_length=20, choices=KINDS)
     runs = models.ManyToManyField(Run, related_name="studies")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -28,10 +32,39 @@ class Study(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.pk])
 
+    @property
+    def jobs(self) -> models.QuerySet[Any]:
+        return Run.objects.filter(studies=self) if self.call_id else self.trials.all()
+
+
+class Trial(Job):
+    """One problem that belongs to no call. Its options and its result each carry a format version."""
+
+    WORK = "kutay.studies.rows.solve_trial"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="trials")
+    result = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.options["name"]
+
 
 @transaction.atomic
 def start_study(call: Call, kind: str, cases: Sequence[Inputs], author: Any) -> Study:
     study = Study.objects.create(call=call, kind=kind)
     study.runs.set([queue.record(call, inputs, author, in_study=True) for inputs in cases])
-    transaction.on_commit(partial(queue.wake, min(len(cases), max(1, Worker.capacity()))))
+    queue.wake_after_commit(len(cases))
+    return study
+
+
+@transaction.atomic
+def start_trials(kind: str, cases: Sequence[dict[str, Any]], author: Any) -> Study:
+    study = Study.objects.create(kind=kind)
+    Trial.objects.bulk_create(
+        Trial(study=study, options=case, author=author, in_study=len(cases) > 1) for case in cases
+    )
+    queue.wake_after_commit(len(cases))
     return study

@@ -4,6 +4,7 @@ from kutay.studies import views
 
 urlpatterns = [
     path("calls/<int:pk>/studies/", views.studies, name="studies"),
+    path("studies/", views.row_studies, name="row-studies"),
     path("studies/<int:pk>/", views.study_page, name="study"),
     path("studies/<int:pk>/progress/", views.progress, name="study-progress"),
     path("studies/<int:pk>/cancel/", views.cancel, name="study-cancel"),

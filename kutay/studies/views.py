@@ -5,16 +5,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from kutay.calls.views import get_call
+from kutay.calls.views import get_call, posted
 from kutay.runs import queue
-from kutay.runs.models import Run, Status
+from kutay.runs.models import Status
 from kutay.runs.views import waiting_text
 from kutay.studies.forms import CranesForm, MethodsForm
-from kutay.studies.models import Study, start_study
+from kutay.studies.models import Study, start_study, start_trials
 from kutay.studies.results import compare_methods, count_cranes
+from kutay.studies.row_forms import RowForm, RowsForm
+from kutay.studies.row_stepping import step_through
+from kutay.studies.rows import compare_rows
 
 FORMS: dict[str, type[MethodsForm | CranesForm]] = {"methods": MethodsForm, "cranes": CranesForm}
-RESULTS = {"methods": compare_methods, "cranes": count_cranes}
+ROW_FORMS: dict[str, type[RowsForm | RowForm]] = {"rows": RowsForm, "row": RowForm}
+RESULTS: dict[str, Any] = {"methods": compare_methods, "cranes": count_cranes, "rows": compare_rows}
 
 
 def studies(request: HttpRequest, pk: int) -> HttpResponse:
@@ -25,12 +29,24 @@ def studies(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "studies/list.html", {"call": call, "tab": "studies", "forms": forms})
 
 
+def row_studies(request: HttpRequest) -> HttpResponse:
+    kind = request.POST.get("kind", "")
+    forms = {name: form(*(posted(request) if name == kind else ())) for name, form in ROW_FORMS.items()}
+    if kind in forms and forms[kind].is_valid():
+        return redirect(start_trials(kind, forms[kind].cases, request.user))
+    return render(request, "studies/row_list.html", {"forms": forms, "studies": Study.objects.filter(call=None)[:100]})
+
+
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
-    now, runs = _progress(study), list(Run.objects.filter(studies=study).with_figures().order_by("pk"))
-    done = [run for run in runs if run.status == Status.DONE]
+    now, jobs = _progress(study), study.jobs.order_by("pk")
+    runs = list(jobs.select_related("schedule", "author").defer("schedule__packed") if study.call else jobs)
     context = {"call": study.call, "tab": "studies", "study": study, "runs": runs, "now": now}
-    return render(request, f"studies/{study.kind}.html", context | (RESULTS[study.kind](done) if done else {}))
+    if done := [run for run in runs if run.status == Status.DONE]:
+        context |= (
+            step_through(done[0], request.GET.get("method")) if study.kind == "row" else RESULTS[study.kind](done)
+        )
+    return render(request, f"studies/{study.kind}.html", {**context, "has_results": bool(done)})
 
 
 @never_cache
@@ -41,12 +57,12 @@ def progress(request: HttpRequest, pk: int) -> JsonResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
-    queue.cancel(Run.objects.filter(studies=study))
+    queue.cancel(study.jobs)
     return redirect(study)
 
 
 def _progress(study: Study) -> dict[str, Any]:
-    runs = list(study.runs.values_list("status", "progress"))
+    runs = list(study.jobs.values_list("status", "progress"))
     queued, running = (
         [share for status, share in runs if status == wanted] for wanted in (Status.QUEUED, Status.RUNNING)
     )

@@ -5,9 +5,9 @@ from zoneinfo import available_timezones
 
 from django import forms
 
-from kutay.terminals.models import Crane, Terminal
+from kutay.terminals.models import Block, Crane, Terminal
 
-MOST_CRANES_ON_QUAY = 40
+MOST_CRANES_ON_QUAY, MOST_BLOCKS = 40, 150
 GROUPS = {
     "Terminal": ["name", "port", "time_zone"],
     "Operating rules": ["dual_cycling", "safety_bays", "heel_limit_t_m", "one_hatch_open", "parking"],
@@ -17,7 +17,9 @@ GROUPS = {
         *("row_pitch_m", "box_height_m", "high_cube_height_m", "hold_tier_m", "lane_m", "truck_bed_m"),
         *("clearance_m", "deck_m", "starts_stops_s", "landing_s"),
     ],
+    "Yard timing": ["pick_s", "rehandle_s", "truck_m_per_min", "yard_lead_s"],
 }
+BLOCK_FIELDS = ["name", "bays", "rows", "max_height", "distance_m", "yard_cranes"]
 CRANE_FIELDS = [
     *("place", "name", "hoist_loaded_m_per_min", "hoist_empty_m_per_min", "trolley_m_per_min", "gantry_m_per_min"),
     *("ready_s", "start_position", "first_position", "last_position"),
@@ -63,17 +65,21 @@ class TerminalForm(forms.ModelForm):
         return dual_s
 
 
-class CraneForm(forms.ModelForm):
-    class Meta:
-        model = Crane
-        fields = [*CRANE_FIELDS]  # a copy, since the formset adds to it
-        formfield_callback = _plain_numbers
+class RowForm(forms.ModelForm):
+    """A row of a table, whose headings stand in for its labels."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             field.widget.attrs["aria-label"] = field.label
 
+
+class BlockForm(RowForm):
+    def clean_name(self) -> str:
+        return " ".join(self.cleaned_data["name"].upper().split())  # as yard lists are read
+
+
+class CraneForm(RowForm):
     def clean(self) -> dict[str, Any] | None:
         order = [self.cleaned_data.get(f"{name}_position") for name in ("first", "start", "last")]
         given = [position for position in order if position is not None]
@@ -84,22 +90,37 @@ class CraneForm(forms.ModelForm):
         return super().clean()
 
 
-class BaseCraneFormSet(forms.BaseInlineFormSet):
+class RowFormSet(forms.BaseInlineFormSet):
+    distinct: tuple[str, ...] = ("name",)
+
+    def kept_rows(self) -> list[dict[str, Any]]:
+        rows = [] if any(self.errors) else [form.cleaned_data for form in self.forms]
+        return [row for row in rows if row and not row["DELETE"]]
+
     def clean(self) -> None:
         super().clean()
-        if any(self.errors):
-            return
-        rows = [form.cleaned_data for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"]]
-        for key in ("place", "name"):
-            values = [row[key] for row in rows]
+        for key in self.distinct:
+            values = [row[key] for row in self.kept_rows()]
             if twice := [value for value in values if values.count(value) > 1]:
-                raise forms.ValidationError(f"Two cranes have the {key} {twice[0]}.")
+                raise forms.ValidationError(f"Two {self.prefix} have the {key} {twice[0]}.")
+
+
+class BaseCraneFormSet(RowFormSet):
+    distinct = ("place", "name")
+
+    def clean(self) -> None:
+        super().clean()
+        rows = self.kept_rows()
         placed = sorted((row for row in rows if row["start_position"] is not None), key=lambda row: row["place"])
         for fore, aft in pairwise(placed):
             if aft["start_position"] <= fore["start_position"]:
                 raise forms.ValidationError(f"{aft['name']} must start beyond {fore['name']}: cranes cannot cross.")
 
 
-CraneFormSet = forms.inlineformset_factory(
-    Terminal, Crane, CraneForm, BaseCraneFormSet, extra=0, max_num=MOST_CRANES_ON_QUAY, validate_max=True
-)
+def _table(model: Any, form: Any, formset: Any, names: list[str], most: int) -> Any:
+    options: dict[str, Any] = {"extra": 0, "max_num": most, "validate_max": True, "formfield_callback": _plain_numbers}
+    return forms.inlineformset_factory(Terminal, model, form, formset, fields=[*names], **options)
+
+
+CraneFormSet = _table(Crane, CraneForm, BaseCraneFormSet, CRANE_FIELDS, MOST_CRANES_ON_QUAY)
+BlockFormSet = _table(Block, BlockForm, RowFormSet, BLOCK_FIELDS, MOST_BLOCKS)

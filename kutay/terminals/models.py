@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from solvers import settings as rules
 
-DEFAULTS = {**vars(rules.Settings()), **vars(rules.Crane())}
+DEFAULTS = {**vars(rules.Settings()), **vars(rules.Crane()), **vars(rules.Block(""))}
 TIMINGS = {"kinematic": "Kinematic", "fixed": "Fixed cycle times"}
 DUAL_CYCLING = {"everywhere": "Everywhere", "hold": "Below deck only", "off": "Off: single cycling"}
 
@@ -62,6 +62,11 @@ class Terminal(models.Model):
     parking = models.BooleanField("restows may be parked on board", default=True)
     heel_limit_t_m = models.FloatField(**_setting("heel_limit_t_m", "heeling limit, t·m", "Per bay. Empty: no limit."))
 
+    pick_s = models.FloatField(**_setting("pick_s", "pick, s", "From the stack to a truck, with gantry travel."))
+    rehandle_s = models.FloatField(**_setting("rehandle_s", "rehandle, s"))
+    truck_m_per_min = models.FloatField(**_setting("truck_m_per_min", "truck speed, m/min"))
+    yard_lead_s = models.FloatField(**_setting("yard_lead_s", "lead, s", "How early a box may reach the quay."))
+
     class Meta:
         ordering = ["name"]
 
@@ -76,7 +81,11 @@ class Terminal(models.Model):
         return ZoneInfo(self.time_zone)
 
     def settings(self, cranes: Sequence[rules.Crane], **changes: Any) -> rules.Settings:
-        return rules.Settings(**{**_values(self, rules.Settings), "cranes": tuple(cranes), **changes})
+        values = {**_values(self, rules.Settings), "cranes": tuple(cranes), "blocks": self.yard_blocks()}
+        return rules.Settings(**values | changes)
+
+    def yard_blocks(self) -> tuple[rules.Block, ...]:
+        return tuple(rules.Block(**_values(block, rules.Block)) for block in self.blocks.all())
 
 
 class Crane(models.Model):
@@ -102,6 +111,22 @@ class Crane(models.Model):
 
     def for_solver(self) -> rules.Crane:
         return rules.Crane(**_values(self, rules.Crane))
+
+
+class Block(models.Model):
+    terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="blocks")
+    name = models.CharField(max_length=rules.MOST_NAME)
+    bays = models.IntegerField(**_setting("bays", "bays"))
+    rows = models.IntegerField(**_setting("rows", "rows"))
+    max_height = models.IntegerField(**_setting("max_height", "stack height, boxes"))
+    distance_m = models.FloatField(**_setting("distance_m", "distance to the quay, m"))
+    yard_cranes = models.IntegerField(**_setting("yard_cranes", "yard cranes"))
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def from_the_bow(cranes: Sequence[rules.Crane], berthing_side: str, last_position: int) -> list[rules.Crane]:

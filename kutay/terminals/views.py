@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
@@ -8,8 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.text import capfirst
 
-from kutay.terminals.forms import CRANE_FIELDS, GROUPS, CraneFormSet, TerminalForm
-from kutay.terminals.models import Crane, Terminal
+from kutay.terminals.forms import BLOCK_FIELDS, CRANE_FIELDS, GROUPS, BlockFormSet, CraneFormSet, TerminalForm
+from kutay.terminals.models import Block, Crane, Terminal
 
 
 def terminal_list(request: HttpRequest) -> HttpResponse:
@@ -22,8 +23,8 @@ def terminal_detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "terminal": terminal,
         "groups": {title: [_shown(terminal, name) for name in names] for title, names in GROUPS.items()},
-        "headings": [_shown(Crane(), name)[0] for name in CRANE_FIELDS],
-        "cranes": [[_shown(crane, name)[1] for name in CRANE_FIELDS] for crane in terminal.cranes.all()],
+        "cranes": _table(Crane(), terminal.cranes.all(), CRANE_FIELDS),
+        "blocks": _table(Block(), terminal.blocks.all(), BLOCK_FIELDS),
     }
     return render(request, "terminals/detail.html", context)
 
@@ -34,14 +35,20 @@ def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     terminal = Terminal() if pk is None else get_object_or_404(Terminal, pk=pk)
     title = f"Edit {terminal.name}" if pk else "New terminal"
     data = request.POST if request.method == "POST" else None
-    form, cranes = TerminalForm(data, instance=terminal), CraneFormSet(data, instance=terminal)
-    if form.is_valid() and cranes.is_valid():
+    form = TerminalForm(data, instance=terminal)
+    tables = {"cranes": CraneFormSet(data, instance=terminal), "blocks": BlockFormSet(data, instance=terminal)}
+    if all(part.is_valid() for part in (form, *tables.values())):
         with transaction.atomic():
-            form.save()
-            cranes.save()
+            for part in (form, *tables.values()):
+                part.save()
         messages.success(request, f"{terminal.name} is saved. Schedules already made keep the settings they had.")
         return redirect(terminal)
-    return render(request, "terminals/edit.html", {"form": form, "cranes": cranes, "title": title})
+    return render(request, "terminals/edit.html", {"form": form, "title": title, **tables})
+
+
+def _table(blank: Model, rows: Iterable[Model], names: list[str]) -> dict[str, Any]:
+    headings = [_shown(blank, name)[0] for name in names]
+    return {"headings": headings, "rows": [[_shown(row, name)[1] for name in names] for row in rows]}
 
 
 def _shown(row: Model, name: str) -> tuple[str, str]:

@@ -8,11 +8,13 @@ from solvers.check.cranes import check_cranes, check_durations
 from solvers.check.operating import check_operating_rules
 from solvers.check.structure import check_inferred, check_places
 from solvers.check.violation import Violation
+from solvers.check.yard import check_yard
 from solvers.errors import InputError
 from solvers.plan import SLACK_S, Plan
 from solvers.ship.bayplan import BayPlan, Container
 from solvers.ship.pairing import pair_plans
 from solvers.ship.vessel import Vessel
+from solvers.yard_list import YardList, make_yard
 
 MOST_REPORTED = 20
 Boxes = Mapping[str, Container]
@@ -24,6 +26,7 @@ def check_plan(
     departure: BayPlan | None = None,
     port: str | None = None,
     vessel: Vessel | None = None,
+    yard_list: YardList | None = None,
 ) -> list[Violation]:
     """With no departure plan, all for `port` must leave and the rest end supported. With no vessel, the plan's."""
     before, after, _ = pair_plans(arrival, departure)
@@ -36,7 +39,10 @@ def check_plan(
         broken = list(islice(check_inferred(plan.vessel, [*before.values(), *after.values()]), MOST_REPORTED))
         if broken:
             return broken
-    return check_moves(plan, before, after, vessel or plan.vessel, free_cells=departure is None)
+    broken = check_moves(plan, before, after, vessel or plan.vessel, free_cells=departure is None)
+    if yard_list:
+        broken += check_yard(plan, make_yard(yard_list, after.keys() - before.keys(), plan.settings.blocks))
+    return broken[:MOST_REPORTED]
 
 
 def check_moves(

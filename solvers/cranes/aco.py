@@ -34,7 +34,17 @@ class AcoParameters:
         check_limits(self, LIMITS)
 
 
-ACO_PRESETS = {"small": AcoParameters(50, 1, 0.2), "large": AcoParameters(50, 2, 0.4)}
+ACO_PRESETS = {
+    "small": AcoParameters(50, 1, 0.2),
+    "medium": AcoParameters(50, 1, 0.2),
+    "large": AcoParameters(50, 2, 0.4),
+}
+# From `make bench ONLY=tuning`.
+ACO_TUNED = {
+    "small": AcoParameters(100, 1, 0.1),
+    "medium": AcoParameters(100, 2, 0.1),
+    "large": AcoParameters(100, 4, 0.1),
+}
 
 
 def ant_colony(problem: SplitProblem, search: Search, parameters: AcoParameters, target: float = 0) -> list[Piece]:

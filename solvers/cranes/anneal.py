@@ -25,7 +25,7 @@ class Annealer:
     """One chain, cooled in slices so that the clock can be read between them."""
 
     def __init__(self, tables: Tables, pieces: Sequence[Piece]) -> None:
-        rows = [(piece.task, piece.crane, piece.end_step - piece.first_step) for piece in pieces]
+        rows = [piece.row for piece in pieces]
         self._tables = tables
         self._entries = make_entries(rows, SPARE_ENTRIES if (tables.steps > 1).any() else 0)
         self._best, self._best_times = self._entries.copy(), np.zeros((2, self._entries.shape[1]))
@@ -37,6 +37,9 @@ class Annealer:
         self.score = _anneal(
             self._tables, self._entries, self._best, self._best_times, self._counts, self.score, heat, trials, seed
         )
+
+    def forget_best(self) -> None:
+        self.score = np.inf
 
     @property
     def pieces(self) -> list[Piece]:

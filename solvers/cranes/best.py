@@ -1,6 +1,6 @@
 """`best`: find a good sweep, then anneal any order of work from there."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ ONE_WAY = Cooling(((0.1, 5), (0.04, 5), (0.1, 10), (0.04, 10), (0.2, 20)), cold=
 MOST_TRIALS_PER_ROUND = 8000
 PAIRS_PER_ROUND = 12_000_000
 ONE_WAY_TRIALS_PER_ROUND = 20_000
+SHAKING_TRIALS, COOLING_TRIALS = 30, 1000
 FEW_TASKS = 30  # up to here, turning round is as likely to gain as sweeping better
 
 
@@ -47,6 +48,20 @@ def split_whole_tasks(problem: SplitProblem, search: Search) -> list[Piece]:
     bound = whole_bound(problem)
     starts = _sweep_one_way(problem, bound, search) if sweeps_one_way(problem) else sweeps(problem, bound)
     return _anneal(problem, starts, bound, WHOLE, 0.1, 0, search)
+
+
+def variants(
+    problem: SplitProblem, current: Callable[[], list[Piece]], search: Search, stage: str, share: float
+) -> Iterator[list[Piece]]:
+    """Other good splits of a call: a sweep each way, and then the current one shaken and cooled again."""
+    step = _mean_step(problem)
+    yield from sweeps(problem, split_bound(problem).value)
+    for _ in search.rounds(stage, share):
+        chain, hot = Annealer(problem.tables, current()), step * 10 ** search.random.uniform(0, 2)
+        chain.run(Heat(hot, hot, 2 * step, 0), SHAKING_TRIALS, search.draw_seed())
+        chain.forget_best()
+        chain.run(Heat(step / 2, step * SHARED.cold, 2 * step, problem.travel / 4), COOLING_TRIALS, search.draw_seed())
+        yield chain.pieces
 
 
 def _mean_step(problem: SplitProblem) -> float:

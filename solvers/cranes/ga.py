@@ -53,6 +53,12 @@ GA_PRESETS = {
     "medium": GaParameters(70, 5, 90, "roulette", 30, 0, 5),
     "large": GaParameters(90, 5, 60, "tournament", 30, 10, 15),
 }
+# From `make bench ONLY=tuning`.
+GA_TUNED = {
+    "small": GaParameters(90, 5, 90, "roulette", 60, 5, 15),
+    "medium": GaParameters(90, 5, 60, "rank", 60, 5, 15),
+    "large": GaParameters(90, 10, 75, "tournament", 30, 10, 5),
+}
 
 
 def genetic(problem: SplitProblem, search: Search, parameters: GaParameters, target: float = 0) -> list[Piece]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inlined, inner, kernel, roll
+from solvers.compiled import copy_into, inlined, inner, kernel, roll
 from solvers.cranes.problem import Piece, SplitProblem
 from solvers.cranes.schedule import schedule
 
@@ -125,7 +125,7 @@ def _anneal(
             makespan = _sweep(grid, state, ends, clear)
             if makespan < best_makespan - 1e-9:
                 best_makespan, allowed = makespan, np.inf
-                best[:] = cranes
+                copy_into(best, cranes, len(best))
             trial_cost = _overshoot(ends, best_makespan - step)
             if trial_cost <= allowed:
                 cost = trial_cost

@@ -49,6 +49,11 @@ class Piece(NamedTuple):
     start: float
     end: float
 
+    @property
+    def row(self) -> tuple[int, int, int]:
+        """Task, crane and number of steps: all that is needed to time it again."""
+        return self.task, self.crane, self.end_step - self.first_step
+
 
 class Tables(NamedTuple):
     """A problem as arrays, for the compiled loops."""

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from solvers.cranes import aco, ga
-from solvers.cranes.aco import ACO_PRESETS, AcoParameters, ant_colony
+from solvers.cranes.aco import AcoParameters, ant_colony
 from solvers.cranes.bounds import split_bound
 from solvers.cranes.classical import classical
-from solvers.cranes.ga import GA_PRESETS, GaParameters, genetic
+from solvers.cranes.ga import GaParameters, genetic
 from solvers.cranes.problem import Piece, SplitProblem, makespan
 from solvers.errors import InputError, check_limits, choice
 from solvers.search import Search
 
-PRESETS = ("small", "medium", "large")
+PRESETS = ("small", "medium", "large", "tuned")
 LIMITS = {**ga.LIMITS, **aco.LIMITS, "grasp_threshold": (0, 1), "grasp_seeds": (1, 100_000)}
 
 
@@ -51,16 +51,20 @@ class Tuning:
         return cls(**data)
 
     def for_ga(self, tasks: int) -> GaParameters:
-        return self._override(GA_PRESETS[self._preset(tasks)])
+        return self.override((ga.GA_TUNED if self.preset == "tuned" else ga.GA_PRESETS)[self._size(tasks)])
 
     def for_aco(self, tasks: int) -> AcoParameters:
-        return self._override(ACO_PRESETS["large" if self._preset(tasks) == "large" else "small"])
+        return self.override((aco.ACO_TUNED if self.preset == "tuned" else aco.ACO_PRESETS)[self._size(tasks)])
 
-    def _preset(self, tasks: int) -> str:
-        return self.preset or ("small" if tasks < 15 else "medium" if tasks < 30 else "large")
+    def _size(self, tasks: int) -> str:
+        if self.preset and self.preset != "tuned":
+            return self.preset
+        return "small" if tasks < 15 else "medium" if tasks < 30 else "large"
 
-    def _override(self, preset: Any) -> Any:
-        return replace(preset, **{name: value for name in vars(preset) if (value := getattr(self, name)) is not None})
+    def override(self, preset: Any) -> Any:
+        return replace(
+            preset, **{name: value for name in vars(preset) if (value := getattr(self, name, None)) is not None}
+        )
 
 
 def split_as_published(problem: SplitProblem, method: str, search: Search, tuning: Tuning) -> list[Piece]:

@@ -45,15 +45,27 @@ class Sequenced:
                     links.append(Link(source, source_cycle, task, cycle, settings.transfer_s))
         return links
 
+    def starts_s(self, pieces: Sequence[Piece]) -> list[np.ndarray]:
+        """For each section, when each of its steps starts."""
+        starts_s = [np.zeros(seconds.shape[1]) for seconds in self._seconds]
+        for piece in pieces:
+            first, end, clock_s = self._clock_s(piece)
+            starts_s[piece.task][first:end] = clock_s[:-1]
+        return starts_s
+
     def moves(self, pieces: Sequence[Piece]) -> tuple[Move, ...]:
         steps = [sequence.steps() for sequence in self.sequences]
         moves = []
         for piece in pieces:
-            first, end = self.sequences[piece.task].cycle_starts[[piece.first_step, piece.end_step]]
-            clock_s = piece.start + np.append(0, np.cumsum(self._seconds[piece.task][piece.crane, first:end]))
+            first, end, clock_s = self._clock_s(piece)
             times_s = [int(time) if time.is_integer() else time for time in clock_s.round(1).tolist()]
             moves += [
                 Move(piece.crane + 1, start_s, end_s, *step)
                 for step, start_s, end_s in zip(steps[piece.task][first:end], times_s, times_s[1:], strict=False)
             ]
         return tuple(sorted(moves, key=lambda move: (move.start_s, move.crane)))
+
+    def _clock_s(self, piece: Piece) -> tuple[int, int, np.ndarray]:
+        """A piece's first and end step, and the times between which they run."""
+        first, end = self.sequences[piece.task].cycle_starts[[piece.first_step, piece.end_step]]
+        return first, end, piece.start + np.append(0, np.cumsum(self._seconds[piece.task][piece.crane, first:end]))

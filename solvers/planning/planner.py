@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.check import check_moves
 from solvers.check.operating import heeling, peak_heel_t_m
+from solvers.check.yard import check_yard
 from solvers.cranes.bounds import split_bound
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice
@@ -18,8 +20,10 @@ from solvers.sequencing.section import SectionWork, section_works
 from solvers.sequencing.timing import pace_of
 from solvers.settings import Crane, Settings
 from solvers.ship.call import Call
+from solvers.yard_list import Yard, YardList, make_yard
+from solvers.yard_plan import YardPlan
 
-METHODS = ("best", "grasp-ga", "aco", "classical")
+METHODS = ("best", "grasp-ga", "aco", "classical", "qcdc-dr-ga")
 
 
 class UnsoundPlanError(Exception):
@@ -27,40 +31,52 @@ class UnsoundPlanError(Exception):
 
 
 def plan_call(
-    call: Call, settings: Settings, method: str = "best", search: Search | None = None, tuning: Tuning | None = None
+    call: Call,
+    settings: Settings,
+    method: str = "best",
+    search: Search | None = None,
+    tuning: Tuning | None = None,
+    yard_list: YardList | None = None,
 ) -> Plan:
     choice(method, "method", METHODS)
     search = search or Search()
-    works = section_works(call, settings)
-    if not works:
-        warnings = (*call.warnings, "the two plans are the same, so there is nothing to do")
-        return Plan(call.vessel, settings, (), 0, 0, method, search.seed, port=call.port, warnings=warnings)
-    bounds_s = _section_bounds_s(works, settings)
-    if method == "best":
-        sequenced, pieces = methods.best(works, bounds_s, settings, search)
+    yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
+    settings = replace(settings, blocks=tuple(yard.blocks.values()) if yard else ())
+    plan = Plan(call.vessel, settings, (), 0, 0, method, search.seed, port=call.port, warnings=call.warnings)
+    if works := section_works(call, settings):
+        plan = _solve(plan, works, search, tuning or Tuning(), yard)
     else:
-        sequenced, pieces = methods.published(works, settings, method, search, tuning or Tuning())
-    search_s = round(search.elapsed_s, 3)
-    moves = sequenced.moves(pieces)
+        warnings = (*call.warnings, "the two plans are the same, so there is nothing to do")
+        plan = replace(plan, warnings=warnings, yard=YardPlan((), (), 0, 0, 0) if yard else None)
     if settings.heel_limit_t_m is not None:
-        _require_upright(call, settings, moves, settings.heel_limit_t_m)
-    bound = split_bound(sequenced.problem, {w.section.position: s for w, s in zip(works, bounds_s, strict=True)})
-    plan = Plan(
-        call.vessel,
-        settings,
-        moves,
-        makespan_s=max(move.end_s for move in moves),
-        lower_bound_s=math.floor(bound.value * 10 + 1e-6) / 10,
-        method=method,
-        seed=search.seed,
-        search_s=search_s,
-        port=call.port,
-        history=tuple(search.history),
-        warnings=call.warnings,
-    )
-    if broken := check_moves(plan, call.arrival, call.departure, call.vessel):
+        _require_upright(call, settings, plan.moves, settings.heel_limit_t_m)
+    if broken := [
+        *check_moves(plan, call.arrival, call.departure, call.vessel),
+        *(check_yard(plan, yard) if yard else ()),
+    ]:
         raise UnsoundPlanError(f"the plan failed its own check, and was discarded: {broken[0]}")
     return plan
+
+
+def _solve(plan: Plan, works: Sequence[SectionWork], search: Search, tuning: Tuning, yard: Yard | None) -> Plan:
+    bounds_s = _section_bounds_s(works, plan.settings)
+    task = methods.Task(works, bounds_s, plan.vessel, plan.settings, search, tuning)
+    sequenced, moves, yard_plan = methods.solve(task, plan.method, yard)
+    bound = split_bound(sequenced.problem, {w.section.position: s for w, s in zip(works, bounds_s, strict=True)})
+    no_room = [
+        f"block {block}, bay {bay}: there is no room to dig, so its exports are left out of the yard plan"
+        for block, bay in (yard_plan.no_room if yard_plan else ())
+    ]
+    return replace(
+        plan,
+        moves=moves,
+        makespan_s=max(move.end_s for move in moves),
+        lower_bound_s=math.floor(bound.value * 10 + 1e-6) / 10,
+        search_s=round(search.elapsed_s, 3),
+        history=tuple(search.history),
+        warnings=(*plan.warnings, *(yard.warnings if yard else ()), *no_room),
+        yard=yard_plan,
+    )
 
 
 def _require_upright(call: Call, settings: Settings, moves: Sequence[Move], limit_t_m: float) -> None:

@@ -7,17 +7,22 @@ import numpy as np
 from solvers.cranes.methods import SPLIT_METHODS, solve_split
 from solvers.cranes.problem import Gantry, SplitProblem, Task
 from solvers.generate.realistic import realistic_call
+from solvers.generate.yard import yard_list_for
 from solvers.planning.planner import METHODS, plan_call
 from solvers.search import Search
 from solvers.settings import Settings
 from solvers.ship.call import make_call
+from solvers.yard.relocation import Digger
+from solvers.yard.row import random_row
+from solvers.yard.row_methods import ROW_METHODS, solve_row
 
 
-def warm_up(methods: Iterable[str] = METHODS) -> None:
+def warm_up(methods: Iterable[str] = METHODS, with_yard: bool = True) -> None:
     arrival, departure, vessel = realistic_call(200, exchange=1)
     call = make_call(arrival, departure, vessel=vessel)
+    yard_list = yard_list_for(call) if with_yard else None
     for method in methods:
-        plan_call(call, Settings(), method, Search(seconds=None, iterations=1))
+        plan_call(call, Settings(), method, Search(seconds=None, iterations=1), yard_list=yard_list)
 
 
 def warm_up_split(methods: Iterable[str] = SPLIT_METHODS) -> None:
@@ -27,6 +32,13 @@ def warm_up_split(methods: Iterable[str] = SPLIT_METHODS) -> None:
         solve_split(problem, method, Search(seconds=None, iterations=1))
 
 
+def warm_up_yard(methods: Iterable[str] = ROW_METHODS) -> None:
+    Digger([[0, 1], []], 2, 2).widen()
+    for method in methods:
+        solve_row(random_row(5, 4, 0, rearrange=method != "best"), method, Search(seconds=None, iterations=1))
+
+
 def warm_up_all() -> None:
+    warm_up_yard()
     warm_up()
     warm_up_split()

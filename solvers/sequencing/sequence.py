@@ -1,5 +1,6 @@
 """A section's sequence while it is searched for, and once it is settled."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -27,32 +28,38 @@ class Settled:
 
     def __init__(self, work: SectionWork, choices: Choices) -> None:
         self.work = work
-        self._steps = work.scratch.steps[: dispatch(work.layout, choices, work.scratch)].copy()
-        self._layout = work.layout._replace(operations=work.layout.operations.copy())  # with this sequence's spots
-        kinds = self._steps[:, 0]
+        self.step_table = work.scratch.steps[: dispatch(work.layout, choices, work.scratch)].copy()
+        self.layout = work.layout._replace(operations=work.layout.operations.copy())  # with this sequence's spots
+        kinds = self.step_table[:, 0]
         second_half = np.append(False, (kinds[:-1] == LOAD) & (kinds[1:] == DISCHARGE))
         self.cycle_starts = np.append(np.flatnonzero(~second_half), len(kinds))  # a crane may leave at any of them
 
+    def with_steps(self, step_table: np.ndarray) -> "Settled":
+        """The same sequence, with loads in each other's places."""
+        other = copy.copy(self)
+        other.step_table = step_table
+        return other
+
     def seconds(self, pace: Pace) -> np.ndarray:
         """Each step's time, rounded up to the tenth that plans are written in."""
-        seconds = np.zeros(len(self._steps))
-        time_steps(self._layout, pace, self._steps, self.work.scratch.top_m, seconds)
+        seconds = np.zeros(len(self.step_table))
+        time_steps(self.layout, pace, self.step_table, self.work.scratch.top_m, seconds)
         return np.ceil(seconds * 10 - 1e-6) / 10
 
     def crossings(self, kind: int) -> dict[str, int]:
         """The cycle in which each restow between sections is discharged or loaded."""
-        steps = np.flatnonzero(self._steps[:, 0] == kind)
-        operations = self._steps[steps, 1 if kind == DISCHARGE else 2]
-        crossing = self._layout.operations["crosses"][operations]
+        steps = np.flatnonzero(self.step_table[:, 0] == kind)
+        operations = self.step_table[steps, 1 if kind == DISCHARGE else 2]
+        crossing = self.layout.operations["crosses"][operations]
         cycles = np.searchsorted(self.cycle_starts, steps[crossing], side="right") - 1
         return {self.work.names[index]: int(cycle) for index, cycle in zip(operations[crossing], cycles, strict=True)}
 
     def steps(self) -> list[Step]:
-        operations = self._layout.operations
+        operations = self.layout.operations
         places = operations[["fore", "aft", "lane", "tier"]].tolist()
         is_spot = (operations["kind"] == SPOT).tolist()
         steps = []
-        for kind, source, target in self._steps.tolist():
+        for kind, source, target in self.step_table.tolist():
             if kind >= COVER_OFF:
                 steps.append(Step(KINDS[kind], None, None, None, self.work.covers[source]))
                 continue
@@ -64,13 +71,14 @@ class Settled:
 
 def ranked(work: SectionWork, lift_order: Iterable[Stack], set_order: Iterable[Stack], habit: int) -> Choices:
     """Choices that take whole stacks in the given orders, one 20 ft half after the other."""
-    ranks = np.zeros((2, len(work.groups)))
-    for which, order in enumerate((lift_order, set_order)):
+    ranks = [[0.0] * len(work.groups), [0.0] * len(work.groups)]
+    for own, order in zip(ranks, (lift_order, set_order), strict=True):
         for place, stack in enumerate(order):
-            ranks[which, stack.groups] = place + np.arange(len(stack.groups)) / 100
+            for index, group in enumerate(stack.groups):
+                own[group] = place + index / 100
     habits = np.zeros(len(work.layout.operations), np.int8)
     habits[movable_restows(work)] = habit
-    return Choices(ranks[0].copy(), ranks[1].copy(), habits)
+    return Choices(np.array(ranks[0]), np.array(ranks[1]), habits)
 
 
 def movable_restows(work: SectionWork) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inner
+from solvers.compiled import inlined, inner
 from solvers.sequencing.tables import COVER_OFF, DISCHARGE, LOAD, NONE, SHIFT, Layout
 from solvers.settings import Crane, Settings
 
@@ -40,7 +40,7 @@ def pace_of(settings: Settings, crane: Crane) -> Pace:
 def time_steps(layout: Layout, pace: Pace, steps: np.ndarray, top_m: np.ndarray, seconds: np.ndarray) -> None:
     """Fill `seconds`. `top_m` is working memory in the shape of the deck."""
     if pace.kinematic:
-        _time_by_path(layout, pace, steps, top_m, seconds)
+        time_by_path(layout, pace, steps, 0, top_m, seconds)
         return
     for step in range(len(steps)):
         kind = steps[step, 0]
@@ -58,37 +58,47 @@ def quay_leg_s(pace: Pace, base_m: float, inboard_m: float, travel_m: float, hoi
 
 
 @inner
-def _time_by_path(layout: Layout, pace: Pace, steps: np.ndarray, top_m: np.ndarray, seconds: np.ndarray) -> None:
+def time_by_path(
+    layout: Layout, pace: Pace, steps: np.ndarray, first_timed: int, top_m: np.ndarray, seconds: np.ndarray
+) -> None:
     for half in range(top_m.shape[0]):
         for lane in range(top_m.shape[1]):
             top_m[half, lane] = layout.arrival_top_m[half, lane]
-    empty, loaded = pace.hoist_empty_m_per_s, pace.hoist_loaded_m_per_s
     last, over_ship = NONE, False  # the cell last worked, and whether the spreader is still there
     for step in range(len(steps)):
         kind, source, target = steps[step, 0], steps[step, 1], steps[step, 2]
         if kind >= COVER_OFF:
             seconds[step], last, over_ship = pace.cover_s, NONE, False
             continue
-        first = target if kind == LOAD else source
-        move_s = 2 * pace.landing_s + (0.0 if last == NONE else _gantry_s(layout, pace, last, first))
-        if kind == LOAD:
-            if over_ship or last == NONE:  # after a discharge the next truck pulls in under the spreader
-                move_s += _to_truck_s(layout, pace, top_m, last if over_ship else target, empty)
-        elif over_ship:
-            move_s += _within_ship_s(layout, pace, top_m, last, source, empty)
-        else:
-            move_s += _to_truck_s(layout, pace, top_m, source, empty)
-        if kind == SHIFT:
-            move_s += _within_ship_s(layout, pace, top_m, source, target, loaded)
-            move_s += _gantry_s(layout, pace, source, target)
-        else:
-            move_s += _to_truck_s(layout, pace, top_m, first, loaded)
+        if step >= first_timed:
+            seconds[step] = _move_s(layout, pace, top_m, source, target, last, over_ship)
         if source != NONE:
             _set_top(layout, top_m, source, 0.0)
         if target != NONE:
             _set_top(layout, top_m, target, layout.operations[target]["height_m"])
-        seconds[step], over_ship = move_s, kind != DISCHARGE
+        over_ship = kind != DISCHARGE
         last = target if over_ship else source
+
+
+@inlined
+def _move_s(
+    layout: Layout, pace: Pace, top_m: np.ndarray, source: int, target: int, last: int, over_ship: bool
+) -> float:
+    empty, loaded = pace.hoist_empty_m_per_s, pace.hoist_loaded_m_per_s
+    first = target if source == NONE else source
+    move_s = 2 * pace.landing_s + (0.0 if last == NONE else _gantry_s(layout, pace, last, first))
+    if source == NONE:
+        if over_ship or last == NONE:  # after a discharge the next truck pulls in under the spreader
+            move_s += _to_truck_s(layout, pace, top_m, last if over_ship else target, empty)
+    elif over_ship:
+        move_s += _within_ship_s(layout, pace, top_m, last, source, empty)
+    else:
+        move_s += _to_truck_s(layout, pace, top_m, source, empty)
+    if source == NONE or target == NONE:
+        return move_s + _to_truck_s(layout, pace, top_m, first, loaded)
+    return (
+        move_s + _within_ship_s(layout, pace, top_m, source, target, loaded) + _gantry_s(layout, pace, source, target)
+    )
 
 
 @inner

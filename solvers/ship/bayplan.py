@@ -62,6 +62,11 @@ class Container(NamedTuple):
         return cls(**{**data, "cell": Cell.parse(data["cell"]), **tuples})
 
 
+def plain_number(text: str) -> str | None:
+    """A container number without the spaces and dashes that some systems write."""
+    return text.replace(" ", "").replace("-", "").upper() or None
+
+
 def length_of_type_ft(size_type: str | None) -> int | None:
     return LENGTHS_FT.get((size_type or "")[:1])
 

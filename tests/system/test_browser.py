@@ -39,14 +39,17 @@ def add_terminal(page):
     press(page, "Add a crane")
     page.keyboard.type(CRANE)
     press(page, "Add a crane")
+    press(page, "Add a block")
+    page.keyboard.type("a")
     press(page, "Save")
+    expect(page.get_by_role("cell", name="A", exact=True)).to_be_visible()
     expect(page.get_by_role("cell", name=CRANE)).to_be_visible()
 
 
 def upload_call(page):
     follow(page, "Calls")
     follow(page, "New call")
-    for field, file in call_files(SHIP, teu=900).items():
+    for field, file in call_files(SHIP, teu=900, yard=True).items():
         page.set_input_files(f"[name={field}]", {"name": file.name, "mimeType": "text/plain", "buffer": file.read()})
     press(page, "Upload")
     expect(page.locator("h1")).to_contain_text(SHIP)
@@ -96,12 +99,16 @@ def test_a_planner_uploads_plans_and_opens_every_report(site):
         follow(page, crane)
         expect(page.get_by_role("heading", name=f"{crane}, bay by bay")).to_be_visible()
 
+    follow(page, "Yard")
+    follow(page, "B")
+    expect(page.get_by_role("heading", name="Work list of block B")).to_be_visible()
+
     follow(page, "Studies")
     page.locator("[name=methods-seconds]").fill("0.2")
     page.get_by_label("Replications").fill("1")
     press(page, "Compare")
     page.get_by_role("heading", name="Every run").wait_for()
-    expect(page.locator("#fitness .legendtext")).to_have_count(5)
+    expect(page.locator("#fitness .legendtext")).to_have_count(6)
     follow(page, "Studies")
     page.locator("[name=cranes-seconds]").fill("0.2")
     press(page, "Find out")
@@ -122,3 +129,14 @@ def test_a_long_search_shows_its_curve_and_can_be_stopped_or_cancelled(site):
         expect(page.get_by_role("status")).to_contain_text("best so far")
         press(page, button)
         page.get_by_text(then).wait_for()
+
+
+def test_a_typed_row_is_stepped_through_with_ship_and_yard_side_by_side(site):
+    page = site
+    follow(page, "Yard studies")
+    press(page, "Plan the row")
+    page.locator("#play").wait_for()
+    ship, yard = (page.get_by_role("img", name=name).locator(".box:not(.away, .left)") for name in ("Ship", "Yard"))
+    assert (ship.count(), yard.count()) == (9, 8)
+    page.keyboard.press("End")
+    assert (ship.count(), yard.count()) == (8, 0)

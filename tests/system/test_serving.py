@@ -61,7 +61,7 @@ def test_web_and_worker_share_only_postgresql_and_redis(tmp_path, postgres_url, 
         Command(tmp_path / "worker", "worker", **shared),
     ):
         session = Session(server.url, server.password)
-        call = session.post("/calls/new/", {**CALL_FORM, "terminal": 1, **call_files(profile=True)})
+        call = session.post("/calls/new/", {**CALL_FORM, "terminal": 1, **call_files(profile=True, yard=True)})
         form = {**PLAN_FORM, "cranes": [1, 2]}
         assert "Gantt chart" in session.report(session.post(f"{call}scheduling/", form))
         redis.stop()

@@ -35,7 +35,9 @@ def test_inspect_lists_every_container(kutay):
     assert f"Containers       {len(containers)} in" in kutay("inspect arrival.edi")[1]
 
 
-@pytest.mark.parametrize("call", [CALL, f"{CALL} --vessel vessel.json", f"arrival.edi --port {HERE.lower()}"])
+@pytest.mark.parametrize(
+    "call", [CALL, f"{CALL} --vessel vessel.json", f"{CALL} --yard yard.csv", f"arrival.edi --port {HERE.lower()}"]
+)
 def test_check_passes_what_plan_writes(kutay, call):
     status, out, _ = kutay(f"plan {call} --cranes 2 --iterations 1 --out plan.json")
     assert status == 0
@@ -75,6 +77,7 @@ def test_flags_and_a_settings_file_reach_the_plan(kutay):
         (f"plan {CALL} --seconds nan", "seconds must be a number"),
         (f"plan {CALL} --vessel arrival.edi", "arrival.edi: line 1, column 1: not valid JSON"),
         (f"plan {CALL} --out nowhere/plan.json", "cannot be written"),
+        (f"plan {CALL} --yard vessel.json", "vessel.json: no heading in the first 30 rows has the column"),
         (f"check vessel.json {CALL}", 'vessel.json: "format" is missing'),
         ("solve split vessel.json", 'vessel.json: line 1: "tasks" is missing'),
         ("generate --scenario 5 --out x", "the scenario must be one of"),
@@ -103,6 +106,15 @@ def test_solve_answers_each_line_in_order(kutay):
     Path("split.json").write_text(json.dumps(problem, indent=2))
     answer = json.loads(kutay("solve split split.json")[1])
     assert (answer["makespan"], answer["lower_bound"], answer["schedule"]) == (19, 19, [{"crane": 1, "start": 9}])
+
+
+def test_solve_answers_a_row_and_a_relocation(kutay):
+    Path("row.json").write_text('{"stacks": [{"unload": 1, "load": 2}], "yard": [["1A", "1B"], []]}')
+    row = json.loads(kutay("solve row row.json")[1])
+    assert row["moves"] == [["unload", 1], ["rehandle", "1B", 2], ["load", "1A"], ["load", "1B"]]
+    assert (row["total_s"], row["lower_bound_s"], row["yard"]) == (330, 330, [["1A", "1B"], []])
+    Path("bay.json").write_text('{"stacks": [[1, 3], [2], [4]], "max_height": 2}')
+    assert json.loads(kutay("solve relocation bay.json")[1])["moves"] == [[1, 3]]
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(kutay):

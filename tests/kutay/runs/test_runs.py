@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from kutay.runs import execution, queue
+from kutay.runs import execution, planning, queue
 from kutay.runs.models import Run, Schedule, Worker
 from kutay.runs.tasks import work_off_queue
 from tests.forms import text_of
@@ -51,7 +51,7 @@ def test_a_failed_run_shows_why_and_the_uploads_stay(planner, terminal, call, pr
 
 
 def test_a_crash_fails_the_run_and_not_the_worker(press_plan, monkeypatch):
-    monkeypatch.setattr(execution, "figures_of", lambda *_: 1 / 0)
+    monkeypatch.setattr(planning, "figures_of", lambda *_: 1 / 0)
     press_plan(), press_plan()
     work_off_queue()
     assert [(run.status, "ZeroDivisionError" in run.error) for run in Run.objects.all()] == [("failed", True)] * 2

@@ -48,7 +48,7 @@ def test_a_planners_run_goes_before_a_study(planner, call, press_plan):
 
 def test_a_study_can_be_cancelled(planner, call):
     url = compare(planner, call).url
-    assert "No run of this study gave a schedule" in text_of(planner.post(f"{url}cancel/", follow=True))
+    assert "No run of this study gave a result" in text_of(planner.post(f"{url}cancel/", follow=True))
     assert set(Run.objects.values_list("status", flat=True)) == {"cancelled"}
 
 

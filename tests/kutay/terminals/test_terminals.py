@@ -12,6 +12,7 @@ def form_data(terminal, **changes):
     for index, crane in enumerate(cranes):
         data |= {f"cranes-{index}-{name}": getattr(crane, name) for name in ("id", *CRANE_FIELDS)}
     data |= {"cranes-TOTAL_FORMS": len(cranes), "cranes-INITIAL_FORMS": len(cranes)}
+    data |= {"blocks-TOTAL_FORMS": 0, "blocks-INITIAL_FORMS": 0}
     return {name: value for name, value in (data | changes).items() if value is not None and value is not False}
 
 

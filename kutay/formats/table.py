@@ -1,0 +1,131 @@
+"""Tables in CSV and Excel, however they were saved. Columns are found by their usual names."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, NamedTuple
+
+from kutay.formats.text import check_size, read_text, unpack
+from solvers.errors import InputError
+
+MOST_ROWS, MOST_COLUMNS = 200_000, 200
+HEADER_WITHIN_ROWS = 30
+MOST_UNPACKED_FACTOR = 4  # a sheet's XML is wordy, so it may pass the limit on files by this much
+SEPARATORS = ",;\t|"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+class Record(NamedTuple):
+    place: str  # as in "line 7" or "sheet Yard, row 7"
+    values: dict[str, str]  # by column; empty where the table has nothing
+
+
+def read_table(data: bytes, names: Mapping[str, Sequence[str]], needed: Sequence[str]) -> list[Record]:
+    """`names` gives each column's usual headings, the surest first, in lower case and with only letters and digits."""
+    closest: list[str] = []
+    for place, rows in _readings(unpack(data, keep_office=True)):
+        for _, cells in islice(rows, HEADER_WITHIN_ROWS):
+            columns = _columns(cells, names)
+            if columns.keys() >= set(needed):
+                return _records(place, rows, columns, cells)
+            closest = max(closest, [name for name in needed if name in columns], key=len)
+    missing = ", ".join(name for name in needed if name not in closest)
+    raise InputError(f"no heading in the first {HEADER_WITHIN_ROWS} rows has the column {missing}")
+
+
+def _readings(data: bytes) -> Iterator[tuple[str, _Rows]]:
+    """Each sheet of a workbook, or the text split at each likely separator."""
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("this is an old or locked Excel file; save it as .xlsx or CSV, with no password")
+    if data.startswith(b"PK\x03\x04"):
+        yield from _sheets(data)
+        return
+    text = read_text(data)
+    for separator in SEPARATORS:
+        yield "line", _lines(text, separator)
+
+
+def _lines(text: str, separator: str) -> _Rows:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if cells := _cleaned(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: the text cannot be split into columns ({error})") from None
+
+
+def _sheets(data: bytes) -> Iterator[tuple[str, _Rows]]:
+    import openpyxl  # slow to import, and most files do not need it
+
+    check_size(sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) // MOST_UNPACKED_FACTOR)
+    with warnings.catch_warnings(action="ignore"), _damage_named():
+        sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+    for sheet in sheets:
+        yield f"sheet {sheet.title}, row", _sheet_rows(sheet)
+
+
+def _sheet_rows(sheet: Any) -> _Rows:
+    sheet.reset_dimensions()  # some programs write a wrong size
+    with _damage_named():
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            if cells := _cleaned(values):
+                yield number, cells
+
+
+@contextmanager
+def _damage_named() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
+        raise InputError(f"this is not an Excel workbook, or it is damaged ({error!r:.100})") from None
+
+
+def _cleaned(values: Iterable[Any]) -> list[str]:
+    """Text without padding, or without the marks that keep a spreadsheet from changing it. Empty if all is."""
+    cells = []
+    for value in islice(values, MOST_COLUMNS):
+        text = "" if value is None else " ".join(str(value).replace("\u200b", "").split())
+        cells.append(text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'"))
+    return cells if any(cells) else []
+
+
+def _columns(cells: list[str], names: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    headings = [re.sub(r"[\W_]", "", cell.casefold().replace("ı", "i")) for cell in cells]
+    found = {name: next((headings.index(h) for h in usual if h in headings), None) for name, usual in names.items()}
+    return {name: index for name, index in found.items() if index is not None}
+
+
+def _records(place: str, rows: _Rows, columns: dict[str, int], heading: list[str]) -> list[Record]:
+    records: list[Record] = []
+    for number, cells in rows:
+        if len(records) == MOST_ROWS:
+            raise InputError(f"the table has more than the limit of {MOST_ROWS:,} rows")
+        if cells != heading:  # repeated at the top of each printed page
+            values = {name: cells[index] if index < len(cells) else "" for name, index in columns.items()}
+            records.append(Record(f"{place} {number}", values))
+    return records
+
+
+def whole_number(text: str, name: str, least: int, most: int) -> int:
+    """Also as a spreadsheet writes it: 07, 7.0 or 7,00."""
+    found = re.fullmatch(r"\+?(\d{1,12})(?:[.,]0{0,2})?", text)
+    if not found or not least <= int(found[1]) <= most:
+        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {text!r:.30}")
+    return int(found[1])
+
+
+def write_csv(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """With a byte-order mark for Excel, and an apostrophe before text that it would run as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        ["'" + value if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value for value in row]
+        for row in (heading, *rows)
+    )
+    return text.getvalue().encode("utf-8-sig")

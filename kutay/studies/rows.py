@@ -1,0 +1,62 @@
+"""The study of Rahman and others (2024): every method on the same rows."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from kutay.charts import COLOURS, chart
+from kutay.runs.execution import Monitor
+from kutay.studies.models import Trial
+from solvers.search import Search
+from solvers.yard.row import Row
+from solvers.yard.row_methods import ROW_METHODS, solve_row
+from solvers.yard.statistics import paired_summary
+
+FORMAT = 1
+MOST_BEST_S = 3
+
+
+def trial_options(name: str, size: str, row: Row, seconds: float, seed: int, keep_moves: bool) -> dict[str, Any]:
+    options = {"name": name, "size": size, "seconds": seconds, "seed": seed, "keep_moves": keep_moves}
+    return {"format": FORMAT, "row": row.to_json(), **options}
+
+
+def solve_trial(trial: Trial, monitor: Monitor) -> Callable[[], object]:
+    options, answers = trial.options, {}
+    for method in ROW_METHODS:
+        seconds = min(options["seconds"], MOST_BEST_S) if method == "best" else options["seconds"]
+        search, monitor.stage = Search(seconds, options["seed"], watch=monitor.watch), method
+        answer = {**solve_row(Row.from_json(options["row"]), method, search), "seconds": round(search.elapsed_s, 3)}
+        answers[method] = answer if options["keep_moves"] else {**answer, "moves": None, "yard": None}
+    return partial(trial.row.update, result={"format": FORMAT, "answers": answers})
+
+
+def compare_rows(trials: Sequence[Trial]) -> dict[str, Any]:
+    table = pd.DataFrame(
+        {"size": trial.options["size"], "row": trial.pk, "method": method, **trial.result["answers"][method]}
+        for trial in trials
+        for method in ROW_METHODS
+        if trial.result
+    )
+    summary, bars, boxes = paired_summary(table), [], []
+    for colour, (method, own) in zip(COLOURS, table.groupby("method", sort=False), strict=False):
+        means = summary[summary["method"] == method]
+        spread = {"array": means["std"].fillna(0).tolist(), "thickness": 1}
+        bars.append(
+            go.Bar(x=means["size"].tolist(), y=means["mean"].tolist(), error_y=spread, name=method, marker_color=colour)
+        )
+        over = own["total_s"] / own["lower_bound_s"] - 1
+        boxes.append(go.Box(x=own["size"].tolist(), y=over.tolist(), name=method, marker_color=colour))
+    size_axis = {"title": "Ship stacks × height", "type": "category"}
+    records = summary.astype(object).where(summary.notna(), None)
+    return {
+        "sizes": {size: group.to_dict("records") for size, group in records.groupby("size", sort=False)},
+        "rearranged": trials[0].options["row"]["rearrange"],
+        "means": chart(bars, 360, xaxis=size_axis, yaxis={"title": "Mean time, min", "hoverformat": ".1f"}),
+        "spread": chart(
+            boxes, 360, boxmode="group", xaxis=size_axis, yaxis={"title": "Over the lower bound", "tickformat": ".0%"}
+        ),
+    }

@@ -1,0 +1,68 @@
+"""The rules on the yard: only a top box moves, within its bay, and each export reaches the quay in time."""
+
+from collections.abc import Iterator
+
+from solvers.check.violation import Violation
+from solvers.plan import SLACK_S, Plan
+from solvers.yard_list import Yard, YardBay
+from solvers.yard_plan import YardMove
+
+_Bays = dict[YardBay, list[list[str]]]
+
+
+def check_yard(plan: Plan, yard: Yard) -> Iterator[Violation]:
+    if plan.yard is None:
+        yield Violation("yard", "the plan was made without a yard list")
+        return
+    bays = {bay: [list(pile) for pile in rows] for bay, rows in yard.bays.items()}
+    loads_s = {move.container: move.start_s for move in plan.moves if move.kind == "load"}
+    free_s: dict[object, float] = {}
+    for move in sorted(plan.yard.moves, key=lambda move: move.start_s):
+        fault = _move_box(move, bays, yard) or _keep_time(move, plan, yard, free_s, loads_s)
+        if fault:
+            yield Violation("yard", f"{fault} ({move.kind} {move.container}, {move.source}, at {move.start_s:.10g} s)")
+            return
+    for bay, rows in bays.items():
+        block = yard.blocks[bay[0]]
+        # With a stack's height less one to spare, any box can be reached.
+        room = sum(block.max_height - len(pile) for pile in yard.bays[bay])
+        excused = bay in plan.yard.no_room and room < block.max_height - 1
+        for name in () if excused else (name for pile in rows for name in pile if name in yard.bay_of):
+            yield Violation("yard", f"{name} is never picked from block {bay[0]}, bay {bay[1]}")
+
+
+def _move_box(move: YardMove, bays: _Bays, yard: Yard) -> str | None:
+    source, target, rows = move.source, move.target, bays.get(move.source.yard_bay, [])
+    pile = rows[source.row - 1] if 1 <= source.row <= len(rows) else []
+    if move.container not in pile or pile.index(move.container) != source.tier - 1:
+        return "the box is not there"
+    if pile[-1] != move.container:
+        return f"{pile[-1]} lies on top"
+    if target is None:
+        pile.pop()
+        return None if move.container in yard.bay_of else "the box is not for this ship"
+    if target.yard_bay != source.yard_bay or not 1 <= target.row <= len(rows) or target.row == source.row:
+        return "a rehandle goes to another row of its own bay"
+    rows[target.row - 1].append(pile.pop())
+    if target.tier != len(rows[target.row - 1]):
+        return f"slot {target} is not the top of its stack"
+    return f"slot {target} is too high" if target.tier > yard.blocks[target.block].max_height else None
+
+
+def _keep_time(
+    move: YardMove, plan: Plan, yard: Yard, free_s: dict[object, float], loads_s: dict[str | None, float]
+) -> str | None:
+    settings, block = plan.settings, yard.blocks[move.source.block]
+    if not 1 <= move.yard_crane <= block.yard_cranes:
+        return f"the block has no yard crane {move.yard_crane}"
+    for what, busy in (("the yard crane", (block.name, "crane", move.yard_crane)), ("the bay", move.source.yard_bay)):
+        if move.start_s + SLACK_S < free_s.get(busy, -1e18):
+            return f"{what} is busy until {free_s[busy]:.10g} s"
+        free_s[busy] = move.end_s
+    least_s = settings.rehandle_s if move.target else settings.pick_s
+    if move.end_s - move.start_s + SLACK_S < least_s:
+        return f"the move takes at least {least_s:.10g} s"
+    arrives_s = move.end_s + 60 * block.distance_m / settings.truck_m_per_min
+    if not move.target and arrives_s > loads_s.get(move.container, 1e18) + SLACK_S:
+        return f"the box reaches the quay at {arrives_s:.10g} s, after its load starts"
+    return None

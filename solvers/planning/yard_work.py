@@ -1,0 +1,125 @@
+"""What the yard does for a given crane schedule, and what that does to the schedule."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from solvers.plan import Move
+from solvers.planning.retime import Retimer
+from solvers.search import Search
+from solvers.settings import Settings
+from solvers.ship.vessel import Vessel
+from solvers.yard.relocation import Digger, dig_out
+from solvers.yard_list import Slot, Yard, YardBay
+from solvers.yard_plan import YardMove
+
+LEAST_WIDENINGS = 3  # about a millisecond a bay, and most of the gain; done even when the time is up
+_Step = tuple[str, Slot, Slot | None]  # a box, from and to
+
+
+class YardWork(NamedTuple):
+    moves: tuple[Move, ...]
+    yard_moves: tuple[YardMove, ...]
+    no_room: tuple[YardBay, ...]
+    delay_s: float
+
+    @property
+    def makespan_s(self) -> float:
+        return max((move.end_s for move in self.moves), default=0)
+
+    @property
+    def rehandles(self) -> int:
+        return sum(move.target is not None for move in self.yard_moves)
+
+
+def work_yard(moves: Sequence[Move], yard: Yard, vessel: Vessel, settings: Settings, search: Search | None) -> YardWork:
+    """With no search, each rehandle goes to the lowest other stack, the nearest among equals."""
+    orders: dict[YardBay, list[str]] = defaultdict(list)
+    for move in moves:
+        if move.kind == "load" and move.container in yard.bay_of:
+            orders[yard.bay_of[move.container]].append(move.container)
+    diggers = {}
+    for bay, order in orders.items():
+        place = {name: index for index, name in enumerate(order)}
+        stacks = [[place.get(name, len(order)) for name in pile] for pile in yard.bays[bay]]
+        diggers[bay] = Digger(stacks, yard.blocks[bay[0]].max_height, len(order), by_height=search is None)
+    if search:
+        for digger in (digger for digger in diggers.values() for _ in range(LEAST_WIDENINGS) if not digger.finished):
+            digger.widen()
+        dig_out(list(diggers.values()), search)
+    steps: dict[str, list[_Step]] = {}
+    for bay, digger in diggers.items():
+        steps |= {} if digger.stuck else _steps(bay, yard.bays[bay], orders[bay], digger)
+    timed = _delay_late_loads(moves, steps, yard, vessel, settings)
+    delay_s = max((move.end_s for move in timed), default=0) - max((move.end_s for move in moves), default=0)
+    return YardWork(
+        tuple(sorted(timed, key=lambda move: (move.start_s, move.crane))),
+        _just_in_time(timed, steps, yard, settings),
+        tuple(sorted(bay for bay, digger in diggers.items() if digger.stuck)),
+        round(delay_s, 1),
+    )
+
+
+def _steps(bay: YardBay, rows: list[list[str]], order: list[str], digger: Digger) -> dict[str, list[_Step]]:
+    """For each export, the rehandles that free it, and then its pick."""
+    piles, relocations, steps = [list(pile) for pile in rows], digger.relocations(), {}
+    for wanted in order:
+        row = next(row for row, pile in enumerate(piles) if wanted in pile)
+        own: list[_Step] = []
+        while (name := piles[row].pop()) != wanted:
+            target = next(relocations).target
+            piles[target].append(name)
+            own.append((name, Slot(*bay, row + 1, len(piles[row]) + 1), Slot(*bay, target + 1, len(piles[target]))))
+        steps[wanted] = [*own, (wanted, Slot(*bay, row + 1, len(piles[row]) + 1), None)]
+    return steps
+
+
+def _yard_crane(yard: Yard, slot: Slot) -> tuple[str, int]:
+    """A block's cranes each keep to an equal stretch of its bays."""
+    block = yard.blocks[slot.block]
+    return slot.block, 1 + (slot.bay - 1) * block.yard_cranes // block.bays
+
+
+def _drive_s(yard: Yard, slot: Slot, settings: Settings) -> float:
+    return math.ceil(60 * yard.blocks[slot.block].distance_m / settings.truck_m_per_min)
+
+
+def _delay_late_loads(
+    moves: Sequence[Move], steps: dict[str, list[_Step]], yard: Yard, vessel: Vessel, settings: Settings
+) -> list[Move]:
+    """The yard works ahead as far as it may. A box that is still late holds up its crane. The order is kept."""
+    retimer, timed = Retimer(vessel, settings), []
+    free_s: dict[tuple[str, int], float] = defaultdict(lambda: -math.inf)
+    for move in moves:
+        start_s = retimer.earliest_s(move)
+        if move.kind == "load" and (own := steps.get(move.container or "")):
+            crane, drive_s = _yard_crane(yard, own[0][1]), _drive_s(yard, own[0][1], settings)
+            dug_s = free_s[crane] + (len(own) - 1) * settings.rehandle_s
+            free_s[crane] = max(dug_s + settings.pick_s, start_s - drive_s - settings.yard_lead_s)
+            start_s = max(start_s, free_s[crane] + drive_s)
+        timed.append(retimer.book(move, start_s))
+    return timed
+
+
+def _just_in_time(
+    moves: Sequence[Move], steps: dict[str, list[_Step]], yard: Yard, settings: Settings
+) -> tuple[YardMove, ...]:
+    """Each yard move as late as it may be, so that no truck waits longer than it must."""
+    next_start_s: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
+    yard_moves = []
+    for move in reversed(moves):
+        for name, source, target in reversed(steps.get(move.container or "", []) if move.kind == "load" else []):
+            crane = _yard_crane(yard, source)
+            end_s = min(next_start_s[crane], move.start_s - _drive_s(yard, source, settings))
+            next_start_s[crane] = start_s = end_s - (settings.rehandle_s if target else settings.pick_s)
+            yard_moves.append(
+                YardMove(name, crane[1], round(start_s, 1), round(end_s, 1), move.start_s, source, target)
+            )
+    return tuple(sorted(yard_moves, key=lambda move: (move.start_s, move.source)))
+
+
+def stacked_beforehand(rows: Sequence[Sequence[str]], order: Sequence[str]) -> list[list[str]]:
+    """The same bay with no export under a later one. Boxes picked one after the other lie in different rows."""
+    others = [name for pile in rows for name in pile if name not in order]
+    return [[*others, *order[::-1]][row :: len(rows)] for row in range(len(rows))]

@@ -1,0 +1,192 @@
+"""The genetic algorithm of Rahman and others (2024). A chromosome is an order of ship stacks, and a yard.
+
+A yard is an array [stack, tier] of box numbers, with FREE above each stack's top.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers.compiled import inlined, inner, kernel, roll
+from solvers.errors import InputError, check_limits
+from solvers.search import Search
+
+FREE = -1
+LIMITS = {
+    "population": (4, 2000),
+    "crossover_percent": (0, 100),
+    "mutation_percent": (0, 100),
+    "elite_percent": (0, 50),
+    "generations": (1, 1_000_000),
+    "stall_generations": (1, 100_000),
+}
+Costs = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Breeding:
+    population: int = 200
+    crossover_percent: float = 80
+    mutation_percent: float = 30
+    elite_percent: float = 20
+    generations: int = 2000
+    stall_generations: int = 100
+
+    def __post_init__(self) -> None:
+        check_limits(self, LIMITS)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Breeding":
+        if unknown := sorted(data.keys() - LIMITS.keys()):
+            raise InputError(f"there is no parameter {unknown[0]}; choose from {', '.join(LIMITS)}")
+        return cls(**data)
+
+
+class Evolution:
+    """Evolves the order, the yard or both; what is not evolved stays as given. `costs` scores rows of each."""
+
+    def __init__(
+        self,
+        order: np.ndarray,
+        yard: np.ndarray,
+        evolves: tuple[bool, bool],
+        costs: Costs,
+        breeding: Breeding,
+        random: np.random.Generator,
+    ) -> None:
+        self._evolves, self._costs, self._breeding, self._random = evolves, costs, breeding, random
+        self.orders, self.yards = np.tile(order, (breeding.population, 1)), np.tile(yard, (breeding.population, 1, 1))
+        if evolves[0]:
+            self.orders[1:] = random.permuted(self.orders[1:], axis=1)
+        if evolves[1]:
+            strewn = random.permuted(self.yards[1:].reshape(breeding.population - 1, yard.size), axis=1)
+            strewn = strewn.reshape(self.yards[1:].shape)
+            self.yards[1:] = np.take_along_axis(strewn, np.argsort(strewn == FREE, kind="stable"), axis=2)  # they fall
+        self.generation = self._idle = 0
+        self.best = np.inf
+        self._adopt(self.orders, self.yards, costs(self.orders, self.yards))
+
+    @property
+    def finished(self) -> bool:
+        """The paper's stopping rule."""
+        limits = self._breeding
+        return self.generation >= limits.generations or self._idle >= limits.stall_generations or self.best <= 0
+
+    def run(self, search: Search, stage: str, share: float = 1, record: bool = True) -> None:
+        for _ in search.rounds(stage, share):
+            if self.finished:
+                break
+            self.advance()
+            if record:
+                search.record(self.best, self.fitness.mean())
+
+    def advance(self) -> None:
+        breeding, random = self._breeding, self._random
+        elite = np.argsort(self.fitness, kind="stable")[: int(breeding.population * breeding.elite_percent / 100)]
+        odds = 1 / self.fitness
+        mothers, fathers = random.choice(len(odds), (2, breeding.population - len(elite)), p=odds / odds.sum())
+        orders, yards = self.orders[mothers], self.yards[mothers]
+        crosses = random.random(len(mothers)) < breeding.crossover_percent / 100
+        mutates = random.random(len(mothers)) < breeding.mutation_percent / 100
+        dice = random.integers(2**63, size=1, dtype=np.uint64)
+        if self._evolves[0]:
+            breed_orders(orders, self.orders[fathers], crosses, mutates, dice)
+        if self._evolves[1]:
+            breed_yards(yards, self.yards[fathers], int((self.yard != FREE).sum()), crosses, mutates, dice)
+        self.generation, self._idle = self.generation + 1, self._idle + 1
+        self._adopt(
+            np.concatenate([self.orders[elite], orders]),
+            np.concatenate([self.yards[elite], yards]),
+            np.concatenate([self.fitness[elite], self._costs(orders, yards)]),
+        )
+
+    def _adopt(self, orders: np.ndarray, yards: np.ndarray, fitness: np.ndarray) -> None:
+        self.orders, self.yards, self.fitness = orders, yards, fitness
+        leader = int(fitness.argmin())
+        if fitness[leader] < self.best:
+            self.best, self._idle = float(fitness[leader]), 0
+            self.order, self.yard = orders[leader].copy(), yards[leader].copy()
+
+
+@inlined
+def _cuts(count: int, dice: np.ndarray) -> tuple[int, int]:
+    one, other = int(roll(dice) * count), int(roll(dice) * count)
+    return min(one, other), max(one, other) + 1
+
+
+@kernel
+def breed_orders(
+    children: np.ndarray, fathers: np.ndarray, crosses: np.ndarray, mutates: np.ndarray, dice: np.ndarray
+) -> None:
+    """Two-point crossover: the father's stretch, and the other stacks in the mother's order. Then a swap."""
+    count = children.shape[1]
+    mother, taken = np.zeros(count, np.int64), np.zeros(count, np.bool_)
+    for row in range(len(children) if count else 0):
+        child = children[row]
+        if crosses[row]:
+            first, end = _cuts(count, dice)
+            for place in range(count):
+                mother[place], child[place] = child[place], fathers[row, place]
+                taken[child[place]] = first <= place < end
+            place = 0
+            for stack in mother:
+                if not taken[stack]:
+                    place = end if place == first else place
+                    child[place] = stack
+                    place += 1
+        if mutates[row]:
+            first, end = _cuts(count, dice)
+            child[first], child[end - 1] = child[end - 1], child[first]
+
+
+@kernel
+def breed_yards(
+    children: np.ndarray, fathers: np.ndarray, boxes: int, crosses: np.ndarray, mutates: np.ndarray, dice: np.ndarray
+) -> None:
+    """Trade the stacks between two cuts, cross each of them at two points, and repair. Then swap two boxes."""
+    stacks, tiers = children.shape[1:]
+    seen, heights = np.zeros(boxes, np.bool_), np.zeros(stacks, np.int64)
+    for row in range(len(children) if len(seen) else 0):
+        child = children[row]
+        if crosses[row]:
+            first, end = _cuts(stacks, dice)
+            for stack in range(first, end):
+                low, high = _cuts(tiers, dice)
+                for tier in range(tiers):
+                    if not low <= tier < high:
+                        child[stack, tier] = fathers[row, stack, tier]
+            _repair(child, seen, heights, dice)
+        if mutates[row]:
+            (a, b), (c, d) = _any_box(child, dice), _any_box(child, dice)
+            child[a, b], child[c, d] = child[c, d], child[a, b]
+
+
+@inner
+def _repair(yard: np.ndarray, seen: np.ndarray, heights: np.ndarray, dice: np.ndarray) -> None:
+    """Drop duplicates, let the rest fall, and put missing boxes where there is room."""
+    for box in range(len(seen)):
+        seen[box] = False
+    for stack in range(len(yard)):
+        heights[stack] = 0
+        for tier in range(yard.shape[1]):
+            box, yard[stack, tier] = yard[stack, tier], FREE
+            if box != FREE and not seen[box]:
+                seen[box], yard[stack, heights[stack]] = True, box
+                heights[stack] += 1
+    for box in range(len(seen)):
+        if not seen[box]:
+            stack = int(roll(dice) * len(yard))
+            while heights[stack] == yard.shape[1]:
+                stack = (stack + 1) % len(yard)
+            yard[stack, heights[stack]] = box
+            heights[stack] += 1
+
+
+@inlined
+def _any_box(yard: np.ndarray, dice: np.ndarray) -> tuple[int, int]:
+    while True:
+        stack, tier = int(roll(dice) * yard.shape[0]), int(roll(dice) * yard.shape[1])
+        if yard[stack, tier] != FREE:
+            return stack, tier

@@ -1,0 +1,110 @@
+"""The methods for one row and its yard. Each finds a plan; `solve_row` turns it into moves and replays them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.errors import InputError, choice
+from solvers.search import Search
+from solvers.sequencing.stacks import Job, count_cycles, johnson_order
+from solvers.yard.genetic import FREE, Breeding, Evolution
+from solvers.yard.relocation import Digger, dig_out
+from solvers.yard.row import Row, RowMove, replay
+from solvers.yard.row_best import best_loading
+from solvers.yard.row_costs import stack_by_stack, tables_of, yard_array
+
+ROW_METHODS = ("best", "qcdc-dr-ga", "greedy", "bilevel-ga", "ilsrs-dual", "ilsrs-single")
+ORDERING_SHARE = 0.9  # of the time; the rest goes to where each rehandled box is put
+
+
+class RowPlan(NamedTuple):
+    unloading: list[int]  # ship stacks
+    loading: list[int]  # boxes
+    yard: list[list[int]]
+    generations: int = 0
+
+
+def solve_row(row: Row, method: str, search: Search, breeding: Breeding | None = None) -> dict[str, Any]:
+    choice(method, "method", ROW_METHODS)
+    plan = _best(row, search) if method == "best" else _published(row, method, search, breeding or Breeding())
+    place = {box: index for index, box in enumerate(plan.loading)}
+    stacks = [[place[box] for box in stack] for stack in plan.yard]
+    digger = Digger(stacks, row.max_height, len(place), by_height=method != "best")
+    if method == "best":
+        dig_out([digger], search)
+    if digger.stuck:
+        raise InputError(f"{method} found no room to dig: a box lies under more than the other yard stacks can take")
+    yard = [[row.names[box] for box in stack] for stack in plan.yard]
+    moves = _moves(row, plan, digger, dual_cycling=method != "ilsrs-single")
+    answer = {**replay(row, yard, moves)._asdict(), "lower_bound_s": lower_bound_s(row)}
+    return {**answer, "generations": plan.generations, "yard": yard, "moves": moves}
+
+
+def lower_bound_s(row: Row) -> float:
+    """The most dual cycles that any order has, and a rehandle for each box above a lower one of its own ship stack."""
+    ship_stack = list(row.boxes.values())
+    forced = sum(
+        any(ship_stack[under] == ship_stack[box] and under < box for under in stack[:tier])
+        for stack in row.numbered_yard
+        for tier, box in enumerate(stack)
+    )
+    return row.seconds(sum(row.unloads) + sum(row.loads) - count_cycles(_johnson(row)), 0 if row.rearrange else forced)
+
+
+def _johnson(row: Row) -> list[Job]:
+    return johnson_order(Job(*sizes, stack) for stack, sizes in enumerate(zip(row.unloads, row.loads, strict=True)))
+
+
+def _whole_stacks(row: Row, order: Sequence[int]) -> list[int]:
+    first = np.cumsum([0, *row.loads]).tolist()
+    return [box for stack in order for box in range(first[stack], first[stack + 1])]
+
+
+def _best(row: Row, search: Search) -> RowPlan:
+    order = [job.label for job in _johnson(row)]
+    loading = _whole_stacks(row, order)
+    if row.rearrange or not loading:
+        return RowPlan(order, loading, [loading[::-1][stack :: len(row.yard)] for stack in range(len(row.yard))])
+    loading = best_loading(row, loading, lower_bound_s(row), search, ORDERING_SHARE)
+    ship_stack = list(row.boxes.values())
+    return RowPlan(list(dict.fromkeys([*(ship_stack[box] for box in loading), *order])), loading, row.numbered_yard)
+
+
+def _published(row: Row, method: str, search: Search, breeding: Breeding) -> RowPlan:
+    order, yard, tables = np.arange(len(row.loads)), yard_array(row.numbered_yard, row.max_height), tables_of(row)
+    evolves = method in ("qcdc-dr-ga", "bilevel-ga"), row.rearrange and method not in ("greedy", "bilevel-ga")
+    if method == "greedy":
+        order = np.argsort(np.subtract(row.unloads, row.loads), kind="stable")
+
+    def costs(orders: np.ndarray, yards: np.ndarray) -> np.ndarray:
+        dual_cycles, rehandles = stack_by_stack(tables, orders, yards, method != "bilevel-ga")
+        # One more than the rehandles, since the roulette divides by the cost.
+        return 1.0 + rehandles if method.startswith("ilsrs") else np.asarray(row.seconds(dual_cycles, rehandles), float)
+
+    generations = 0
+    if any(evolves):
+        evolution = Evolution(order, yard, evolves, costs, breeding, search.random)
+        evolution.run(search, "Genetic algorithm")
+        order, yard, generations = evolution.order, evolution.yard, evolution.generation
+    stacks = [[box for box in stack if box != FREE] for stack in yard.tolist()]
+    return RowPlan(order.tolist(), _whole_stacks(row, order.tolist()), stacks, generations)
+
+
+def _moves(row: Row, plan: RowPlan, digger: Digger, dual_cycling: bool) -> list[RowMove]:
+    """A cycle takes out the next load if its stack is clear, and brings back the next box to unload."""
+    names, rehandles = [row.names[box] for box in plan.loading], defaultdict(list)
+    for move in digger.relocations():
+        rehandles[move.wanted].append(("rehandle", names[move.box], move.target + 1))
+    unloads = [stack for stack in reversed(plan.unloading) for _ in range(row.unloads[stack])]
+    aboard, loaded = list(row.unloads), 0
+    moves: list[RowMove] = []
+    while unloads or loaded < len(names):
+        if loaded < len(names) and not aboard[row.boxes[names[loaded]]] and (dual_cycling or not unloads):
+            moves += [*rehandles[loaded], ("load", names[loaded])]
+            loaded += 1
+        if unloads:
+            aboard[unloads[-1]] -= 1
+            moves.append(("unload", unloads.pop() + 1))
+    return moves

@@ -1,0 +1,114 @@
+"""Where the boxes lie in the yard: as listed, and as they can be worked."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from solvers.errors import InputError, member, whole
+from solvers.settings import Block
+
+FORMAT = 1
+MOST_NAMED = 50  # of the exports that the list lacks
+HIGHEST_GUESS = 6  # in a block of unknown size, a higher stack is overfull
+YardBay = tuple[str, int]  # block and bay
+
+
+class Slot(NamedTuple):
+    block: str
+    bay: int
+    row: int
+    tier: int
+
+    def __str__(self) -> str:
+        return f"{self.block}-{self.bay:02}-{self.row}-{self.tier}"
+
+    @property
+    def yard_bay(self) -> YardBay:
+        return self.block, self.bay
+
+    @classmethod
+    def from_json(cls, data: Any) -> Slot:
+        return cls(str(member(data, "block")), *(whole(member(data, key), key) for key in cls._fields[1:]))
+
+
+@dataclass(frozen=True)
+class YardList:
+    slots: dict[str, Slot]  # by container
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        containers = [{"number": name, **slot._asdict()} for name, slot in self.slots.items()]
+        return {"format": FORMAT, "warnings": list(self.warnings), "containers": containers}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> YardList:
+        if data["format"] > FORMAT:
+            raise InputError(f"the yard list has format {data['format']}, which needs a newer Kutay")
+        return cls({item["number"]: Slot.from_json(item) for item in data["containers"]}, tuple(data["warnings"]))
+
+
+@dataclass(frozen=True)
+class Yard:
+    """The bays that hold exports of one call."""
+
+    blocks: dict[str, Block]
+    bays: dict[YardBay, list[list[str]]]  # rows from 1, each bottom first
+    bay_of: dict[str, YardBay]  # by export
+    warnings: tuple[str, ...]
+
+
+def make_yard(listed: YardList, exports: Collection[str], blocks: Sequence[Block] = ()) -> Yard:
+    """Each fault is named, and the rest stands."""
+    used = {slot.yard_bay for name, slot in listed.slots.items() if name in exports}
+    known, warnings = {block.name: block for block in blocks}, _missing(listed, exports)
+    piles: dict[tuple[str, int, int], list[str]] = defaultdict(list)
+    previous = None
+    for name, slot in sorted(listed.slots.items(), key=lambda item: item[1]):
+        block = known.get(slot.block)
+        if slot.yard_bay not in used:
+            continue
+        if block and (slot.bay > block.bays or slot.row > block.rows):
+            size = f"{block.bays} bays by {block.rows} rows"
+            warnings.append(f"slot {slot}: {name} lies outside its block of {size}, and is left out of the yard plan")
+            continue
+        pile = piles[slot[:3]]
+        if slot == previous:
+            warnings.append(f"slot {slot}: {name} shares it with {pile[-1]}, and is taken to lie on top")
+        elif slot.tier > (previous.tier if previous and pile else 0) + 1:
+            warnings.append(f"slot {slot}: {name} is in mid-air, and is taken to lie at tier {len(pile) + 1}")
+        pile.append(name)
+        previous = slot
+    names = sorted({name for name, _ in used})
+    sized = {name: known.get(name) or _as_found(name, listed.slots.values()) for name in names}
+    if unknown := [name for name in sized if known and name not in known]:
+        warnings.append(f"the terminal has no block {', '.join(unknown)}; its size is taken from the list")
+    bays: dict[YardBay, list[list[str]]] = {}
+    for (name, bay, row), pile in piles.items():
+        bays.setdefault((name, bay), [[] for _ in range(sized[name].rows)])[row - 1] = pile
+        if len(pile) > sized[name].max_height:
+            warnings.append(
+                f"block {name}, bay {bay}, row {row}: the stack is overfull, "
+                f"with {len(pile)} boxes where {sized[name].max_height} may stand"
+            )
+    bay_of = {name: bay for bay, rows in bays.items() for pile in rows for name in pile if name in exports}
+    return Yard(sized, bays, bay_of, tuple(warnings))
+
+
+def _missing(listed: YardList, exports: Collection[str]) -> list[str]:
+    missing = sorted(name for name in exports if name not in listed.slots)
+    more = f" and {len(missing) - MOST_NAMED:,} more" if len(missing) > MOST_NAMED else ""
+    names = ", ".join(missing[:MOST_NAMED]) + more
+    return [f"exports missing from the yard list, and taken to reach the quay on time: {names}"] if missing else []
+
+
+def _as_found(name: str, slots: Iterable[Slot]) -> Block:
+    """No wider than the list shows the block to be, and no higher than it shows any."""
+    bays, rows, tiers = 1, 1, 1
+    for slot in slots:
+        tiers = max(tiers, slot.tier)
+        if slot.block == name:
+            bays, rows = max(bays, slot.bay), max(rows, slot.row)
+    return Block(name, bays, rows, min(tiers, HIGHEST_GUESS))

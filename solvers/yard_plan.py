@@ -1,0 +1,70 @@
+"""The yard's part of a plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from solvers.errors import choice, listed, member, number, whole, within
+from solvers.yard_list import Slot, YardBay
+
+
+class YardMove(NamedTuple):
+    """A pick takes a box to a truck; a rehandle takes it to another row of its bay. Times may lie before 0."""
+
+    container: str
+    yard_crane: int  # of the block, from 1
+    start_s: float
+    end_s: float
+    due_s: float  # when the box picked, or dug for, is to be under the quay crane
+    source: Slot
+    target: Slot | None = None
+
+    @property
+    def kind(self) -> str:
+        return "rehandle" if self.target else "pick"
+
+    def to_json(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in ("kind", *self._fields[:5])}
+        return {**values, "from": self.source._asdict(), **({"to": self.target._asdict()} if self.target else {})}
+
+    @classmethod
+    def from_json(cls, data: Any) -> YardMove:
+        rehandle = choice(member(data, "kind"), "kind", ("pick", "rehandle")) == "rehandle"
+        start_s, end_s, due_s = (number(member(data, key), key, -1e9) for key in ("start_s", "end_s", "due_s"))
+        crane, source = whole(member(data, "yard_crane"), "yard_crane"), Slot.from_json(member(data, "from"))
+        target = Slot.from_json(member(data, "to")) if rehandle else None
+        return cls(str(member(data, "container")), crane, start_s, end_s, due_s, source, target)
+
+
+@dataclass(frozen=True)
+class YardPlan:
+    moves: tuple[YardMove, ...]
+    no_room: tuple[YardBay, ...]  # bays that cannot be dug out, and are left out
+    delay_s: float  # what late boxes add to the makespan
+    # The same call planned without regard to the yard, and dug out by the nearest-lowest rule.
+    plain_rehandles: int
+    plain_makespan_s: float
+
+    @property
+    def rehandles(self) -> int:
+        return sum(move.target is not None for move in self.moves)
+
+    def to_json(self) -> dict[str, Any]:
+        no_room = [{"block": block, "bay": bay} for block, bay in self.no_room]
+        moves = [move.to_json() for move in self.moves]
+        return {"rehandles": self.rehandles, **vars(self), "no_room": no_room, "moves": moves}
+
+    @classmethod
+    def from_json(cls, data: Any) -> YardPlan:
+        moves = []
+        for index, item in enumerate(listed(data, "moves"), 1):
+            with within(f"move {index}"):
+                moves.append(YardMove.from_json(item))
+        no_room = tuple(
+            (str(member(item, "block")), whole(member(item, "bay"), "bay")) for item in listed(data, "no_room")
+        )
+        delay_s, plain_makespan_s = (number(member(data, key), key) for key in ("delay_s", "plain_makespan_s"))
+        return cls(
+            tuple(moves), no_room, delay_s, whole(member(data, "plain_rehandles"), "plain_rehandles"), plain_makespan_s
+        )
