@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from solvers.settings import SIDES, TIMINGS
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a ship's name may not fit the terminal's code page
     try:
         status = importlib.import_module(f"kutay.cli.{args.command}").run(args)
         sys.stdout.flush()

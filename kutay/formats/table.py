@@ -114,11 +114,11 @@ def _records(place: str, rows: _Rows, columns: dict[str, int], heading: list[str
 
 
 def whole_number(text: str, name: str, least: int, most: int) -> int:
-    """Also as a spreadsheet writes it: 07, 7.0 or 7,00."""
-    found = re.fullmatch(r"\+?(\d{1,12})(?:[.,]0{0,2})?", text)
-    if not found or not least <= int(found[1]) <= most:
+    """Also as a spreadsheet writes it: 07, 7.0, 7,00 or 7E+00."""
+    value = float(text.replace(",", ".")) if re.fullmatch(r"\+?\d{1,12}([.,]\d{0,2})?([eE]\+?\d\d?)?", text) else None
+    if value is None or not (value.is_integer() and least <= value <= most):
         raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {text!r:.30}")
-    return int(found[1])
+    return int(value)
 
 
 def write_csv(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

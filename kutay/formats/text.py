@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_AS_WINDOWS = "kutay-as-windows-1252"
+codecs.register_error(_AS_WINDOWS, lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end))  # type: ignore[attr-defined]
 
 
 def check_size(size_bytes: int) -> None:
@@ -74,10 +76,15 @@ def _decode(data: bytes) -> str:
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if abs(even - odd) > len(data[:400]) / 4:  # UTF-16 without its mark
         return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    return data.decode(errors=_AS_WINDOWS)
+
+
+def encoding_warnings(data: bytes) -> list[str]:
+    """No file says which code page it is in, so the guess is made known."""
+    data = unpack(data, keep_office=True)
+    if data.startswith(b"PK") or b"\0" in data[:400] or _decode(data) == data.decode(errors="replace"):
+        return []
+    return ["the text is not UTF-8 and is read as Windows-1252; if letters look wrong, save it as UTF-8"]
 
 
 def read_json(data: bytes) -> Any:

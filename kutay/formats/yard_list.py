@@ -3,6 +3,7 @@
 from string import ascii_uppercase
 
 from kutay.formats.table import read_table, whole_number, write_csv
+from kutay.formats.text import encoding_warnings
 from solvers.errors import InputError, within
 from solvers.settings import LIMITS, MOST_NAME
 from solvers.ship.bayplan import plain_number
@@ -33,10 +34,10 @@ MOST = {"bay": int(LIMITS["bays"][1]), "row": int(LIMITS["rows"][1]), "tier": 20
 
 def read_yard_list(data: bytes) -> YardList:
     slots: dict[str, Slot] = {}
-    warnings = []
+    warnings = encoding_warnings(data)
     for place, values in read_table(data, NAMES, list(NAMES)):
         name = plain_number(values["container"])
-        if not any(values[key] for key in Slot._fields):
+        if not values["block"]:
             warnings.append(f"{place}: {values['container'] or 'the row':.40} has no slot, and is left out")
             continue
         with within(place):
@@ -55,8 +56,8 @@ def write_yard_list(yard_list: YardList) -> bytes:
 
 def _slot(values: dict[str, str]) -> Slot:
     block, row = values["block"].upper(), values["row"].upper()
-    if not 0 < len(block) <= MOST_NAME:
-        raise InputError(f"the block must have a name of 1 to {MOST_NAME} characters")
+    if len(block) > MOST_NAME:
+        raise InputError(f"the block has a name of more than {MOST_NAME} characters")
     if len(row) == 1 and row in ascii_uppercase:
         values = {**values, "row": str(ascii_uppercase.index(row) + 1)}
     bay, row_number, tier = (whole_number(values[name], f"the {name}", 1, most) for name, most in MOST.items())

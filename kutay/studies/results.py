@@ -11,6 +11,7 @@ from kutay.formats.durations import duration
 from kutay.runs.models import Run
 
 CROWDED_SHARE = 0.95  # of the makespan; from here on, the heaviest neighbouring bays are what sets it
+NOISE_SHARE = 0.01  # a smaller gain is the luck of the search
 
 
 class CraneCount(NamedTuple):
@@ -48,6 +49,7 @@ def count_cranes(runs: Sequence[Run]) -> dict[str, Any]:
     for run in runs:
         figures = run.schedule.figures
         gain_s = rows[-1].run.schedule.figures.makespan_s - figures.makespan_s if rows else None
+        gain_s = 0 if gain_s and gain_s < NOISE_SHARE * figures.makespan_s else gain_s
         crowded = figures.crowded_s >= CROWDED_SHARE * figures.makespan_s > 0
         rows.append(CraneCount(run, len(run.inputs.settings.cranes), gain_s, crowded))
     counts, results = [row.cranes for row in rows], [run.schedule.figures for run in runs]

@@ -39,6 +39,7 @@ SAME = {
     "heading repeated": CLEAN + CLEAN,
     "utf-16": CLEAN.encode("utf-16"),
     "windows": CLEAN.encode("cp1252"),
+    "stray byte": b"\xb0\n" + CLEAN.replace(",12,", ",1.2E+01,").encode(),
     "gzip": gzip.compress(CLEAN.encode()),
     "excel": workbook(),
 }
@@ -47,8 +48,8 @@ SAME = {
 @pytest.mark.parametrize("name", SAME)
 def test_a_yard_list_reads_the_same_however_it_was_saved(name):
     found = read_yard_list(SAME[name] if isinstance(SAME[name], bytes) else SAME[name].encode())
-    assert (found.slots, found.warnings) == (SLOTS, ())
-    assert read_yard_list(write_yard_list(found)) == found
+    assert found.slots == read_yard_list(write_yard_list(found)).slots == SLOTS
+    assert ["Windows-1252" in text for text in found.warnings] == [True] * (name in ("windows", "stray byte"))
 
 
 @pytest.mark.parametrize(
