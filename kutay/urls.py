@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.contrib.auth import views as auth
 from django.urls import include, path
 
-from kutay import views
+from kutay import downloads, views
 
 admin.site.site_header = admin.site.site_title = "Kutay"
 
@@ -12,6 +12,7 @@ urlpatterns = [
     path("login/", auth.LoginView.as_view(template_name="accounts/login.html"), name="login"),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
     path("password/", views.PasswordView.as_view(), name="password"),
+    path("table/", downloads.page_table, name="table-file"),
     path("admin/", admin.site.urls),
     *(path("", include(f"kutay.{app}.urls")) for app in ("terminals", "calls", "runs", "reports", "studies")),
 ]

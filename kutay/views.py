@@ -11,13 +11,14 @@ from django.urls import reverse_lazy
 
 from kutay.calls.models import Call
 from kutay.runs.models import ACTIVE, Run
-from kutay.terminals.models import Terminal
+from kutay.terminals.access import terminals_of
+from kutay.terminals.models import Role
 
 CALLS_PER_PAGE = 50
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    calls = Call.objects.select_related("vessel__terminal")
+    calls = Call.objects.filter(vessel__terminal__in=terminals_of(request.user)).select_related("vessel__terminal")
     if text := request.GET.get("q", "").replace("\0", "").strip():
         calls = calls.filter(Q(vessel__name__icontains=text) | Q(voyage__icontains=text))
     page = Paginator(calls, CALLS_PER_PAGE).get_page(request.GET.get("page"))
@@ -25,8 +26,8 @@ def home(request: HttpRequest) -> HttpResponse:
         "page": page,
         "rows": [(call, call.runs.latest_schedule()) for call in page],
         "search": text,
-        "active": Run.objects.filter(status__in=ACTIVE).select_related("call__vessel")[:10],
-        "has_terminal": Terminal.objects.exists(),
+        "active": Run.objects.filter(status__in=ACTIVE, call__in=calls).select_related("call__vessel")[:10],
+        "has_terminal": terminals_of(request.user, Role.PLANNER).exists(),
     }
     return render(request, "home.html", context)
 

@@ -11,6 +11,10 @@ class InputError(ValueError):
     """Bad input. The message names the place and the cause, and is fit to show to a user."""
 
 
+class UnsoundPlanError(Exception):
+    """The checker refused a plan that Kutay made. This is a fault in Kutay, not in the input."""
+
+
 @contextmanager
 def within(place: str) -> Iterator[None]:
     """Put the place in front of any InputError raised inside."""

@@ -77,6 +77,7 @@ class Plan:
     history: tuple[Sample, ...] = ()
     warnings: tuple[str, ...] = ()
     yard: YardPlan | None = None
+    kept_until_s: float = 0  # of a plan made in mid-call
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -87,6 +88,7 @@ class Plan:
             "port": self.port,
             "makespan_s": self.makespan_s,
             "lower_bound_s": self.lower_bound_s,
+            "kept_until_s": self.kept_until_s,
             "warnings": list(self.warnings),
             "settings": self.settings.to_json(),
             "vessel": self.vessel.to_json(),
@@ -126,6 +128,7 @@ class Plan:
             history=tuple(history),
             warnings=tuple(map(str, listed(data, "warnings") if "warnings" in data else [])),
             yard=yard,
+            kept_until_s=number(data.get("kept_until_s", 0), "kept_until_s"),
         )
 
 

@@ -30,6 +30,7 @@ class Search:
     stage: str = field(default="", init=False)
     history: list[Sample] = field(default_factory=list, init=False)
     stopped: bool = field(default=False, init=False)
+    spent_s: float = field(default=0, init=False)  # by the end of the last round
     fraction: float = field(default=0, init=False)  # of the present stage, at the end of this round
 
     def __post_init__(self) -> None:
@@ -57,7 +58,7 @@ class Search:
     def rounds(self, stage: str, share: float = 1, growth: float = 1) -> Iterator[int]:
         """Count rounds until `share` of the time now left is spent. Each takes `growth` times as long as the last."""
         self.stage = stage
-        begun_s = now_s = self.elapsed_s
+        self.spent_s = begun_s = now_s = self.elapsed_s
         self._until_s = until_s = now_s + share * (self._end_s - now_s)
         done, round_s = 0, 0.0
         while done != self.iterations and now_s + growth * round_s < until_s and not self.interrupted():
@@ -65,7 +66,7 @@ class Search:
             self.fraction = max(done / (self.iterations or math.inf), (now_s + round_s - begun_s) / (until_s - begun_s))
             yield done - 1
             round_s = self.elapsed_s - now_s
-            now_s += round_s
+            self.spent_s = now_s = now_s + round_s
 
     @contextmanager
     def portion(self, share: float) -> Iterator[None]:

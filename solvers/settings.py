@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from typing import Any
 
 from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
@@ -41,6 +41,10 @@ LIMITS: dict[str, tuple[float, float]] = {
     "starts_stops_s": (0, 300),
     "landing_s": (1, 300),
     "heel_limit_t_m": (1, 1_000_000),
+    "crane": (1, MOST_CRANES),
+    "from_s": (0, 10**8),
+    "to_s": (0, 10**8),
+    "position": (-500, 500),
     "pick_s": (5, 1800),
     "rehandle_s": (5, 1800),
     "truck_m_per_min": (30, 1200),
@@ -57,6 +61,15 @@ def _known(kind: Any, data: Any) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError("expected an object")
     return {item.name: data[item.name] for item in fields(kind) if item.name in data}
+
+
+def _each(kind: Any, data: dict[str, Any], key: str, noun: str) -> tuple[Any, ...]:
+    made = []
+    for index, item in enumerate(listed(data, key) if key in data else [], 1):
+        with within(f"{noun} {index}"):
+            needed = {each.name: member(item, each.name) for each in fields(kind) if each.default is MISSING}
+            made.append(kind(**_known(kind, item) | needed))
+    return tuple(made)
 
 
 @dataclass(frozen=True)
@@ -98,6 +111,24 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Outage:
+    """A crane neither works nor travels, and stands in the others' way."""
+
+    crane: int  # from 1
+    from_s: float
+    to_s: float
+    reason: str = "its outage"
+    position: int | None = None  # where it stands; the plan settles this
+
+    def __post_init__(self) -> None:
+        check_limits(self, LIMITS)
+        if self.to_s <= self.from_s:
+            raise InputError(
+                f"an outage must end after it starts, not run from {self.from_s:.10g} to {self.to_s:.10g} s"
+            )
+
+
+@dataclass(frozen=True)
 class Settings:
     """Crane 1, the first of `cranes`, is nearest the bow."""
 
@@ -128,6 +159,7 @@ class Settings:
     one_hatch_open: bool = False
     parking: bool = True
     heel_limit_t_m: float | None = None
+    outages: tuple[Outage, ...] = ()
     # The yard
     blocks: tuple[Block, ...] = ()
     pick_s: float = 60
@@ -145,35 +177,31 @@ class Settings:
         check_limits(self, LIMITS)
         if not self.single_s <= self.dual_s <= 2 * self.single_s:
             raise InputError("a dual cycle (dual_s) must take between one and two single cycles (single_s)")
+        merged: list[Outage] = []
+        for outage in sorted(self.outages, key=lambda outage: (outage.crane, outage.from_s)):
+            if outage.crane > len(self.cranes):
+                raise InputError(f"crane {outage.crane} cannot be off, as the plan has only {len(self.cranes)}")
+            if merged and merged[-1].crane == outage.crane and outage.from_s <= merged[-1].to_s:
+                outage = replace(merged[-1], to_s=max(outage.to_s, merged.pop().to_s))
+            merged.append(outage)
+        object.__setattr__(self, "outages", tuple(merged))
 
     def crane_name(self, crane: int) -> str:
         """The name of a crane, counted from 1."""
         return self.cranes[crane - 1].name or f"Crane {crane}"
 
     def to_json(self) -> dict[str, Any]:
-        values = asdict(self)
-        return {
-            **values,
-            "cranes": len(self.cranes),
-            "crane_details": [*values["cranes"]],
-            "blocks": [*values["blocks"]],
-        }
+        values = {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
+        return {**values, "cranes": len(self.cranes), "crane_details": values["cranes"]}
 
     @classmethod
     def from_json(cls, data: Any) -> Settings:
         """What is left out takes its default."""
         values = _known(cls, data)
-        cranes = []
-        for index, item in enumerate(listed(data, "crane_details") if "crane_details" in data else [], 1):
-            with within(f"crane {index}"):
-                cranes.append(Crane(**_known(Crane, item)))
+        cranes = _each(Crane, data, "crane_details", "crane")
         count = len(cranes) if cranes and "cranes" not in data else whole(member(data, "cranes"), "cranes", -(10**9))
         check_crane_count(count)
-        values["blocks"] = ()
-        for index, item in enumerate(listed(data, "blocks") if "blocks" in data else [], 1):
-            with within(f"block {index}"):
-                member(item, "name")
-                values["blocks"] += (Block(**_known(Block, item)),)
+        values |= {"blocks": _each(Block, data, "blocks", "block"), "outages": _each(Outage, data, "outages", "outage")}
         return cls(**{**values, "cranes": (*cranes, *[Crane()] * count)[:count]})
 
 

@@ -50,6 +50,13 @@ class YardPlan:
     def rehandles(self) -> int:
         return sum(move.target is not None for move in self.moves)
 
+    def picks(self) -> dict[YardBay, list[str]]:
+        """Each bay's exports, in the order picked."""
+        orders: dict[YardBay, list[str]] = {}
+        for move in (move for move in self.moves if move.target is None):
+            orders.setdefault(move.source.yard_bay, []).append(move.container)
+        return orders
+
     def to_json(self) -> dict[str, Any]:
         no_room = [{"block": block, "bay": bay} for block, bay in self.no_room]
         moves = [move.to_json() for move in self.moves]

@@ -10,10 +10,27 @@ export function draw(element, chart) {
   return Plotly.react(element, chart.data, chart.layout, CONFIG);
 }
 
+// Zoomed in far enough, the Gantt chart shows single moves on top of the pieces of work.
+function showMovesOnZoom(element, chart) {
+  const pieces = chart.data.length;
+  let asked = 0;
+  element.on("plotly_relayout", async () => {
+    const number = ++asked;
+    const [from, to] = element.layout.xaxis.range.map((end) => (isNaN(end) ? Date.parse(`${end.replace(" ", "T")}${end.includes(" ") ? "Z" : ""}`) : end));
+    const { traces } = await (await fetch(`${element.dataset.zoom}?from=${from}&to=${to}`)).json();
+    if (number === asked) draw(element, { data: [...element.data.slice(0, pieces), ...traces], layout: element.layout });
+  });
+}
+
 for (const element of document.querySelectorAll(".chart")) {
-  draw(element, JSON.parse(element.querySelector("script").textContent)).then(() =>
-    element.on("plotly_click", ({ points }) => {
-      if (points[0].customdata) location.assign(points[0].customdata);
-    }),
-  );
+  const chart = JSON.parse(element.querySelector("script").textContent);
+  element.style.minHeight = `${chart.layout.height}px`;
+  // Each is drawn as it comes into view, so that the page is usable sooner.
+  new IntersectionObserver(async ([{ isIntersecting }], observer) => {
+    if (!isIntersecting) return;
+    observer.disconnect();
+    await draw(element, chart);
+    element.on("plotly_click", ({ points }) => points[0].customdata && location.assign(points[0].customdata));
+    if (element.dataset.zoom) showMovesOnZoom(element, chart);
+  }, { rootMargin: "1500px" }).observe(element);
 }

@@ -18,3 +18,13 @@ for (const form of document.querySelectorAll("form[method=post]")) {
     else sentAt = event.timeStamp;
   });
 }
+
+// From the cookie, which a new login in another tab renews.
+export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
+
+for (const select of document.querySelectorAll("select[data-submit]")) select.addEventListener("change", () => select.form.submit());
+for (const button of document.querySelectorAll("[data-print]")) button.addEventListener("click", () => print());
+// What scrolls must be within reach of the keyboard.
+for (const box of document.querySelectorAll(".scroll, .card, .note ul")) {
+  if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+}

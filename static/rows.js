@@ -1,4 +1,4 @@
-// Adds a row to a table of cranes or blocks. A crane also gets the next place along the quay.
+// Adds a row to a table of inputs. A crane also gets the next place along the quay.
 
 for (const button of document.querySelectorAll("[data-add-row]")) {
   const card = button.closest(".card");
@@ -13,7 +13,30 @@ for (const button of document.querySelectorAll("[data-add-row]")) {
       place.value = Math.max(0, ...places) + 1;
       name.value = `QC ${place.value}`;
     }
-    name.focus();
-    name.select();
+    const first = name ?? rows.lastElementChild.querySelector("[type=text]");
+    first.focus();
+    first.select();
   });
+}
+
+// Beside each crane: the moves per hour that its speeds imply.
+const form = document.querySelector("form[data-pace]");
+
+async function showPace(row) {
+  const inputs = [...form.querySelectorAll(".field input[type=number]"), ...row.querySelectorAll("[name$=_m_per_min]")];
+  const query = new URLSearchParams(inputs.map((input) => [input.name.split("-").at(-1), input.value]));
+  const asked = (row.asked = String(query));
+  const { moves_per_hour } = await (await fetch(`${form.dataset.pace}?${query}`)).json();
+  if (asked === row.asked) row.querySelector("output").value = moves_per_hour?.toFixed(1) ?? "–";
+}
+
+function showPaces(event) {
+  const row = event?.target.closest("tr:has(output)");
+  for (const each of row ? [row] : form.querySelectorAll("tr:has(output)")) showPace(each).catch(() => {});
+}
+
+if (form) {
+  form.addEventListener("input", showPaces);
+  form.querySelector("[data-add-row]").addEventListener("click", showPaces);
+  showPaces();
 }

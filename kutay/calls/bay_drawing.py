@@ -57,7 +57,7 @@ class BayFrame:
         )
         self._cells = [stay.cell for stay in (*self.arrival, *self.departure)]
         self._covers = call.vessel.covers_at(section.position)
-        rows = {cell.row for cell in self._cells}
+        rows = {*section.rows, *(cell.row for cell in self._cells)}
         rows |= {row for cover in self._covers for row in (*cover.deck_rows, *cover.hold_rows)}
         abreast = rows_abreast(max((abs(athwart(row)) for row in rows), default=1), 0 in rows)
         self._x = {row: MARGIN + index * CELL for index, row in enumerate(abreast)}

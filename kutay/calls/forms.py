@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from pathlib import PurePath
 from typing import Any
 
@@ -11,7 +11,8 @@ from kutay.calls.uploads import ReadFileField, add_revision
 from kutay.formats.baplie import read_baplie
 from kutay.formats.profile import read_vessel
 from kutay.formats.yard_list import read_yard_list
-from kutay.terminals.models import Terminal
+from kutay.terminals.access import terminals_of
+from kutay.terminals.models import Role
 from solvers.errors import InputError
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan, same_ship, ship_key
@@ -19,6 +20,10 @@ from solvers.ship.call import make_call
 
 OPTIONAL = ("departure", "yard")
 YEARS = range(2000, 2200)
+
+
+def next_hour(zone: tzinfo) -> datetime:
+    return timezone.now().astimezone(zone).replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
 
 
 class LocalTimeField(forms.DateTimeField):
@@ -54,14 +59,16 @@ class CallForm(forms.Form):
         help_text="CSV or Excel: container, block, bay, row and tier.",
     )
     no_yard = forms.BooleanField(label="Set the yard list aside", required=False)
-    terminal = forms.ModelChoiceField(Terminal.objects.all(), empty_label=None)
+    terminal: forms.ModelChoiceField = forms.ModelChoiceField(None, empty_label=None)
     starts_at = LocalTimeField(label="Work starts", required=False, help_text="Terminal time. Empty: the next hour.")
     berthing_side = forms.ChoiceField(choices=SIDES)
     port = forms.CharField(label="Port code", max_length=10, required=False, help_text="Empty: taken from the plans.")
     voyage = forms.CharField(max_length=30, required=False, help_text="Empty: taken from the plans.")
 
-    def __init__(self, *args: Any, call: Call | None = None, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def __init__(self, *args: Any, user: Any, call: Call | None = None) -> None:
+        super().__init__(*args)
+        field: Any = self.fields["terminal"]
+        field.queryset = terminals_of(user, Role.PLANNER)
         self.call = call or Call()
         for role in OPTIONAL:
             if getattr(self.call, f"{role}_id") is None:
@@ -127,8 +134,7 @@ class CallForm(forms.Form):
                 defaults, {"name": self.vessel.name, **defaults}, terminal=self.vessel.terminal, key=self.vessel.key
             )
         call.vessel = self.vessel
-        next_hour = timezone.now().astimezone(call.zone).replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
-        call.starts_at = data["starts_at"].replace(tzinfo=call.zone) if data["starts_at"] else next_hour
+        call.starts_at = data["starts_at"].replace(tzinfo=call.zone) if data["starts_at"] else next_hour(call.zone)
         call.berthing_side, call.port, call.voyage = data["berthing_side"], data["port"], data["voyage"]
         for role in OPTIONAL:
             if data.get(f"no_{role}"):

@@ -21,6 +21,11 @@ ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
 SIDES = {"starboard": "Starboard side to", "port": "Port side to"}
 
 
+def clock(start: datetime, offset_s: float, zone: ZoneInfo) -> datetime:
+    """The local time, so many seconds into the work."""
+    return (start.astimezone(UTC) + timedelta(seconds=round(offset_s))).astimezone(zone)
+
+
 class Vessel(models.Model):
     terminal = models.ForeignKey(Terminal, models.PROTECT, related_name="vessels")
     name = models.CharField(max_length=100)
@@ -63,13 +68,12 @@ class Call(models.Model):
         return self.vessel.terminal.zone
 
     def clock(self, offset_s: float) -> datetime:
-        """The terminal's local time, so many seconds into the work."""
-        return (self.starts_at.astimezone(UTC) + timedelta(seconds=round(offset_s))).astimezone(self.zone)
+        return clock(self.starts_at, offset_s, self.zone)
 
     def sources(self) -> dict[str, Any]:
         """What a run keeps of the call, so that its schedule stays whole when the call changes."""
         revisions = {f"{role}_id": getattr(self, f"{role}_id") for role in ROLES}
-        return {**revisions, "port": self.port, "profile": self.vessel.profile}
+        return {**revisions, "port": self.port, "profile": self.vessel.profile, "starts_at": self.starts_at}
 
     def stowage(self) -> ship_call.Call:
         assert self.arrival
@@ -93,6 +97,24 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
+
+    def get_absolute_url(self) -> str:
+        return reverse("revision", args=[self.pk])
+
+    def boxes(self) -> dict[str, dict[str, Any]]:
+        """Each box's properties by label, its place first."""
+        if self.role == "yard":
+            return {name: {"Slot": slot} for name, slot in self.yard_list().slots.items()}
+        return {
+            box.name: {
+                "Cell": box.cell,
+                "Type": box.type,
+                "Weight, kg": box.weight_kg,
+                "Loaded at": box.pol,
+                "For": box.pod,
+            }
+            for box in self.bay_plan().containers
+        }
 
     def bay_plan(self) -> BayPlan:
         return _bay_plan(bytes(self.packed))

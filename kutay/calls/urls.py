@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kutay.calls import views
+from kutay.calls import editor_views, views
 
 urlpatterns = [
     path("calls/new/", views.call_edit, name="call-new"),
@@ -8,6 +8,12 @@ urlpatterns = [
     path("calls/<int:pk>/bays/<int:position>/", views.bay, name="bay"),
     path("calls/<int:pk>/files/", views.call_edit, name="call-edit"),
     path("calls/<int:pk>/delete/", views.call_delete, name="call-delete"),
+    path("calls/draw/", editor_views.blank_call, name="call-draw"),
+    path("calls/<int:pk>/editor/", editor_views.editor, name="editor"),
+    path("calls/<int:pk>/editor/check/", editor_views.edit, {"save": False}, name="editor-check"),
+    path("calls/<int:pk>/editor/save/", editor_views.edit, {"save": True}, name="editor-save"),
+    path("revisions/<int:pk>/", editor_views.revision_page, name="revision"),
+    path("vessels/<int:pk>/edit/", views.vessel_edit, name="vessel-edit"),
     path("files/<int:pk>/", views.original_file, name="original-file"),
     path("vessels/", views.vessel_list, name="vessels"),
     path("vessels/<int:pk>/", views.vessel_detail, name="vessel"),

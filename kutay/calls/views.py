@@ -12,13 +12,22 @@ from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.forms import CallForm, VesselForm
 from kutay.calls.models import ROLES, Call, Revision, Vessel
 from kutay.calls.side_view import SideView
+from kutay.calls.vessel_forms import SectionFormSet
 from kutay.calls.workload import RESTOW_CAUSES, workloads
-from kutay.terminals.models import Terminal
+from kutay.terminals.access import require, terminals_of
+from kutay.terminals.models import Role
 from solvers.errors import InputError
 
 
-def get_call(pk: int) -> Call:
-    return get_object_or_404(Call.objects.select_related("vessel__terminal"), pk=pk)
+def get_call(request: HttpRequest, pk: int) -> Call:
+    call = get_object_or_404(Call.objects.select_related("vessel__terminal"), pk=pk)
+    require(request, call.vessel.terminal)
+    return call
+
+
+def get_vessel(request: HttpRequest, pk: int) -> Vessel:
+    require(request, (vessel := get_object_or_404(Vessel, pk=pk)).terminal)
+    return vessel
 
 
 def posted(request: HttpRequest) -> tuple[Any, ...]:
@@ -27,10 +36,10 @@ def posted(request: HttpRequest) -> tuple[Any, ...]:
 
 
 def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    if not Terminal.objects.exists():
+    if pk is None and not terminals_of(request.user, Role.PLANNER).exists():
         return redirect("home")
-    call = None if pk is None else get_call(pk)
-    form = CallForm(*posted(request), call=call)
+    call = None if pk is None else get_call(request, pk)
+    form = CallForm(*posted(request), user=request.user, call=call)
     if form.is_valid():
         return redirect(form.save(request.user))
     revisions = call and call.revisions.select_related("author").defer("original", "packed")
@@ -38,7 +47,7 @@ def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 
 def call_delete(request: HttpRequest, pk: int) -> HttpResponse:
-    call = get_call(pk)
+    call = get_call(request, pk)
     if request.method != "POST":
         return render(request, "calls/delete.html", {"call": call, "tab": "files"})
     with transaction.atomic():
@@ -50,12 +59,13 @@ def call_delete(request: HttpRequest, pk: int) -> HttpResponse:
 
 def original_file(request: HttpRequest, pk: int) -> FileResponse:
     revision = get_object_or_404(Revision, pk=pk)
+    get_call(request, revision.call_id)
     data = BytesIO(revision.original)
     return FileResponse(data, as_attachment=True, filename=revision.file_name, content_type="application/octet-stream")
 
 
 def stowage(request: HttpRequest, pk: int) -> HttpResponse:
-    call = get_call(pk)
+    call = get_call(request, pk)
     context: dict[str, Any] = {"call": call, "tab": "stowage"}
     try:
         found = call.stowage()
@@ -80,7 +90,7 @@ def stowage(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def bay(request: HttpRequest, pk: int, position: int) -> HttpResponse:
-    call = get_call(pk)
+    call = get_call(request, pk)
     try:
         found = call.stowage()
     except InputError:
@@ -109,14 +119,30 @@ def neighbours(positions: Iterable[int], position: int) -> dict[str, int | None]
 
 
 def vessel_list(request: HttpRequest) -> HttpResponse:
-    vessels = Vessel.objects.select_related("terminal").annotate(call_count=Count("calls")).order_by("name")
+    vessels = (
+        Vessel.objects.filter(terminal__in=terminals_of(request.user))
+        .select_related("terminal")
+        .annotate(call_count=Count("calls"))
+        .order_by("name")
+    )
     return render(request, "calls/vessels.html", {"vessels": vessels})
 
 
 def vessel_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    form = VesselForm(*posted(request), instance=get_object_or_404(Vessel, pk=pk))
+    form = VesselForm(*posted(request), instance=get_vessel(request, pk))
     if form.is_valid():
         vessel = form.save()
         messages.success(request, f"{vessel.name} is saved.")
         return redirect(vessel)
     return render(request, "calls/vessel.html", {"form": form, "vessel": Vessel.objects.get(pk=pk)})
+
+
+def vessel_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    vessel = get_vessel(request, pk)
+    sections = SectionFormSet(*posted(request), vessel=vessel)
+    if sections.is_valid():
+        vessel.profile = sections.profile.to_json()
+        vessel.save(update_fields=["profile"])
+        messages.success(request, f"The shape of {vessel} is saved, for this call and the next.")
+        return redirect(vessel)
+    return render(request, "calls/vessel_edit.html", {"vessel": vessel, "sections": sections})

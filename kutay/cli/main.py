@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from solvers.errors import InputError
+from solvers.errors import InputError, UnsoundPlanError
 from solvers.settings import SIDES, TIMINGS
 
 
@@ -22,6 +22,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"kutay: {error}", file=sys.stderr)
         return 2
+    except UnsoundPlanError as error:
+        print(f"kutay: {error}", file=sys.stderr)
+        return 3
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
@@ -59,6 +62,10 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
     plan.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
+    plan.add_argument("--keep", type=Path, metavar="PLAN", help="re-plan, with that plan's settings; needs --until")
+    plan.add_argument("--until", type=float, metavar="SECONDS", help="moves that start before this stay as they are")
+    off = "that crane neither works nor travels between these seconds; repeatable"
+    plan.add_argument("--crane-off", action="append", default=[], metavar="CRANE:FROM-TO", help=off)
     _add_search(plan, "a setting, a speed for all cranes, or a parameter of the method")
     plan.add_argument("--out", type=Path, metavar="PLAN", help="where to write the plan as JSON")
 

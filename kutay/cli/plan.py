@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 from dataclasses import fields, replace
 from typing import Any
 
@@ -10,40 +11,66 @@ from kutay.cli.progress import progress_bar
 from kutay.formats.durations import duration
 from kutay.formats.text import read_json
 from solvers.cranes.published import Tuning
-from solvers.errors import InputError, choice, within
+from solvers.errors import InputError, choice, number, within
 from solvers.plan import Plan
 from solvers.planning.figures import crane_times, figures_of, visits_of
 from solvers.planning.planner import METHODS, plan_call
+from solvers.planning.revise import Changes, revise_plan
 from solvers.planning.warm_up import warm_up
 from solvers.search import Search
-from solvers.settings import Crane, Settings, check_crane_count
+from solvers.settings import Crane, Outage, Settings, check_crane_count
 from solvers.ship.call import Call, make_call
 
 
 def run(args: argparse.Namespace) -> None:
     choice(args.method, "--method", METHODS)
-    settings, tuning = _options(args)
+    if (args.keep is None) != (args.until is None):
+        raise InputError("--keep and --until go together")
+    base = read_file(args.keep, lambda data: Plan.from_json(read_json(data))) if args.keep else None
+    settings, tuning = _options(args, base.settings if base else Settings())
+    outages = tuple(map(_outage, args.crane_off))
+    with within("--crane-off"):
+        with_outages = replace(settings, outages=(*settings.outages, *outages))
+    if base and (
+        differing := [name for name, value in vars(settings).items() if value != getattr(base.settings, name)]
+    ):
+        raise InputError(f"{args.keep}: a plan goes on with the settings it began with, but {differing[0]} differs")
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the files are read
     if args.out and not args.out.parent.is_dir():
         raise InputError(f"{args.out}: cannot be written (no such folder)")
     arrival, departure, vessel, yard_list = read_call_files(args)
     with within(call_file_names(args)):
-        call = make_call(arrival, departure, args.port, vessel)
+        call = make_call(
+            arrival, departure, args.port or (base and base.port) or None, vessel or (base.vessel if base else None)
+        )
     warn(args.arrival, arrival.warnings)
     warn(args.departure, departure.warnings if departure else ())
     warn(args.yard, yard_list.warnings if yard_list else ())
     with progress_bar(limits["seconds"]) as watch:
-        warm_up([args.method], with_yard=bool(yard_list))
-        plan = plan_call(call, settings, args.method, Search(**limits, watch=watch), tuning, yard_list)
+        warm_up(["best" if base else args.method], with_yard=bool(yard_list))
+        search = Search(**limits, watch=watch)
+        if base:
+            with within(str(args.keep)):
+                plan = revise_plan(call, base, Changes(number(args.until, "--until"), outages), search, yard_list)
+        else:
+            plan = plan_call(call, with_outages, args.method, search, tuning, yard_list)
     warn("the call", plan.warnings)
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
     print(_summary(plan, call, arrival.vessel))
 
 
-def _options(args: argparse.Namespace) -> tuple[Settings, Tuning]:
-    settings = read_file(args.settings, _read_settings) if args.settings else Settings()
+def _outage(text: str) -> Outage:
+    found = re.fullmatch(r"(\d{1,9}):(\d{1,12}(?:\.\d*)?)-(\d{1,12}(?:\.\d*)?)", text.replace(" ", ""))
+    with within(f"--crane-off {text}"):
+        if not found:
+            raise InputError("expected CRANE:FROM-TO in seconds, as in 2:3600-10800")
+        return Outage(int(found[1]), float(found[2]), float(found[3]))
+
+
+def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tuning]:
+    settings = read_file(args.settings, _read_settings) if args.settings else usual
     count = len(settings.cranes) if args.cranes is None else args.cranes
     with within("--cranes"):
         check_crane_count(count)
@@ -53,7 +80,7 @@ def _options(args: argparse.Namespace) -> tuple[Settings, Tuning]:
         return {
             item.name: values.pop(item.name)
             for item in fields(kind)
-            if item.name in values.keys() - {"cranes", "blocks"}
+            if item.name in values.keys() - {"cranes", "blocks", "outages"}
         }
 
     flags = {"timing": args.timing, "berthing_side": args.berthing_side, "dual_cycling": args.single_cycle and "off"}

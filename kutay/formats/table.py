@@ -129,3 +129,24 @@ def write_csv(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
         for row in (heading, *rows)
     )
     return text.getvalue().encode("utf-8-sig")
+
+
+def write_xlsx(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    book, data = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("Kutay")
+    sheet.freeze_panes = "A2"
+    for letter in map(openpyxl.utils.get_column_letter, range(1, len(heading) + 1)):
+        sheet.column_dimensions[letter].width = 18
+
+    def as_text(value: str) -> Any:
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        cell.data_type = "s"  # never a formula
+        return cell
+
+    for row in (heading, *rows):
+        sheet.append([as_text(value) if isinstance(value, str) else value for value in row])
+    book.save(data)
+    return data.getvalue()

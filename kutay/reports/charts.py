@@ -12,19 +12,21 @@ from solvers.check.operating import heel_window
 from solvers.plan import Move
 
 WORKING, TRAVELLING, WAITING, OFF = "#3d7fb8", "#4d5761", "#e9a23b", "#dde2e7"
+MOVE_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Shift": "#f59a3c", "Cover": "#9aa5b1"}
+MOST_SINGLE_MOVES = 200  # per crane
 
 
 def _moment(report: Report, offset_s: float) -> float:
     """Milliseconds that Plotly shows as the terminal's clock, which is not put back or forward mid-call."""
-    start = report.call.clock(0)
+    start = report.run.clock(0)
     zone_offset = start.utcoffset()
     return (start.timestamp() + (zone_offset.total_seconds() if zone_offset else 0) + offset_s) * 1000
 
 
-def _clock_axis(report: Report, downward: bool = False) -> dict[str, Any]:
-    margin_s = report.plan.makespan_s / 200
-    ends = [_moment(report, -margin_s), _moment(report, report.plan.makespan_s + margin_s)]
-    title = f"Terminal time ({report.call.clock(0):%Z})"
+def _clock_axis(report: Report, until_s: float = 0, downward: bool = False) -> dict[str, Any]:
+    until_s = until_s or report.plan.makespan_s
+    ends = [_moment(report, -until_s / 200), _moment(report, until_s * 1.005)]
+    title = f"Terminal time ({report.run.clock(0):%Z})"
     return {"type": "date", "title": title, "tickformat": "%a %H:%M", "range": ends[:: -1 if downward else 1]}
 
 
@@ -35,6 +37,11 @@ def _hover(row: VisitRow) -> str:
         f"<br>{row.discharges} discharges, {row.loads} loads, {row.shifts} shifts, {row.covers} cover moves"
         f"<br>{row.dual_cycles} dual cycles"
     )
+
+
+def _pause_hover(name: str, row: VisitRow, seconds: float) -> str:
+    reason = f", for {label(row.waits_for)}" if name == "Waiting" else ""
+    return f"{name} {duration(seconds)} before bay {row.bay}{reason}"
 
 
 def _visit_bars(report: Report, rows: Sequence[VisitRow], **options: Any) -> go.Bar:
@@ -75,7 +82,7 @@ def gantt(report: Report) -> Chart:
             base=[_moment(report, row.visit.start_s - before_s) for row, before_s, _ in spans],
             x=[seconds * 1000 for *_, seconds in spans],
             y=[row.visit.crane for row, *_ in spans],
-            hovertext=[f"{name} for {duration(seconds)} before bay {row.bay}" for row, _, seconds in spans],
+            hovertext=[_pause_hover(name, row, seconds) for row, _, seconds in spans],
             hoverinfo="text",
             customdata=[row.url for row, *_ in spans],
             name=name,
@@ -94,7 +101,31 @@ def gantt(report: Report) -> Chart:
     )
 
 
-def positions(report: Report) -> Chart:
+def single_moves(report: Report, from_ms: float, to_ms: float) -> list[Chart]:
+    """Nothing while there are too many to tell apart."""
+    from_s, to_s = ((moment - _moment(report, 0)) / 1000 for moment in (from_ms, to_ms))
+    moves = [move for move in report.plan.moves if move.end_s > from_s and move.start_s < to_s]
+    rows, traces = report.move_rows(moves if len(moves) <= MOST_SINGLE_MOVES * len(report.cranes) else []), []
+    for kind, colour in MOVE_COLOURS.items():
+        if own := [row for row in rows if row.kind.startswith(kind)]:
+            bars = go.Bar(
+                base=[_moment(report, row.move.start_s) for row in own],
+                x=[row.seconds * 1000 for row in own],
+                y=[row.move.crane for row in own],
+                text=[row.letter for row in own],
+                hovertext=[label(row.text) for row in own],
+                customdata=[report.step_url(row.position, row.step) for row in own],
+                marker={"color": colour, "line": {"color": "white", "width": 1}},
+            )
+            traces.append(
+                bars.update(
+                    name=kind, orientation="h", hoverinfo="text", textangle=0, insidetextanchor="middle"
+                ).to_plotly_json()
+            )
+    return traces
+
+
+def positions(report: Report, until_s: float = 0) -> Chart:
     """Position across and time down: the one view in which cranes can be seen to keep clear of each other."""
     traces = []
     for crane in report.cranes:
@@ -120,7 +151,9 @@ def positions(report: Report) -> Chart:
         "range": [sections[0].position - 0.6, sections[-1].position + 0.6],
     }
     text = {"minsize": 9, "mode": "hide"}
-    return chart(traces, 560, barmode="overlay", uniformtext=text, xaxis=bay_axis, yaxis=_clock_axis(report, True))
+    return chart(
+        traces, 560, barmode="overlay", uniformtext=text, xaxis=bay_axis, yaxis=_clock_axis(report, until_s, True)
+    )
 
 
 def utilisation(report: Report) -> Chart:

@@ -10,6 +10,7 @@ from django.urls import reverse
 from kutay.runs.models import Run
 from solvers.plan import Move
 from solvers.planning.figures import CraneTime, Visit, crane_times, dual_cycle_moves, visits_of
+from solvers.planning.waits import wait_reasons
 from solvers.ship.bayplan import Container
 
 KIND_NAMES = {
@@ -54,6 +55,7 @@ class VisitRow(NamedTuple):
     covers: int
     dual_cycles: int
     url: str
+    waits_for: str
 
 
 class CraneRow(NamedTuple):
@@ -73,6 +75,18 @@ class Report:
         single_s = self.schedule.single_cycling_s
         self.saved_s = single_s and single_s - self.plan.makespan_s
         self.saved_share = single_s and 1 - self.plan.makespan_s / single_s
+
+    @property
+    def cost(self) -> str:
+        """At the terminal's present prices."""
+        terminal, yard_moves = self.call.vessel.terminal, self.plan.yard.moves if self.plan.yard else ()
+        amount = terminal.cost(
+            sum(crane.time.on_ship_s for crane in self.cranes), sum(m.end_s - m.start_s for m in yard_moves)
+        )
+        return f"{amount:,.0f} {terminal.currency}"
+
+    def step_url(self, position: int, step: int) -> str:
+        return f"{reverse('sequence', args=[self.run.pk, position])}?step={step}"
 
     def bay_label(self, position: int) -> str:
         return self.plan.vessel.section_at[position].label
@@ -103,7 +117,7 @@ class Report:
                     position,
                     self.bay_label(position),
                     self.settings.crane_name(move.crane),
-                    self.call.clock(move.start_s),
+                    self.run.clock(move.start_s),
                     move.end_s - move.start_s,
                     KIND_NAMES[move.kind],
                     stowage.work.letter(name) if name else "",
@@ -115,22 +129,24 @@ class Report:
 
     @cached_property
     def visits(self) -> list[VisitRow]:
+        visits = visits_of(self.plan)
         return [
             VisitRow(
                 visit,
                 self.settings.crane_name(visit.crane),
                 self.bay_label(visit.position),
-                self.call.clock(visit.start_s),
-                self.call.clock(visit.end_s),
+                self.run.clock(visit.start_s),
+                self.run.clock(visit.end_s),
                 visit.end_s - visit.start_s,
                 visit.kinds["discharge"],
                 visit.kinds["load"],
                 visit.kinds["shift"],
                 visit.kinds["cover_off"] + visit.kinds["cover_on"],
                 sum(move in self._paired for move in visit.moves) // 2,
-                f"{reverse('sequence', args=[self.run.pk, visit.position])}?step={self._steps[visit.moves[0]]}",
+                self.step_url(visit.position, self._steps[visit.moves[0]]),
+                reason,
             )
-            for visit in visits_of(self.plan)
+            for visit, reason in zip(visits, wait_reasons(self.plan, visits), strict=True)
         ]
 
     def visits_by(self, crane: int) -> list[VisitRow]:

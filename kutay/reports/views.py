@@ -2,8 +2,9 @@ import gzip
 from io import BytesIO
 from typing import Any
 
+from django.core.exceptions import BadRequest
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 
 from kutay.calls.bay_drawing import BayFrame
@@ -12,34 +13,29 @@ from kutay.charts import fitness_chart
 from kutay.reports import charts
 from kutay.reports.report import Report
 from kutay.reports.stepping import stays_through
-from kutay.runs.models import Status
-from kutay.runs.views import get_run
+from kutay.runs.views import get_finished_run
 from solvers.check.operating import heeling
 
 MOVES_PER_PAGE = 250
 
 
-def get_report(pk: int) -> Report:
-    run = get_run(pk)
-    if run.status != Status.DONE:
-        raise Http404("This run has no schedule.")
-    return Report(run)
+def get_report(request: HttpRequest, pk: int) -> Report:
+    return Report(get_finished_run(request, pk))
 
 
 def _page(request: HttpRequest, report: Report, name: str, **context: Any) -> HttpResponse:
-    shared = {"report": report, "run": report.run, "call": report.call, "tab": "reports", "sheet": name}
-    return render(request, f"reports/{name}.html", shared | context)
+    return render(request, f"reports/{name}.html", {**report.run.page_context(name), "report": report, **context})
 
 
 def latest(request: HttpRequest, pk: int, tab: str) -> HttpResponse:
-    call = get_call(pk)
+    call = get_call(request, pk)
     if run := call.runs.latest_schedule():
         return redirect("sequences" if tab == "sequencing" else "report", run.pk)
     return render(request, "reports/none.html", {"call": call, "tab": tab})
 
 
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
-    report = get_report(pk)
+    report = get_report(request, pk)
     figures = report.plan.moves and {
         "gantt": charts.gantt(report),
         "positions": charts.positions(report),
@@ -49,15 +45,25 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     return _page(request, report, "overview", charts=figures)
 
 
+def gantt_moves(request: HttpRequest, pk: int) -> JsonResponse:
+    """The single moves for a zoomed Gantt chart, between two of its own axis values."""
+    report = get_report(request, pk)
+    try:
+        ends_ms = float(request.GET["from"]), float(request.GET["to"])
+    except (KeyError, ValueError):
+        raise BadRequest("Expected from and to.") from None
+    return JsonResponse({"traces": charts.single_moves(report, *ends_ms)})
+
+
 def schedule(request: HttpRequest, pk: int) -> HttpResponse:
-    report = get_report(pk)
+    report = get_report(request, pk)
     return _page(
         request, report, "schedule", by_crane=[(row, report.visits_by(row.time.crane)) for row in report.cranes]
     )
 
 
 def crane(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    report = get_report(pk)
+    report = get_report(request, pk)
     if not 1 <= number <= len(report.cranes):
         raise Http404("The schedule has no such crane.")
     moves = [move for move in report.plan.moves if move.crane == number]
@@ -67,7 +73,7 @@ def crane(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 
 def sequence(request: HttpRequest, pk: int, position: int | None = None) -> HttpResponse:
-    report = get_report(pk)
+    report = get_report(request, pk)
     if position is None:
         return redirect("sequence", pk, min(report.moves_at)) if report.moves_at else redirect(report.run)
     if position not in report.moves_at:
@@ -92,5 +98,5 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
 
 
 def plan_file(request: HttpRequest, pk: int) -> FileResponse:
-    data = BytesIO(gzip.decompress(get_report(pk).schedule.packed))
+    data = BytesIO(gzip.decompress(get_report(request, pk).schedule.packed))
     return FileResponse(data, as_attachment=True, filename=f"schedule-{pk}.json")

@@ -1,7 +1,6 @@
 """The Yard tab: the bays as they stand and, for a schedule, each block's work list."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import Counter
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
@@ -12,7 +11,7 @@ from kutay.reports.views import get_report
 from solvers.errors import InputError
 from solvers.planning.yard_work import stacked_beforehand
 from solvers.yard_list import Yard, YardBay, make_yard
-from solvers.yard_plan import YardMove
+from solvers.yard_plan import YardPlan
 
 WIDTH, HEIGHT, MARGIN = 24, 17, 14
 
@@ -33,7 +32,7 @@ class Drawing(NamedTuple):
 
 
 def call_yard(request: HttpRequest, pk: int) -> HttpResponse:
-    call = get_call(pk)
+    call = get_call(request, pk)
     run = call.runs.latest_schedule()
     if run and run.yard_id and not run.outdated:
         return redirect("run-yard", run.pk)
@@ -45,47 +44,41 @@ def call_yard(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(call)
         listed = call.yard.yard_list()
         yard = make_yard(listed, exports, call.vessel.terminal.yard_blocks())
-        context |= {"warnings": [*listed.warnings, *yard.warnings], **_block(request, yard, ())}
+        context |= {"warnings": [*listed.warnings, *yard.warnings], **_block(request, yard, None)}
     return render(request, "reports/yard_list.html", context)
 
 
 def run_yard(request: HttpRequest, pk: int) -> HttpResponse:
-    report = get_report(pk)
+    report = get_report(request, pk)
     run, plan, stowage = report.run, report.plan, report.run.stowage()
     if not run.yard or not plan.yard:
-        return render(
-            request, "reports/yard_list.html", {"call": run.call, "tab": "yard", "run": run, "report": report}
-        )
+        return render(request, "reports/yard_list.html", {**run.page_context("yard", "yard"), "report": report})
     listed = run.yard.yard_list()
-    context = _block(request, make_yard(listed, stowage.work.exports, plan.settings.blocks), plan.yard.moves)
+    context = _block(request, make_yard(listed, stowage.work.exports, plan.settings.blocks), plan.yard)
     loads = {move.container: move for move in plan.moves if move.kind == "load"}
     work = []
     for move in (move for move in plan.yard.moves if move.source.block == context["yard_block"].name):
         load = None if move.target else loads[move.container]
         crane = load and plan.settings.crane_name(load.crane)
-        work.append((move, run.call.clock(move.start_s), run.call.clock(move.due_s), crane, load))
+        work.append((move, run.clock(move.start_s), run.clock(move.due_s), crane, load))
     context |= {
         "work": work,
         "warnings": [*listed.warnings, *(text for text in plan.warnings if text not in stowage.warnings)],
         "fewer": plan.yard.plain_rehandles and 1 - plan.yard.rehandles / plan.yard.plain_rehandles,
         "longer": plan.yard.plain_makespan_s and plan.makespan_s / plan.yard.plain_makespan_s - 1,
     }
-    return render(
-        request, "reports/yard.html", {"call": run.call, "tab": "yard", "run": run, "report": report, **context}
-    )
+    return render(request, "reports/yard.html", {**run.page_context("yard", "yard"), "report": report, **context})
 
 
-def _block(request: HttpRequest, yard: Yard, moves: Sequence[YardMove]) -> dict[str, Any]:
+def _block(request: HttpRequest, yard: Yard, work: YardPlan | None) -> dict[str, Any]:
     """The block asked for, or else the first."""
     block = yard.blocks.get(request.GET.get("block", "")) or next(iter(yard.blocks.values()), None)
-    picks: dict[YardBay, list[str]] = defaultdict(list)
-    for move in moves:
-        picks[move.source.yard_bay] += [] if move.target else [move.container]
-    rehandled = Counter(move.container for move in moves if move.target)
+    picks = work.picks() if work else {}
+    rehandled = Counter(move.container for move in (work.moves if work else ()) if move.target)
     bays = []
     for bay, rows in yard.bays.items():
         if block and bay[0] == block.name:
-            order = picks[bay]
+            order = picks.get(bay, [])
             proposal = _draw(yard, bay, stacked_beforehand(rows, order), order, Counter()) if order else None
             count = sum(rehandled[name] for pile in rows for name in pile)
             bays.append((bay[1], count, _draw(yard, bay, rows, order, rehandled), proposal))

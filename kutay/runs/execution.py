@@ -10,9 +10,8 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from kutay.runs.models import Job, Status
-from solvers.errors import InputError
+from solvers.errors import InputError, UnsoundPlanError
 from solvers.plan import Sample
-from solvers.planning.planner import UnsoundPlanError
 from solvers.search import Search
 
 BEAT_S = 0.4

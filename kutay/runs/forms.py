@@ -52,8 +52,9 @@ class SearchForm(forms.Form):
         side = self.call.berthing_side
         try:
             ordered = from_the_bow(cranes, side, max(self.call.stowage().vessel.section_at, default=1))
+            breaks = self.terminal.breaks_from(self.call.starts_at, len(cranes))
             chosen = {name: self.cleaned_data[name] for name in ("timing", "dual_cycling")}
-            return self.terminal.settings(ordered, berthing_side=side, **chosen)
+            return self.terminal.settings(ordered, berthing_side=side, outages=breaks, **chosen)
         except InputError as error:
             raise forms.ValidationError(f"This call cannot be planned: {error}") from None
 

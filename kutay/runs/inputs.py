@@ -7,6 +7,7 @@ from typing import Any
 
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError
+from solvers.planning.revise import Changes
 from solvers.settings import Settings
 
 FORMAT = 1
@@ -26,17 +27,32 @@ class Inputs:
     seconds: float = 5
     seed: int = 0
     tuning: Tuning = field(default_factory=Tuning)
+    changes: Changes | None = None  # to the run's base
 
     @property
     def method_name(self) -> str:
+        if self.changes:
+            return "By hand" if self.changes.order else "Re-planned"
         return METHODS[self.method]
 
     def to_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, **vars(self), "settings": self.settings.to_json(), "tuning": asdict(self.tuning)}
+        parts = {
+            "settings": self.settings.to_json(),
+            "tuning": asdict(self.tuning),
+            "changes": self.changes and self.changes.to_json(),
+        }
+        return {"format": FORMAT, **vars(self), **parts}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Inputs:
         if data["format"] > FORMAT:
             raise InputError(f"the run has format {data['format']}, which needs a newer Kutay")
         settings, tuning = Settings.from_json(data["settings"]), Tuning.from_json(data["tuning"])
-        return cls(settings, data["method"], data["seconds"], data["seed"], tuning)
+        return cls(
+            settings,
+            data["method"],
+            data["seconds"],
+            data["seed"],
+            tuning,
+            data["changes"] and Changes.from_json(data["changes"]),
+        )

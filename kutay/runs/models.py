@@ -9,7 +9,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from kutay.calls.models import Call, Revision, stowage_of
+from kutay.calls.models import Call, Revision, clock, stowage_of
 from kutay.calls.packed import unpack
 from kutay.runs.inputs import Inputs
 from solvers.plan import Plan, Sample
@@ -17,6 +17,14 @@ from solvers.planning.figures import Figures
 from solvers.ship import call as ship_call
 
 SILENCE = timedelta(seconds=15)  # after this, a run or a worker counts as dead
+SOURCES = {
+    "arrival_id": "arrival plan",
+    "departure_id": "departure plan",
+    "yard_id": "yard list",
+    "port": "port",
+    "profile": "vessel profile",
+    "starts_at": "start of work",
+}
 
 
 class Status(models.TextChoices):
@@ -72,8 +80,9 @@ class RunQuerySet(models.QuerySet["Run"]):
         return self.select_related("schedule", "author").defer("schedule__packed")
 
     def latest_schedule(self) -> Run | None:
-        """The last that a planner asked for by itself."""
-        return self.filter(status=Status.DONE, in_study=False).with_figures().first()
+        """The working plan, or else the last that a planner asked for by itself."""
+        done = self.filter(models.Q(working=True) | models.Q(in_study=False), status=Status.DONE)
+        return done.with_figures().order_by("-working", "-pk").first()
 
 
 class Run(Job):
@@ -87,11 +96,19 @@ class Run(Job):
     yard = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
     port = models.CharField(max_length=10, blank=True)
     profile = models.JSONField(null=True)
+    starts_at = models.DateTimeField()
+    base = models.ForeignKey(
+        "self", models.RESTRICT, null=True, related_name="+", help_text="The schedule that it changes."
+    )
+    working = models.BooleanField(default=False, help_text="The one that the terminal works to.")
 
     objects = RunQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["call"], condition=models.Q(working=True), name="one_working_plan")
+        ]
 
     def __str__(self) -> str:
         return f"Schedule {self.pk}"
@@ -103,15 +120,32 @@ class Run(Job):
     def inputs(self) -> Inputs:
         return Inputs.from_json(self.options)
 
-    @property
-    def finish(self) -> datetime:
-        return self.call.clock(self.schedule.figures.makespan_s)
+    def clock(self, offset_s: float) -> datetime:
+        return clock(self.starts_at, offset_s, self.call.zone)
 
     @property
-    def outdated(self) -> bool:
-        """Whether the call has changed since."""
-        now, then = self.call.sources(), {name: getattr(self, name) for name in self.call.sources()}
-        return now != then or self.call.berthing_side != self.inputs.settings.berthing_side
+    def finish(self) -> datetime:
+        return self.clock(self.schedule.figures.makespan_s)
+
+    @cached_property
+    def outdated(self) -> list[str]:
+        """What has changed since."""
+        then = {name: getattr(self, name) for name in SOURCES}
+        then["profile"] = None if self.profile and self.profile["inferred"] else self.profile
+        changed = [SOURCES[name] for name, value in self.call.sources().items() if value != then[name]]
+        changed += ["berthing side"] * (self.call.berthing_side != self.inputs.settings.berthing_side)
+        first = self
+        while first.base:
+            first = first.base
+        lines = self.call.vessel.terminal.changes.filter(created_at__gt=first.created_at).values_list(
+            "lines", flat=True
+        )
+        return changed + ["terminal's settings"] * any(
+            not what.startswith("Member") for own in lines for what, *_ in own
+        )
+
+    def page_context(self, sheet: str, tab: str = "reports") -> dict[str, Any]:
+        return {"run": self, "call": self.call, "tab": tab, "sheet": sheet, "schedule": self.schedule}
 
     def stowage(self) -> ship_call.Call:
         return stowage_of(self.arrival, self.departure, self.port, self.profile)

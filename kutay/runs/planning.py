@@ -11,6 +11,7 @@ from kutay.runs.models import Run, Schedule
 from solvers.errors import InputError
 from solvers.planning.figures import figures_of
 from solvers.planning.planner import plan_call
+from solvers.planning.revise import revise_plan
 from solvers.search import Search
 from solvers.ship.call import Call
 from solvers.yard_list import YardList
@@ -22,9 +23,12 @@ LEAST_COMPARISON_S = 0.5
 def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
     inputs, call, yard_list = run.inputs, run.stowage(), run.yard.yard_list() if run.yard else None
     monitor.search = search = Search(inputs.seconds, inputs.seed, watch=monitor.watch)
-    plan = plan_call(call, inputs.settings, inputs.method, search, inputs.tuning, yard_list)
+    if run.base and inputs.changes:
+        plan = revise_plan(call, run.base.schedule.plan(), inputs.changes, search, yard_list)
+    else:
+        plan = plan_call(call, inputs.settings, inputs.method, search, inputs.tuning, yard_list)
     single_cycling_s = None
-    if not run.in_study and inputs.settings.dual_cycling != "off":
+    if not run.in_study and not run.base and inputs.settings.dual_cycling != "off":
         monitor.stage = "Planning with single cycles, for comparison"
         seconds = max(LEAST_COMPARISON_S, 0 if search.stopped else COMPARISON_SHARE * plan.search_s)
         single_cycling_s = _single_cycling_s(call, inputs, Search(seconds, inputs.seed, watch=monitor.watch), yard_list)

@@ -1,6 +1,7 @@
 """The life of a job. Every change of status is one conditional UPDATE, so it happens once however many try."""
 
 import logging
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,8 @@ from django.utils import timezone
 from kutay.calls.models import Call
 from kutay.celery import app
 from kutay.runs.inputs import Inputs
-from kutay.runs.models import ACTIVE, SILENCE, Job, Run, Status, Worker
+from kutay.runs.models import ACTIVE, SILENCE, SOURCES, Job, Run, Status, Worker
+from solvers.planning.revise import Changes
 
 MOST_TRIES = 3
 WAKE_TASK = "kutay.work_off_queue"
@@ -27,6 +29,16 @@ def start(call: Call, inputs: Inputs, author: Any) -> Run:
 
 def record(call: Call, inputs: Inputs, author: Any, in_study: bool = False) -> Run:
     return Run.objects.create(call=call, options=inputs.to_json(), in_study=in_study, author=author, **call.sources())
+
+
+def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool) -> Run:
+    """The clock and the vessel stay those of the base, since its moves go by them."""
+    sources = base.call.sources() if call_as_now else {name: getattr(base, name) for name in SOURCES}
+    sources |= {"starts_at": base.starts_at, "profile": base.profile or base.schedule.plan().vessel.to_json()}
+    options = replace(base.inputs, seconds=seconds, changes=changes).to_json()
+    run = Run.objects.create(call=base.call, base=base, options=options, author=author, **sources)
+    wake_after_commit(1)
+    return run
 
 
 def wake_after_commit(jobs: int) -> None:

@@ -1,10 +1,14 @@
 from django.urls import path
 
-from kutay.runs import views
+from kutay.runs import revising, views
 
 urlpatterns = [
     path("calls/<int:pk>/scheduling/", views.scheduling, name="scheduling"),
     path("runs/<int:pk>/", views.run_page, name="run"),
     path("runs/<int:pk>/progress/", views.progress, name="run-progress"),
+    path("runs/<int:pk>/adjust/", revising.adjust, name="adjust"),
+    path("runs/<int:pk>/adjust/preview/", revising.preview, name="adjust-preview"),
+    path("runs/<int:pk>/replan/", revising.replan, name="replan"),
+    path("runs/<int:pk>/working/", revising.mark_working, name="mark-working"),
     path("runs/<int:pk>/stop/", views.stop, name="run-stop"),
 ]

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -12,17 +12,26 @@ from kutay.formats.durations import duration
 from kutay.runs import queue
 from kutay.runs.forms import PlanForm
 from kutay.runs.models import Run, Status, Worker
+from kutay.terminals.access import require
 
 RUNS_PER_PAGE = 25
 NO_WORKER = "No worker is running. The run starts as soon as one does: ask an admin to run “kutay worker”."
 
 
-def get_run(pk: int) -> Run:
-    return get_object_or_404(Run.objects.select_related("call__vessel__terminal"), pk=pk)
+def get_run(request: HttpRequest, pk: int) -> Run:
+    run = get_object_or_404(Run.objects.select_related("call__vessel__terminal"), pk=pk)
+    require(request, run.call.vessel.terminal)
+    return run
+
+
+def get_finished_run(request: HttpRequest, pk: int) -> Run:
+    if (run := get_run(request, pk)).status != Status.DONE:
+        raise Http404("This run has no schedule.")
+    return run
 
 
 def scheduling(request: HttpRequest, pk: int) -> HttpResponse:
-    call = get_call(pk)
+    call = get_call(request, pk)
     form = PlanForm(*posted(request), call=call)
     if form.is_valid():
         return redirect(queue.start(call, form.inputs, request.user))
@@ -32,20 +41,20 @@ def scheduling(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_run(pk)
+    run = get_run(request, pk)
     if run.status == Status.DONE:
-        return redirect(run)
+        return redirect("compare", pk) if run.base_id else redirect(run)
     return render(request, "runs/run.html", {"call": run.call, "tab": "scheduling", "run": run, "now": _progress(run)})
 
 
 @never_cache
 def progress(request: HttpRequest, pk: int) -> JsonResponse:
-    return JsonResponse(_progress(get_run(pk)))
+    return JsonResponse(_progress(get_run(request, pk)))
 
 
 @require_POST
 def stop(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_run(pk)
+    run = get_run(request, pk)
     (queue.stop_early if "keep" in request.POST else queue.cancel)(Run.objects.filter(pk=pk))
     return redirect(run)
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -21,8 +22,20 @@ ROW_FORMS: dict[str, type[RowsForm | RowForm]] = {"rows": RowsForm, "row": RowFo
 RESULTS: dict[str, Any] = {"methods": compare_methods, "cranes": count_cranes, "rows": compare_rows}
 
 
+def _own_row_studies(request: HttpRequest) -> QuerySet[Study]:
+    return Study.objects.filter(call=None, trials__author=request.user.pk).distinct()
+
+
+def _get_study(request: HttpRequest, pk: int) -> Study:
+    study = get_object_or_404(Study, pk=pk)
+    if study.call_id is None:
+        return get_object_or_404(_own_row_studies(request), pk=pk)
+    get_call(request, study.call_id)
+    return study
+
+
 def studies(request: HttpRequest, pk: int) -> HttpResponse:
-    call, kind = get_call(pk), request.POST.get("kind", "")
+    call, kind = get_call(request, pk), request.POST.get("kind", "")
     forms = {name: form(request.POST if name == kind else None, call=call) for name, form in FORMS.items()}
     if kind in forms and forms[kind].is_valid():
         return redirect(start_study(call, kind, forms[kind].cases, request.user))
@@ -34,11 +47,11 @@ def row_studies(request: HttpRequest) -> HttpResponse:
     forms = {name: form(*(posted(request) if name == kind else ())) for name, form in ROW_FORMS.items()}
     if kind in forms and forms[kind].is_valid():
         return redirect(start_trials(kind, forms[kind].cases, request.user))
-    return render(request, "studies/row_list.html", {"forms": forms, "studies": Study.objects.filter(call=None)[:100]})
+    return render(request, "studies/row_list.html", {"forms": forms, "studies": _own_row_studies(request)[:100]})
 
 
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
-    study = get_object_or_404(Study, pk=pk)
+    study = _get_study(request, pk)
     now, jobs = _progress(study), study.jobs.order_by("pk")
     runs = list(jobs.select_related("schedule", "author").defer("schedule__packed") if study.call else jobs)
     context = {"call": study.call, "tab": "studies", "study": study, "runs": runs, "now": now}
@@ -51,12 +64,12 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @never_cache
 def progress(request: HttpRequest, pk: int) -> JsonResponse:
-    return JsonResponse(_progress(get_object_or_404(Study, pk=pk)))
+    return JsonResponse(_progress(_get_study(request, pk)))
 
 
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
-    study = get_object_or_404(Study, pk=pk)
+    study = _get_study(request, pk)
     queue.cancel(study.jobs)
     return redirect(study)
 

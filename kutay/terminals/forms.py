@@ -1,13 +1,16 @@
+from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from typing import Any
 from zoneinfo import available_timezones
 
 from django import forms
+from django.contrib.auth import get_user_model
 
-from kutay.terminals.models import Block, Crane, Terminal
+from kutay.terminals.models import Block, Break, Crane, Member, Terminal
 
-MOST_CRANES_ON_QUAY, MOST_BLOCKS = 40, 150
+MOST_BREAK_MINUTES = 16 * 60
+DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 GROUPS = {
     "Terminal": ["name", "port", "time_zone"],
     "Operating rules": ["dual_cycling", "safety_bays", "heel_limit_t_m", "one_hatch_open", "parking"],
@@ -18,12 +21,15 @@ GROUPS = {
         *("clearance_m", "deck_m", "starts_stops_s", "landing_s"),
     ],
     "Yard timing": ["pick_s", "rehandle_s", "truck_m_per_min", "yard_lead_s"],
+    "Trucks and costs": [
+        "trucks_per_crane",
+        "currency",
+        "quay_crane_price",
+        "yard_crane_price",
+        "truck_price",
+        "operator_percent",
+    ],
 }
-BLOCK_FIELDS = ["name", "bays", "rows", "max_height", "distance_m", "yard_cranes"]
-CRANE_FIELDS = [
-    *("place", "name", "hoist_loaded_m_per_min", "hoist_empty_m_per_min", "trolley_m_per_min", "gantry_m_per_min"),
-    *("ready_s", "start_position", "first_position", "last_position"),
-]
 
 
 @cache
@@ -65,13 +71,37 @@ class TerminalForm(forms.ModelForm):
         return dual_s
 
 
-class RowForm(forms.ModelForm):
-    """A row of a table, whose headings stand in for its labels."""
+class RowLabels:
+    """For a row of a table, whose headings stand in for its labels."""
+
+    fields: dict[str, forms.Field]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             field.widget.attrs["aria-label"] = field.label
+
+
+class RowForm(RowLabels, forms.ModelForm):
+    pass
+
+
+class BreakForm(RowForm):
+    starts = forms.TimeField(label="Starts, terminal time", widget=forms.TimeInput({"type": "time"}, "%H:%M"))
+
+
+class MemberForm(RowForm):
+    # Typed, so that one terminal's admin is not shown the users of another.
+    user = forms.ModelChoiceField(
+        get_user_model().objects.all(),
+        to_field_name="username",
+        widget=forms.TextInput,
+        error_messages={"invalid_choice": "There is no user of that name."},
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["user"] = self.instance.user.username if self.instance.user_id else ""
 
 
 class BlockForm(RowForm):
@@ -91,7 +121,7 @@ class CraneForm(RowForm):
 
 
 class RowFormSet(forms.BaseInlineFormSet):
-    distinct: tuple[str, ...] = ("name",)
+    deletion_widget = DELETE_BOX
 
     def kept_rows(self) -> list[dict[str, Any]]:
         rows = [] if any(self.errors) else [form.cleaned_data for form in self.forms]
@@ -99,15 +129,13 @@ class RowFormSet(forms.BaseInlineFormSet):
 
     def clean(self) -> None:
         super().clean()
-        for key in self.distinct:
+        for key in sorted({"place", "name", "user"} & self.form.base_fields.keys()):
             values = [row[key] for row in self.kept_rows()]
             if twice := [value for value in values if values.count(value) > 1]:
                 raise forms.ValidationError(f"Two {self.prefix} have the {key} {twice[0]}.")
 
 
 class BaseCraneFormSet(RowFormSet):
-    distinct = ("place", "name")
-
     def clean(self) -> None:
         super().clean()
         rows = self.kept_rows()
@@ -117,10 +145,76 @@ class BaseCraneFormSet(RowFormSet):
                 raise forms.ValidationError(f"{aft['name']} must start beyond {fore['name']}: cranes cannot cross.")
 
 
-def _table(model: Any, form: Any, formset: Any, names: list[str], most: int) -> Any:
-    options: dict[str, Any] = {"extra": 0, "max_num": most, "validate_max": True, "formfield_callback": _plain_numbers}
-    return forms.inlineformset_factory(Terminal, model, form, formset, fields=[*names], **options)
+class BaseBreakFormSet(RowFormSet):
+    def clean(self) -> None:
+        super().clean()
+        if sum(row["minutes"] for row in self.kept_rows()) > MOST_BREAK_MINUTES:
+            raise forms.ValidationError(f"The breaks of a day may add up to {MOST_BREAK_MINUTES // 60} hours.")
 
 
-CraneFormSet = _table(Crane, CraneForm, BaseCraneFormSet, CRANE_FIELDS, MOST_CRANES_ON_QUAY)
-BlockFormSet = _table(Block, BlockForm, RowFormSet, BLOCK_FIELDS, MOST_BLOCKS)
+@dataclass
+class Table:
+    title: str
+    model: Any
+    form: Any
+    base: Any
+    names: list[str]
+    most: int
+    help: str
+
+    def __post_init__(self) -> None:
+        self.noun = self.model._meta.verbose_name
+        options: dict[str, Any] = {
+            "extra": 0,
+            "max_num": self.most,
+            "validate_max": True,
+            "formfield_callback": _plain_numbers,
+        }
+        self.formset = forms.inlineformset_factory(
+            Terminal, self.model, self.form, self.base, fields=[*self.names], **options
+        )
+
+
+SPEEDS = ["hoist_loaded_m_per_min", "hoist_empty_m_per_min", "trolley_m_per_min", "gantry_m_per_min"]
+TABLES = {
+    "cranes": Table(
+        "Cranes",
+        Crane,
+        CraneForm,
+        BaseCraneFormSet,
+        names=["place", "name", *SPEEDS, "ready_s", "start_position", "first_position", "last_position"],
+        most=40,
+        help="Places and positions count from the bow of a ship that lies starboard side to; for one that lies port "
+        "side to they are mirrored. A position is one 40 ft bay. With no start or reach, a crane starts wherever "
+        "suits and reaches the whole ship.",
+    ),
+    "breaks": Table(
+        "Shift breaks",
+        Break,
+        BreakForm,
+        BaseBreakFormSet,
+        names=["name", "starts", "minutes"],
+        most=12,
+        help="All cranes stop, every day.",
+    ),
+    "blocks": Table(
+        "Yard blocks",
+        Block,
+        BlockForm,
+        RowFormSet,
+        names=["name", "bays", "rows", "max_height", "distance_m", "yard_cranes"],
+        most=150,
+        help="Named as in the yard lists. A block's yard cranes each keep to an equal stretch of its bays. The size "
+        "of a block that is not here is taken from the list.",
+    ),
+    "members": Table(
+        "Members",
+        Member,
+        MemberForm,
+        RowFormSet,
+        names=["user", "role"],
+        most=200,
+        help="A viewer reads, a planner also uploads, edits and plans, and an admin also changes this page. The "
+        "installation's admin makes the users, and needs no membership.",
+    ),
+}

@@ -2,9 +2,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from datetime import datetime, timedelta
+from itertools import product
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.conf import settings as django_settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
@@ -12,18 +15,22 @@ from django.urls import reverse
 from solvers import settings as rules
 
 DEFAULTS = {**vars(rules.Settings()), **vars(rules.Crane()), **vars(rules.Block(""))}
+BREAKS_FOR_DAYS = 14
 TIMINGS = {"kinematic": "Kinematic", "fixed": "Fixed cycle times"}
 DUAL_CYCLING = {"everywhere": "Everywhere", "hold": "Below deck only", "off": "Off: single cycling"}
 
 
+def _between(least: float, most: float) -> list[Any]:
+    return [MinValueValidator(least), MaxValueValidator(most)]
+
+
 def _setting(name: str, label: str, help_text: str = "") -> dict[str, Any]:
     """The options of a field that holds the solvers' setting of that name."""
-    least, most = rules.LIMITS[name]
     optional = DEFAULTS[name] is None
     return {
         "verbose_name": label,
         "help_text": help_text,
-        "validators": [MinValueValidator(least), MaxValueValidator(most)],
+        "validators": _between(*rules.LIMITS[name]),
         **({"null": True, "blank": True} if optional else {"default": DEFAULTS[name]}),
     }
 
@@ -67,6 +74,13 @@ class Terminal(models.Model):
     truck_m_per_min = models.FloatField(**_setting("truck_m_per_min", "truck speed, m/min"))
     yard_lead_s = models.FloatField(**_setting("yard_lead_s", "lead, s", "How early a box may reach the quay."))
 
+    trucks_per_crane = models.IntegerField("trucks per quay crane", default=5, validators=_between(1, 50))
+    currency = models.CharField(max_length=5, default="USD")
+    quay_crane_price = models.FloatField("quay crane, per hour", default=105, validators=_between(0, 1e7))
+    yard_crane_price = models.FloatField("yard crane, per hour", default=87, validators=_between(0, 1e7))
+    truck_price = models.FloatField("truck, per hour", default=60, validators=_between(0, 1e7))
+    operator_percent = models.FloatField("operators add, %", default=25, validators=_between(0, 500))
+
     class Meta:
         ordering = ["name"]
 
@@ -84,6 +98,26 @@ class Terminal(models.Model):
         values = {**_values(self, rules.Settings), "cranes": tuple(cranes), "blocks": self.yard_blocks()}
         return rules.Settings(**values | changes)
 
+    def breaks_from(self, start: datetime, cranes: int) -> tuple[rules.Outage, ...]:
+        """Every crane stops for every break."""
+        outages, first_day = [], start.astimezone(self.zone).date()
+        for pause, day in product(self.breaks.all(), range(-1, BREAKS_FOR_DAYS)):
+            from_s = (
+                datetime.combine(first_day + timedelta(day), pause.starts, self.zone).timestamp() - start.timestamp()
+            )
+            if (to_s := from_s + 60 * pause.minutes) > 0:
+                outages += [rules.Outage(n, max(0, from_s), to_s, pause.name) for n in range(1, cranes + 1)]
+        return tuple(outages)
+
+    def cost(self, quay_crane_s: float, yard_crane_s: float) -> float:
+        """Trucks are paid for as long as their quay crane."""
+        quay_price = self.quay_crane_price + self.trucks_per_crane * self.truck_price
+        return (
+            (quay_crane_s * quay_price + yard_crane_s * self.yard_crane_price)
+            / 3600
+            * (1 + self.operator_percent / 100)
+        )
+
     def yard_blocks(self) -> tuple[rules.Block, ...]:
         return tuple(rules.Block(**_values(block, rules.Block)) for block in self.blocks.all())
 
@@ -92,7 +126,7 @@ class Crane(models.Model):
     """Places and positions count from the bow of a ship that lies starboard side to the quay."""
 
     terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="cranes")
-    place = models.PositiveSmallIntegerField(validators=[MinValueValidator(1), MaxValueValidator(99)])
+    place = models.PositiveSmallIntegerField(validators=_between(1, 99))
     name = models.CharField(max_length=30)
     hoist_loaded_m_per_min = models.FloatField(**_setting("hoist_loaded_m_per_min", "hoist loaded, m/min"))
     hoist_empty_m_per_min = models.FloatField(**_setting("hoist_empty_m_per_min", "hoist empty, m/min"))
@@ -127,6 +161,52 @@ class Block(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Break(models.Model):
+    """A daily pause of all cranes, such as a change of shift."""
+
+    terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="breaks")
+    name = models.CharField(max_length=rules.MOST_NAME)
+    starts = models.TimeField("starts, terminal time")
+    minutes = models.IntegerField(default=30, validators=_between(1, 720))
+
+    class Meta:
+        ordering = ["starts"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.IntegerChoices):
+    VIEWER = 1
+    PLANNER = 2
+    ADMIN = 3
+
+
+class Member(models.Model):
+    terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="members")
+    user = models.ForeignKey(django_settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    role = models.IntegerField(choices=Role, default=Role.PLANNER)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Change(models.Model):
+    terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="changes")
+    author = models.ForeignKey(django_settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    lines = models.JSONField(help_text="Each is what changed, from and to.")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Change {self.pk}"
 
 
 def from_the_bow(cranes: Sequence[rules.Crane], berthing_side: str, last_position: int) -> list[rules.Crane]:

@@ -5,6 +5,7 @@ from kutay.terminals import views
 urlpatterns = [
     path("terminals/", views.terminal_list, name="terminals"),
     path("terminals/new/", views.terminal_edit, name="terminal-new"),
+    path("terminals/pace/", views.crane_pace, name="crane-pace"),
     path("terminals/<int:pk>/", views.terminal_detail, name="terminal"),
     path("terminals/<int:pk>/edit/", views.terminal_edit, name="terminal-edit"),
 ]

@@ -1,59 +1,81 @@
-from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Count, Model
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.text import capfirst
 
-from kutay.terminals.forms import BLOCK_FIELDS, CRANE_FIELDS, GROUPS, BlockFormSet, CraneFormSet, TerminalForm
-from kutay.terminals.models import Block, Crane, Terminal
+from kutay.terminals.access import has_role, require, terminals_of
+from kutay.terminals.forms import GROUPS, TABLES, TerminalForm
+from kutay.terminals.history import differences, shown, snapshot
+from kutay.terminals.models import Role, Terminal
+from solvers import settings as rules
+from solvers.errors import InputError
+from solvers.sequencing.timing import typical_move_s
+
+CHANGES_SHOWN = 200
 
 
 def terminal_list(request: HttpRequest) -> HttpResponse:
-    terminals = Terminal.objects.annotate(crane_count=Count("cranes")).order_by("name")
+    terminals = terminals_of(request.user).annotate(crane_count=Count("cranes")).order_by("name")
     return render(request, "terminals/list.html", {"terminals": terminals})
 
 
 def terminal_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    terminal = get_object_or_404(Terminal, pk=pk)
+    require(request, terminal := get_object_or_404(Terminal, pk=pk))
+    tables = [
+        {
+            "table": table,
+            "headings": [shown(table.model(), name)[0] for name in table.names],
+            "rows": [[shown(row, name)[1] for name in table.names] for row in getattr(terminal, key).all()],
+        }
+        for key, table in TABLES.items()
+    ]
     context = {
         "terminal": terminal,
-        "groups": {title: [_shown(terminal, name) for name in names] for title, names in GROUPS.items()},
-        "cranes": _table(Crane(), terminal.cranes.all(), CRANE_FIELDS),
-        "blocks": _table(Block(), terminal.blocks.all(), BLOCK_FIELDS),
+        "may_edit": has_role(request.user, terminal, Role.ADMIN),
+        "groups": {title: [shown(terminal, name) for name in names] for title, names in GROUPS.items()},
+        "tables": tables,
+        "changes": terminal.changes.select_related("author")[:CHANGES_SHOWN],
     }
     return render(request, "terminals/detail.html", context)
 
 
 def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    if not request.user.is_staff:
-        raise PermissionDenied("Only admins can change a terminal.")
-    terminal = Terminal() if pk is None else get_object_or_404(Terminal, pk=pk)
-    title = f"Edit {terminal.name}" if pk else "New terminal"
-    data = request.POST if request.method == "POST" else None
+    if pk is not None:
+        require(request, terminal := get_object_or_404(Terminal, pk=pk), Role.ADMIN)
+    elif getattr(request.user, "is_superuser", False):
+        terminal = Terminal()
+    else:
+        raise PermissionDenied("Only the installation's admin can add a terminal.")
+    title, data = f"Edit {terminal.name}" if pk else "New terminal", request.POST if request.method == "POST" else None
     form = TerminalForm(data, instance=terminal)
-    tables = {"cranes": CraneFormSet(data, instance=terminal), "blocks": BlockFormSet(data, instance=terminal)}
-    if all(part.is_valid() for part in (form, *tables.values())):
+    formsets = [table.formset(data, instance=terminal) for table in TABLES.values()]
+    parts: list[Any] = [form, *formsets]
+    if all(part.is_valid() for part in parts):
         with transaction.atomic():
-            for part in (form, *tables.values()):
+            before = snapshot(terminal) if pk else None
+            for part in parts:
                 part.save()
+            if lines := differences(before, snapshot(terminal)) if before else [["Terminal", "–", "added"]]:
+                terminal.changes.create(author_id=request.user.pk, lines=lines)
         messages.success(request, f"{terminal.name} is saved. Schedules already made keep the settings they had.")
         return redirect(terminal)
-    return render(request, "terminals/edit.html", {"form": form, "title": title, **tables})
+    tables = list(zip(TABLES.values(), formsets, strict=True))
+    return render(request, "terminals/edit.html", {"form": form, "title": title, "tables": tables})
 
 
-def _table(blank: Model, rows: Iterable[Model], names: list[str]) -> dict[str, Any]:
-    headings = [_shown(blank, name)[0] for name in names]
-    return {"headings": headings, "rows": [[_shown(row, name)[1] for name in names] for row in rows]}
+def crane_pace(request: HttpRequest) -> JsonResponse:
+    """The moves per hour that the speeds in a half-filled form imply."""
 
+    def numbers(kind: Any) -> dict[str, Any]:
+        names = [name for name, value in vars(kind()).items() if name in rules.LIMITS and value is not None]
+        return {name: float(request.GET[name]) for name in names if request.GET.get(name)}
 
-def _shown(row: Model, name: str) -> tuple[str, str]:
-    field: Any = row._meta.get_field(name)
-    value = dict(field.flatchoices).get(getattr(row, name), getattr(row, name))
-    if isinstance(value, bool):
-        value = "Yes" if value else "No"
-    return capfirst(field.verbose_name), f"{value:,.10g}" if isinstance(value, int | float) else value or "–"
+    try:
+        move_s = typical_move_s(rules.Settings(**numbers(rules.Settings)), rules.Crane(**numbers(rules.Crane)))
+    except (InputError, ValueError):
+        return JsonResponse({"moves_per_hour": None})
+    return JsonResponse({"moves_per_hour": round(3600 / move_s, 1)})

@@ -7,6 +7,7 @@ from solvers.check.violation import Violation
 from solvers.plan import SLACK_S, Move
 from solvers.settings import Settings
 
+OFF = "standing for"
 Stand = tuple[int, int]  # a crane at a position
 
 
@@ -17,22 +18,45 @@ def check_cranes(timeline: Timeline, settings: Settings) -> Iterator[Violation]:
         for number, crane in enumerate(settings.cranes, 1)
         if crane.start_position is not None
     }
+    for stand in sorted({(move.crane, position) for move, position in timeline}):
+        yield from _check_reach(stand, settings)
+    timeline = sorted([*timeline, *_standing(timeline, settings)], key=lambda entry: entry[0].start_s)
     stands = {(move.crane, position) for move, position in timeline}
     in_the_way = {stand: dict(_in_the_way(stand, stands | left_at_s.keys(), settings)) for stand in stands}
-    for stand in sorted(stands):
-        yield from _check_reach(stand, settings)
     for move, position in timeline:
         stand = move.crane, position
-        if move.start_s < 0 or move.start_s + SLACK_S < settings.cranes[move.crane - 1].ready_s:
+        ready_s = settings.cranes[move.crane - 1].ready_s
+        if move.kind != OFF and (move.start_s < 0 or move.start_s + SLACK_S < ready_s):
             yield Violation("ready", "the crane is not ready yet", move)
         for other, travel_s in in_the_way[stand].items():
-            if other in left_at_s and move.start_s + SLACK_S < left_at_s[other] + travel_s:
+            still = move.kind == OFF and other == stand  # an outage may begin before the crane is ready
+            if (
+                not (still and move.start_s < ready_s)
+                and other in left_at_s
+                and move.start_s + SLACK_S < left_at_s[other] + travel_s
+            ):
                 rule = "separation" if other[0] != move.crane else "travel" if travel_s else "one at a time"
                 yield Violation(
                     rule, f"crane {other[0]} is at position {other[1]} until {left_at_s[other]:.10g} s", move
                 )
                 break
         left_at_s[stand] = max(move.end_s, left_at_s.get(stand, 0))
+
+
+def _standing(timeline: Timeline, settings: Settings) -> Iterator[tuple[Move, int]]:
+    """An outage holds a position just as work does: the one stated, or else that of the crane's nearest move."""
+    last_s = max((move.end_s for move, _ in timeline), default=0)
+    for outage in (outage for outage in settings.outages if outage.from_s < last_s):
+        position = outage.position
+        if position is None:
+            own = [
+                (move.start_s < outage.from_s, -abs(move.start_s - outage.from_s), at)
+                for move, at in timeline
+                if move.crane == outage.crane
+            ]
+            position = max(own)[2] if own else None
+        if position is not None:
+            yield Move(outage.crane, outage.from_s, outage.to_s, OFF, outage.reason), position
 
 
 def _in_the_way(stand: Stand, others: set[Stand], settings: Settings) -> Iterator[tuple[Stand, float]]:

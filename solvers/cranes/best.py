@@ -26,14 +26,14 @@ class Cooling(NamedTuple):
 
 
 SHARED = Cooling(((0.1, 3), (0.5, 6), (1.5, 10), (4, 14)), cold=0.02, patience=16)
-WHOLE = Cooling(((0.03, 2), (0.1, 3), (0.3, 4)), cold=0.005, patience=60)
+WHOLE = Cooling(((0.05, 2), (0.5, 4), (0.15, 3), (2, 6)), cold=0.005, patience=60)
 ONE_WAY = Cooling(((0.1, 5), (0.04, 5), (0.1, 10), (0.04, 10), (0.2, 20)), cold=0.005, patience=60)
 # A round takes 10 to 20 ms.
 MOST_TRIALS_PER_ROUND = 8000
 PAIRS_PER_ROUND = 12_000_000
 ONE_WAY_TRIALS_PER_ROUND = 20_000
-SHAKING_TRIALS, COOLING_TRIALS = 30, 1000
-FEW_TASKS = 30  # up to here, turning round is as likely to gain as sweeping better
+SHAKING_TRIALS, COOLING_TRIALS = 20, 500
+MANY_TASKS = 45  # the fewer there are, the likelier that a crane gains by turning round
 
 
 def share_sections(problem: SplitProblem, search: Search) -> list[Piece]:
@@ -78,7 +78,7 @@ def _sweep_one_way(problem: SplitProblem, bound: float, search: Search) -> list[
         chain.run(step, step, gain, 0, 0)
     runs = idle = 0
     temperatures: list[float] = []
-    for _ in search.rounds("Sweeping one way", 0.4 if len(problem.tasks) <= FEW_TASKS else 0.85):
+    for _ in search.rounds("Sweeping one way", min(0.9, (len(problem.tasks) / MANY_TASKS) ** 2)):
         best = min(chain.makespan for chain in chains)
         search.record(best)
         if best <= bound + 1e-6 or idle > ONE_WAY.patience:

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +19,10 @@ class Bound(NamedTuple):
         return max(self.shared, self.crowded)
 
 
-def split_bound(problem: SplitProblem, least_work: Mapping[int, float] | None = None) -> Bound:
-    """`least_work` gives, by position, the least that any order of moves could take; by default the tasks' own time."""
-    if least_work is None:
-        work: dict[int, float] = defaultdict(float)
-        for task in problem.tasks:
-            work[task.position] += float(task.times.min(axis=0).sum())
-        least_work = work
+def split_bound(problem: SplitProblem) -> Bound:
+    least_work: dict[int, float] = defaultdict(float)
+    for task in problem.tasks:
+        least_work[task.position] += float(task.times.min(axis=0).sum())
     positions = sorted(least_work)
     if not positions:
         return Bound(0, 0, ())
@@ -55,6 +51,10 @@ def split_bound(problem: SplitProblem, least_work: Mapping[int, float] | None = 
         *(part for cut in range(1, len(positions)) if limited for part in (slice(cut), slice(cut, None))),
     ]
     shared = max(_shared(places[part], times[part], arrives[:, part], problem.travel) for part in stretches)
+    # Time in which a crane is off is added to the work, until the bound stops growing.
+    off = problem.tables.off
+    while (longer := float(times.sum() + np.diff(np.minimum(off, shared)).sum()) / len(off)) > shared + 0.01:
+        shared = longer
     return Bound(shared, crowded, crowded_positions)
 
 

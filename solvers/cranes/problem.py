@@ -24,11 +24,14 @@ class Gantry(NamedTuple):
     start: int | None = None
     first: int | None = None
     last: int | None = None
+    off: tuple[tuple[float, float], ...] = ()  # from and to, in order
 
 
 class Task(NamedTuple):
     position: int
     times: np.ndarray  # [crane, step]. Steps run in order, and a crane may leave after any of them.
+    only: frozenset[int] = frozenset()  # the cranes that may work it; empty: all
+    urgent: bool = False  # it waits for no other work, as far as its links allow
 
 
 class Link(NamedTuple):
@@ -67,6 +70,8 @@ class Tables(NamedTuple):
     first_link: np.ndarray  # links[first_link[task]:first_link[task + 1]] lead into the task
     feeds: np.ndarray  # [before, after]
     earliest: np.ndarray  # [crane, task]: the first moment the crane can be there; infinite out of reach
+    off: np.ndarray  # [crane, window, (from, to)], filled up with infinity
+    urgent_steps: np.ndarray  # by task
     spacing: int  # positions between neighbouring cranes
     travel: float
 
@@ -120,7 +125,14 @@ class SplitProblem:
         ends = np.array([link[:4] for link in links], np.int64).reshape(-1, 4)
         feeds = np.zeros((count, count), bool)
         feeds[ends[:, 0], ends[:, 2]] = True
+        off = np.full((cranes, max(len(crane.off) for crane in self.cranes), 2), np.inf)
+        for index, crane in enumerate(self.cranes):
+            off[index, : len(crane.off)] = np.reshape(crane.off, (-1, 2))
+        urgent_steps = steps * np.array([task.urgent for task in self.tasks], bool)
+        np.minimum.at(urgent_steps, ends[:, 2], ends[:, 3])
         return Tables(
+            off=off,
+            urgent_steps=urgent_steps,
             position=position,
             steps=steps,
             offset=np.cumsum(steps + 1) - steps - 1,
@@ -137,6 +149,7 @@ class SplitProblem:
     def _earliest(self, crane: int, positions: np.ndarray) -> np.ndarray:
         """A crane that is not ready, or is at the end of its reach, also holds up those that would push it."""
         earliest = np.full(len(positions), float(self.cranes[crane].ready))
+        earliest[[bool(task.only) and crane not in task.only for task in self.tasks]] = np.inf
         for index, other in enumerate(self.cranes):
             pushed_to = positions + (self.safety_bays + 1) * (index - crane)
             if index <= crane and other.first is not None:

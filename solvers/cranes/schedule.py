@@ -41,6 +41,20 @@ def clear_at(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int,
 
 
 @inner
+def _held_up(tables: Tables, entries: np.ndarray, entry: int) -> bool:
+    """Whether work that is not urgent comes first in this entry's way."""
+    crane = entries[CRANE, entry]
+    lane = lane_of(tables, entries[TASK, entry], crane)
+    for other in range(entry):
+        in_the_way = (
+            entries[CRANE, other] == crane or (lane - entries[LANE, other]) * (entries[CRANE, other] - crane) > 0
+        )
+        if in_the_way and entries[FIRST_STEP, other] >= tables.urgent_steps[entries[TASK, other]]:
+            return True
+    return False
+
+
+@inner
 def time_entries(
     tables: Tables, entries: np.ndarray, times: np.ndarray, count: int, done: np.ndarray, latest: np.ndarray
 ) -> float:
@@ -56,6 +70,8 @@ def time_entries(
         first, base = done[task], tables.offset[task]
         end = first + entries[STEPS, entry]
         start = clear_at(tables, entries, times, entry, task, crane)
+        if first < tables.urgent_steps[task] and _held_up(tables, entries, entry):
+            return np.inf
         for link in range(tables.first_link[task], tables.first_link[task + 1]):
             before, before_step, step = tables.links[link, 0], tables.links[link, 1], tables.links[link, 3]
             if first <= step < end:
@@ -72,8 +88,14 @@ def time_entries(
                 lead = tables.elapsed[crane, base + step] - tables.elapsed[crane, base + first]
                 start = max(start, times[START, source] + into + tables.lag[link] - lead)
         entries[FIRST_STEP, entry], entries[LANE, entry] = first, lane_of(tables, task, crane)
-        times[START, entry] = start
-        times[END, entry] = start + tables.elapsed[crane, base + end] - tables.elapsed[crane, base + first]
+        length = tables.elapsed[crane, base + end] - tables.elapsed[crane, base + first]
+        for window in range(tables.off.shape[1]):  # a crane that stops in mid-task holds its place for longer
+            off, on = tables.off[crane, window, 0], tables.off[crane, window, 1]
+            if off <= start < on:
+                start = on
+            elif start < off < start + length:
+                length += on - off
+        times[START, entry], times[END, entry] = start, start + length
         done[task], latest[task] = end, entry
         makespan = max(makespan, times[END, entry])
     return makespan

@@ -28,13 +28,20 @@ def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
             middle = (low + high) / 2
             low, high = (middle, high) if _share_out(tables, tasks, cranes, middle) is None else (low, middle)
         shares = [max(high, least) * factor for factor in SHARES_TRIED] + [_longest(tables)]
-        options = filter(None, (_share_out(tables, tasks, cranes, share) for share in shares))
-        found.append(min((schedule(tables, _defer_waits(tables, rows)) for rows in options), key=makespan))
+        options = [rows for share in shares if (rows := _share_out(tables, tasks, cranes, share))]
+        # Pins can rule out every sweep.
+        options = options or [
+            [(task, int(tables.earliest[:, task].argmin()), int(tables.steps[task])) for task in tasks]
+        ]
+        found.append(
+            min((schedule(tables, _defer_waits(tables, _urgent_first(tables, rows))) for rows in options), key=makespan)
+        )
     return sorted(found, key=makespan)
 
 
 def _longest(tables: Tables) -> float:
     work = tables.elapsed[:, tables.offset + tables.steps].max(axis=0).sum()
+    work += tables.off[np.isfinite(tables.off)].max(initial=0)
     return float(
         tables.earliest[np.isfinite(tables.earliest)].max() + work + np.ptp(tables.position) * tables.travel + 1
     )
@@ -45,22 +52,33 @@ def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], shar
     timed: list[tuple[float, int, Row]] = []
     index, left = 0, int(tables.steps[tasks[0]])
     for crane in cranes:
-        clock, here = 0.0, None
+        clock, here = float(np.diff(np.minimum(tables.off[crane], share)).sum()), None  # its outages come off its share
+        lost = clock
         while index < len(tasks):
             task = tasks[index]
             moving = 0 if here is None else abs(tables.position[task] - here) * tables.travel
-            clock = max(clock + moving, tables.earliest[crane, task])
+            clock = max(clock + moving, tables.earliest[crane, task] + lost)
             elapsed = tables.elapsed[crane, tables.offset[task] : tables.offset[task] + left + 1]
             first = int(np.searchsorted(elapsed, elapsed[-1] - (share - clock) - 1e-9))
             if first >= left:
                 break
-            timed.append((clock, len(timed), (task, crane, left - first)))
+            timed.append((clock - lost, len(timed), (task, crane, left - first)))
             clock, here, left = clock + elapsed[-1] - elapsed[first], tables.position[task], first
             if left:
                 break
             index += 1
             left = int(tables.steps[tasks[index]]) if index < len(tasks) else 0
     return [row for *_, row in sorted(timed)] if index == len(tasks) else None
+
+
+def _urgent_first(tables: Tables, rows: list[Row]) -> list[Row]:
+    owed, front, back = tables.urgent_steps.tolist(), [], []
+    for task, crane, steps in rows:
+        urgent = min(owed[task], steps)
+        owed[task] -= urgent
+        front += [(task, crane, urgent)] if urgent else []
+        back += [(task, crane, steps - urgent)] if steps > urgent else []
+    return front + back
 
 
 def _defer_waits(tables: Tables, rows: list[Row]) -> list[Row]:

@@ -1,21 +1,57 @@
 """Between sequences and the crane split: sections become tasks, and pieces become moves."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
 from solvers.cranes.problem import Gantry, Link, Piece, SplitProblem, Task
 from solvers.plan import Move
-from solvers.sequencing.sequence import Settled
+from solvers.sequencing.sequence import Step
 from solvers.sequencing.tables import DISCHARGE, LOAD
-from solvers.sequencing.timing import pace_of
+from solvers.sequencing.timing import Pace, pace_of
 from solvers.settings import Settings
 
 
-class Sequenced:
+class SectionSequence(Protocol):
+    position: int
+    cycle_starts: np.ndarray
+
+    def seconds(self, pace: Pace) -> np.ndarray: ...
+
+    def crossings(self, kind: int) -> dict[str, int]: ...
+
+    def steps(self) -> list[Step]: ...
+
+
+S = TypeVar("S", bound=SectionSequence)
+
+
+def gantries_of(settings: Settings, given: Sequence[Gantry] | None = None) -> list[Gantry]:
+    """With their outages. One that has begun when the crane is ready just makes it ready later."""
+    gantries = []
+    usual = [Gantry(c.ready_s, c.start_position, c.first_position, c.last_position) for c in settings.cranes]
+    for number, gantry in enumerate(given or usual, 1):
+        for outage in (outage for outage in settings.outages if outage.crane == number):
+            if outage.from_s <= gantry.ready:
+                gantry = gantry._replace(ready=max(gantry.ready, outage.to_s))
+            else:
+                gantry = gantry._replace(off=(*gantry.off, (outage.from_s, outage.to_s)))
+        gantries.append(gantry)
+    return gantries
+
+
+class Sequenced(Generic[S]):
     """A sequence for every section with work. Each is a task of `problem`, whose steps are its cycles."""
 
-    def __init__(self, sequences: Sequence[Settled], settings: Settings) -> None:
+    def __init__(
+        self,
+        sequences: Sequence[S],
+        settings: Settings,
+        gantries: Sequence[Gantry] | None = None,
+        pins: Collection[tuple[int, int]] = (),
+        first: Collection[int] = (),
+    ) -> None:
         self.sequences = sequences
         paces = [pace_of(settings, crane) for crane in settings.cranes]
         self._seconds = []
@@ -23,10 +59,15 @@ class Sequenced:
             by_pace = {pace: sequence.seconds(pace) for pace in set(paces)}
             self._seconds.append(np.array([by_pace[pace] for pace in paces]))
         tasks = [
-            Task(sequence.work.section.position, np.add.reduceat(seconds, sequence.cycle_starts[:-1], axis=1))
+            Task(
+                sequence.position,
+                np.add.reduceat(seconds, sequence.cycle_starts[:-1], axis=1),
+                only=frozenset(crane - 1 for position, crane in pins if position == sequence.position),
+                urgent=sequence.position in first,
+            )
             for sequence, seconds in zip(sequences, self._seconds, strict=True)
         ]
-        cranes = [Gantry(c.ready_s, c.start_position, c.first_position, c.last_position) for c in settings.cranes]
+        cranes = gantries_of(settings, gantries)
         self.problem = SplitProblem(tasks, cranes, settings.travel_s, settings.safety_bays, self._links(settings))
 
     def _links(self, settings: Settings) -> list[Link]:

@@ -15,6 +15,7 @@ from solvers.cranes.problem import Piece, makespan
 from solvers.cranes.schedule import schedule
 from solvers.planning.assemble import Sequenced
 from solvers.search import Search
+from solvers.sequencing.sequence import Settled
 from solvers.sequencing.tables import COVER_OFF, DISCHARGE, NONE, Layout
 from solvers.sequencing.timing import Pace, time_by_path
 from solvers.sequencing.windows import load_windows
@@ -25,8 +26,8 @@ from solvers.yard_list import Yard
 WORTH_S = 10.0  # the quay crane time that one rehandle fewer is worth
 HOT, COLD = 0.2, 0.03  # temperatures, in rehandles
 TRIALS_PER_LOAD, MOST_ROUNDS = 3, 600
-SPLIT_PRICE, SPLIT_PATIENCE = 1.005, 1500  # the longest makespan taken, against the best; and trials without gain
-REHANDLES_PER_PIECE = 1.5  # what one more visit of a crane must save
+SPLIT_PRICE, SPLIT_PATIENCE = 1.006, 1500  # the longest makespan taken, against the best; and trials without gain
+REHANDLES_PER_PIECE = 1  # what one more visit of a crane must save
 NEAR, FAR = 8, 100  # places
 
 
@@ -42,7 +43,7 @@ class Loads(NamedTuple):
 
 
 class Reordering:
-    def __init__(self, sequenced: Sequenced, pieces: list[Piece], yard: Yard) -> None:
+    def __init__(self, sequenced: Sequenced[Settled], pieces: list[Piece], yard: Yard) -> None:
         self._sequenced, self._pieces = sequenced, pieces
         self._stock, number = stock_of(yard)
         self._by_bay = np.zeros(len(yard.bays))
@@ -59,7 +60,7 @@ class Reordering:
         def cost(pieces: list[Piece]) -> float:
             if makespan(pieces) > latest_s:
                 return np.inf
-            return self._set_times(pieces) + REHANDLES_PER_PIECE * len(pieces) + makespan(pieces) / WORTH_S / 4
+            return self._set_times(pieces) + REHANDLES_PER_PIECE * len(pieces) + makespan(pieces) / WORTH_S / 8
 
         best, idle = cost(self._pieces), 0
         for pieces in variants(problem, lambda: self._pieces, search, "Varying the crane split for the yard", share):
@@ -81,7 +82,7 @@ class Reordering:
                     sequence.layout, pace, sequence.work.scratch.top_m, loads, self._stock, self._by_bay, heat, dice
                 )
 
-    def solution(self, settings: Settings) -> tuple[Sequenced, list[Piece]]:
+    def solution(self, settings: Settings) -> tuple[Sequenced[Settled], list[Piece]]:
         pairs = zip(self._sequenced.sequences, self._sections, strict=True)
         reordered = Sequenced([sequence.with_steps(loads.steps) for sequence, loads in pairs], settings)
         return reordered, schedule(reordered.problem.tables, [piece.row for piece in self._pieces])

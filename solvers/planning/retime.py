@@ -1,37 +1,99 @@
-"""Passes a delay on: moves keep their cranes and their order, and start later where they must."""
+"""Passes delays on: moves keep their cranes and their order, and start later where they must."""
 
-from solvers.plan import Move
-from solvers.settings import Settings
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from solvers.plan import SLACK_S, Move
+from solvers.settings import Outage, Settings
 from solvers.ship.vessel import Vessel
 
 
 class Retimer:
-    """Takes the moves in the order of their planned starts."""
+    """Takes the moves in the order of their planned starts. A crane stops for an outage wherever it then stands."""
 
-    def __init__(self, vessel: Vessel, settings: Settings) -> None:
+    def __init__(self, moves: Sequence[Move], vessel: Vessel, settings: Settings) -> None:
         self._vessel, self._settings = vessel, settings
-        # Only what runs late can hold anything up, so only that is kept.
         self._left_s: dict[tuple[int, int], float] = {}  # by crane and position
         self._landed: dict[str | None, tuple[float, int]] = {}
+        self._coming = sorted((replace(outage, position=None) for outage in settings.outages), key=lambda o: o.from_s)
+        self._begun: list[Outage] = []
+        self._cycle_s = _dual_cycles_s(moves) if settings.outages else {}
+        self._second_half: set[int] = set()
+        # Played backwards, the moves leave the cranes where they had best start.
+        self.positions = [1 + (settings.safety_bays + 1) * index for index in range(len(settings.cranes))]
+        for move in reversed(moves):
+            self._stand(move.crane, move.position(vessel))
+        for number, crane in enumerate(settings.cranes, 1):
+            if crane.start_position is not None:
+                self._stand(number, crane.start_position)
 
-    def earliest_s(self, move: Move) -> float:
-        settings, position, start_s = self._settings, move.position(self._vessel), move.start_s
-        for (crane, at), left_s in self._left_s.items():
-            gap = position - at + (settings.safety_bays + 1) * (crane - move.crane)
-            gap = abs(gap) if crane == move.crane else gap if crane > move.crane else -gap
-            if gap > 0 or crane == move.crane:
-                start_s = max(start_s, left_s + gap * settings.travel_s)
+    def earliest_s(self, move: Move, not_before_s: float = 0) -> float:
+        settings, position, start_s = self._settings, move.position(self._vessel), max(move.start_s, not_before_s)
         if move.kind == "load" and move.container in self._landed:
             landed_s, at = self._landed[move.container]
             start_s = max(start_s, landed_s + settings.transfer_s * (at != position))
-        return start_s
+        while True:
+            for (crane, at), left_s in self._left_s.items():
+                if (gap := self._gap(move.crane, position, crane, at)) is not None:
+                    start_s = max(start_s, left_s + gap * settings.travel_s)
+            end_s = start_s + self._cycle_s.get(move, move.end_s - move.start_s)
+            if move.crane in self._second_half or not self._stop_cranes(move.crane, position, end_s):
+                return start_s
 
     def book(self, move: Move, start_s: float) -> Move:
-        if start_s <= move.start_s + 1e-6:
-            return move
-        start_s, position = round(start_s, 1), move.position(self._vessel)
-        late = move._replace(start_s=start_s, end_s=round(start_s + move.end_s - move.start_s, 1))
-        self._left_s[move.crane, position] = late.end_s
+        (self._second_half.add if move in self._cycle_s else self._second_half.discard)(move.crane)
+        if start_s > move.start_s + 1e-6:
+            move = move._replace(start_s=round(start_s, 1), end_s=round(start_s + move.end_s - move.start_s, 1))
+        position = move.position(self._vessel)
+        self._left_s[move.crane, position] = move.end_s
+        self._stand(move.crane, position)
         if move.kind == "discharge":
-            self._landed[move.container] = late.end_s, position
-        return late
+            self._landed[move.container] = move.end_s, position
+        return move
+
+    def keep(self, move: Move) -> Move:
+        """Book a move that has been made."""
+        self._stop_cranes(move.crane, move.position(self._vessel), move.start_s)
+        return self.book(move, move.start_s)
+
+    def outages(self) -> tuple[Outage, ...]:
+        """Each with the position at which its crane stands."""
+        rest = [replace(outage, position=self.positions[outage.crane - 1]) for outage in self._coming]
+        return tuple(sorted((*self._begun, *rest), key=lambda outage: (outage.from_s, outage.crane)))
+
+    def _stop_cranes(self, crane: int, position: int, by_s: float) -> bool:
+        """Begin the outages that start by then, of the cranes that this work would have to move."""
+        due = []
+        for outage in self._coming:
+            if outage.from_s >= by_s - 1e-6:
+                break
+            if self._gap(crane, position, outage.crane, self.positions[outage.crane - 1]) is not None:
+                due.append(outage)
+        for outage in due:
+            self._coming.remove(outage)
+            self._begun.append(replace(outage, position=(at := self.positions[outage.crane - 1])))
+            self._left_s[outage.crane, at] = outage.to_s
+        return bool(due)
+
+    def _gap(self, crane: int, position: int, other: int, at: int) -> int | None:
+        """The travel between two stands that cannot be held together; None if they can."""
+        gap = position - at + (self._settings.safety_bays + 1) * (other - crane)
+        gap = abs(gap) if other == crane else gap if other > crane else -gap
+        return gap if gap > 0 or other == crane else None
+
+    def _stand(self, crane: int, position: int) -> None:
+        for other, at in enumerate(self.positions, 1):
+            if self._gap(crane, position, other, at) is not None:
+                self.positions[other - 1] = position + (self._settings.safety_bays + 1) * (other - crane)
+
+
+def _dual_cycles_s(moves: Sequence[Move]) -> dict[Move, float]:
+    """For each load that is half of a dual cycle, the time of both halves: no outage may part them."""
+    by_crane = sorted(moves, key=lambda move: move.crane)
+    return {
+        load: discharge.end_s - load.start_s
+        for load, discharge in pairwise(by_crane)
+        if (load.kind, discharge.kind, load.crane) == ("load", "discharge", discharge.crane)
+        and discharge.start_s <= load.end_s + SLACK_S
+    }

@@ -3,12 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from solvers.errors import InputError
 from solvers.plan import Move
 from solvers.planning.retime import Retimer
 from solvers.search import Search
-from solvers.settings import Settings
+from solvers.settings import Outage, Settings
 from solvers.ship.vessel import Vessel
 from solvers.yard.relocation import Digger, dig_out
 from solvers.yard_list import Slot, Yard, YardBay
@@ -23,6 +25,7 @@ class YardWork(NamedTuple):
     yard_moves: tuple[YardMove, ...]
     no_room: tuple[YardBay, ...]
     delay_s: float
+    outages: tuple[Outage, ...]
 
     @property
     def makespan_s(self) -> float:
@@ -33,10 +36,31 @@ class YardWork(NamedTuple):
         return sum(move.target is not None for move in self.yard_moves)
 
 
-def work_yard(moves: Sequence[Move], yard: Yard, vessel: Vessel, settings: Settings, search: Search | None) -> YardWork:
-    """With no search, each rehandle goes to the lowest other stack, the nearest among equals."""
+class Past(NamedTuple):
+    """In mid-call: the first so many moves have been made, and these in the yard."""
+
+    until_s: float = 0
+    moves: int = 0
+    yard_moves: Sequence[YardMove] = ()
+
+
+NO_PAST = Past()
+
+
+def work_yard(
+    moves: Sequence[Move],
+    yard: Yard | None,
+    vessel: Vessel,
+    settings: Settings,
+    search: Search | None,
+    past: Past = NO_PAST,
+) -> YardWork:
+    """Also fits the moves around the outages. With no search, a rehandle goes to the nearest lowest stack."""
+    if yard is None and not settings.outages and not past.moves:
+        return YardWork(tuple(moves), (), (), 0, ())
+    yard = _after(yard or Yard({}, {}, {}, ()), past.yard_moves if yard else ())
     orders: dict[YardBay, list[str]] = defaultdict(list)
-    for move in moves:
+    for move in moves[past.moves :]:
         if move.kind == "load" and move.container in yard.bay_of:
             orders[yard.bay_of[move.container]].append(move.container)
     diggers = {}
@@ -51,14 +75,33 @@ def work_yard(moves: Sequence[Move], yard: Yard, vessel: Vessel, settings: Setti
     steps: dict[str, list[_Step]] = {}
     for bay, digger in diggers.items():
         steps |= {} if digger.stuck else _steps(bay, yard.bays[bay], orders[bay], digger)
-    timed = _delay_late_loads(moves, steps, yard, vessel, settings)
-    delay_s = max((move.end_s for move in timed), default=0) - max((move.end_s for move in moves), default=0)
+    timed, outages = _fit_in(moves, steps, yard, vessel, settings, past)
+    ideal = _fit_in(moves, {}, yard, vessel, settings, past)[0] if steps and settings.outages else moves
+    delay_s = max((move.end_s for move in timed), default=0) - max((move.end_s for move in ideal), default=0)
+    yard_moves = [*(past.yard_moves if yard.bays else ()), *_just_in_time(timed, steps, yard, settings)]
     return YardWork(
         tuple(sorted(timed, key=lambda move: (move.start_s, move.crane))),
-        _just_in_time(timed, steps, yard, settings),
+        tuple(sorted(yard_moves, key=lambda move: (move.start_s, move.source))),
         tuple(sorted(bay for bay, digger in diggers.items() if digger.stuck)),
-        round(delay_s, 1),
+        max(0, round(delay_s, 1)),
+        outages,
     )
+
+
+def _after(yard: Yard, made: Sequence[YardMove]) -> Yard:
+    bays, bay_of = {bay: [list(pile) for pile in rows] for bay, rows in yard.bays.items()}, dict(yard.bay_of)
+    for move in made:
+        rows = bays.get(move.source.yard_bay, [])
+        if move.source.row > len(rows) or rows[move.source.row - 1][-1:] != [move.container]:
+            raise InputError(
+                f"the yard moves to keep do not fit this yard list: {move.container} is not at {move.source}"
+            )
+        rows[move.source.row - 1].pop()
+        if move.target:
+            rows[move.target.row - 1].append(move.container)
+        else:
+            bay_of.pop(move.container, None)
+    return replace(yard, bays=bays, bay_of=bay_of)
 
 
 def _steps(bay: YardBay, rows: list[list[str]], order: list[str], digger: Digger) -> dict[str, list[_Step]]:
@@ -85,26 +128,32 @@ def _drive_s(yard: Yard, slot: Slot, settings: Settings) -> float:
     return math.ceil(60 * yard.blocks[slot.block].distance_m / settings.truck_m_per_min)
 
 
-def _delay_late_loads(
-    moves: Sequence[Move], steps: dict[str, list[_Step]], yard: Yard, vessel: Vessel, settings: Settings
-) -> list[Move]:
+def _fit_in(
+    moves: Sequence[Move], steps: dict[str, list[_Step]], yard: Yard, vessel: Vessel, settings: Settings, past: Past
+) -> tuple[list[Move], tuple[Outage, ...]]:
     """The yard works ahead as far as it may. A box that is still late holds up its crane. The order is kept."""
-    retimer, timed = Retimer(vessel, settings), []
-    free_s: dict[tuple[str, int], float] = defaultdict(lambda: -math.inf)
-    for move in moves:
-        start_s = retimer.earliest_s(move)
+    retimer = Retimer(moves, vessel, settings)
+    timed = [retimer.keep(move) for move in moves[: past.moves]]
+    free_s: dict[tuple[str, int], float] = defaultdict(lambda: past.until_s if past.moves else -math.inf)
+    arrives_s: dict[str | None, float] = {}
+    for made in past.yard_moves if yard.bays else ():
+        free_s[_yard_crane(yard, made.source)] = max(past.until_s, made.end_s)
+        arrives_s[made.container] = made.end_s + _drive_s(yard, made.source, settings)
+    for move in moves[past.moves :]:
+        start_s = retimer.earliest_s(move, arrives_s.get(move.container, 0))
         if move.kind == "load" and (own := steps.get(move.container or "")):
             crane, drive_s = _yard_crane(yard, own[0][1]), _drive_s(yard, own[0][1], settings)
             dug_s = free_s[crane] + (len(own) - 1) * settings.rehandle_s
             free_s[crane] = max(dug_s + settings.pick_s, start_s - drive_s - settings.yard_lead_s)
-            start_s = max(start_s, free_s[crane] + drive_s)
+            if free_s[crane] + drive_s > start_s:
+                start_s = retimer.earliest_s(move, free_s[crane] + drive_s)
         timed.append(retimer.book(move, start_s))
-    return timed
+    return timed, retimer.outages()
 
 
 def _just_in_time(
     moves: Sequence[Move], steps: dict[str, list[_Step]], yard: Yard, settings: Settings
-) -> tuple[YardMove, ...]:
+) -> list[YardMove]:
     """Each yard move as late as it may be, so that no truck waits longer than it must."""
     next_start_s: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
     yard_moves = []
@@ -116,7 +165,7 @@ def _just_in_time(
             yard_moves.append(
                 YardMove(name, crane[1], round(start_s, 1), round(end_s, 1), move.start_s, source, target)
             )
-    return tuple(sorted(yard_moves, key=lambda move: (move.start_s, move.source)))
+    return yard_moves
 
 
 def stacked_beforehand(rows: Sequence[Sequence[str]], order: Sequence[str]) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """A time that no sequence of a section can beat. docs/methods.md gives the argument."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import reduce
 from operator import and_
 
@@ -9,10 +10,16 @@ import numpy as np
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.stacks import Job, count_cycles, hatch_chain, interleave
 from solvers.sequencing.tables import LIFT, NONE, SET
-from solvers.sequencing.timing import Pace
+from solvers.sequencing.timing import Pace, pace_of
+from solvers.settings import Crane, Settings
 
 
-def section_bound_s(work: SectionWork, pace: Pace) -> float:
+def section_bounds_s(works: Sequence[SectionWork], settings: Settings) -> list[float]:
+    fastest = Crane("", *np.max([crane.speeds for crane in settings.cranes], axis=0).tolist())
+    return [_section_bound_s(work, pace_of(settings, fastest)) for work in works]
+
+
+def _section_bound_s(work: SectionWork, pace: Pace) -> float:
     operations = work.layout.operations[: len(work.names)]
     restow = operations["twin"] != NONE
     same_cell = restow & (

@@ -27,7 +27,7 @@ class Settled:
     """One finished sequence."""
 
     def __init__(self, work: SectionWork, choices: Choices) -> None:
-        self.work = work
+        self.work, self.position = work, work.section.position
         self.step_table = work.scratch.steps[: dispatch(work.layout, choices, work.scratch)].copy()
         self.layout = work.layout._replace(operations=work.layout.operations.copy())  # with this sequence's spots
         kinds = self.step_table[:, 0]

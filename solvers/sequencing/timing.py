@@ -36,6 +36,13 @@ def pace_of(settings: Settings, crane: Crane) -> Pace:
     return Pace(settings.timing == "kinematic", *shared, *(speed / 60 for speed in crane.speeds))
 
 
+def typical_move_s(settings: Settings, crane: Crane) -> float:
+    """A single cycle for a box 15 m above the quay and 20 m in from the ship's side, clearing 22 m."""
+    pace = pace_of(settings, crane)
+    hoists = pace.hoist_loaded_m_per_s, pace.hoist_empty_m_per_s
+    return sum(quay_leg_s(pace, 15.0, 20.0, 22.0, hoist) for hoist in hoists) + 2 * pace.landing_s
+
+
 @inner
 def time_steps(layout: Layout, pace: Pace, steps: np.ndarray, top_m: np.ndarray, seconds: np.ndarray) -> None:
     """Fill `seconds`. `top_m` is working memory in the shape of the deck."""

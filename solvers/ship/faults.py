@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterator
 
 from solvers.ship.bayplan import BayPlan
-from solvers.ship.cell import TIER_STEP
+from solvers.ship.cell import TIER_STEP, Cell
 from solvers.ship.pairing import clashes
 from solvers.ship.stow import Lifts, Stow
 
@@ -19,6 +19,16 @@ def check_digit(first_ten: str) -> int:
 
 
 def faults(plan: BayPlan) -> list[str]:
+    return [f"cell {cell}: {text}" for cell, text in sorted(located_faults(plan))]
+
+
+def repeated_numbers(plan: BayPlan) -> list[tuple[Cell, str]]:
+    first_in: dict[str | None, Cell] = {}
+    again = (box for box in plan.containers if box.number and first_in.setdefault(box.number, box.cell) != box.cell)
+    return [(box.cell, f"{box.number} is also in cell {first_in[box.number]}") for box in again]
+
+
+def located_faults(plan: BayPlan) -> list[tuple[Cell, str]]:
     lifts = plan.lifts()
     found = [(lifts[name].cell, f"{name} clashes with {other}") for name, other in clashes(lifts).items()]
     found += [(lifts[name].cell, text) for name, text in _stacking_faults(lifts)]
@@ -27,7 +37,7 @@ def faults(plan: BayPlan) -> list[str]:
             found.append((box.cell, f"{box.name} is {box.length_ft} ft long, which does not fit bay {box.cell.bay:02}"))
         if box.number and ISO_NUMBER.fullmatch(box.number) and check_digit(box.number[:10]) != int(box.number[10]):
             found.append((box.cell, f"{box.number} has a wrong check digit"))
-    return [f"cell {cell}: {text}" for cell, text in sorted(found)]
+    return found
 
 
 def _stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:

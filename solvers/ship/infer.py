@@ -73,6 +73,12 @@ def infer_covers(arrival: Lifts, departure: Lifts, sections: Sequence[Section]) 
     return tuple(covers)
 
 
+def even_panels(rows: Sequence[int]) -> list[tuple[int, ...]]:
+    """Covers of the usual width, for a ship that is drawn."""
+    count = max(1, min(MOST_PANELS, round(len(rows) / USUAL_ROWS)))
+    return [tuple(rows[round(n * len(rows) / count) : round((n + 1) * len(rows) / count)]) for n in range(count)]
+
+
 def _each_side(cells: list[Cell]) -> int:
     return max(abs(athwart(row)) for row in {cell.row for cell in cells})
 

@@ -20,6 +20,9 @@ class Section:
 
     position: int
     bays: tuple[int, ...]
+    # For drawing and editing; empty where only the cargo tells.
+    rows: tuple[int, ...] = ()
+    tiers: tuple[int, ...] = ()
 
     @property
     def halves(self) -> tuple[int, ...]:
@@ -100,7 +103,10 @@ class Vessel:
         return {
             "name": self.name,
             "inferred": self.inferred,
-            "sections": [{"position": section.position, "bays": list(section.bays)} for section in self.sections],
+            "sections": [
+                {"position": s.position, "bays": list(s.bays), "rows": list(s.rows), "tiers": list(s.tiers)}
+                for s in self.sections
+            ],
             "covers": [
                 {"id": c.id, "bays": list(c.bays), "hold_rows": list(c.hold_rows), "deck_rows": list(c.deck_rows)}
                 for c in self.covers
@@ -114,7 +120,10 @@ class Vessel:
         for index, item in enumerate(listed(data, "sections"), 1):
             with within(f"section {index}"):
                 position = whole(member(item, "position"), "position", 0, MOST_POSITIONS)
-                sections.append(Section(position, _numbers(item, "bays", 1, 999)))
+                shape = (
+                    _numbers(item, key, 0, most) if key in item else () for key, most in (("rows", 99), ("tiers", 199))
+                )
+                sections.append(Section(position, _numbers(item, "bays", 1, 999), *shape))
         for index, item in enumerate(listed(data, "covers") if "covers" in data else [], 1):
             with within(f"cover {index}"):
                 rows = _numbers(item, "hold_rows", 0, 99), _numbers(item, "deck_rows", 0, 99)

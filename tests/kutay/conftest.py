@@ -3,7 +3,7 @@ import pytest
 from kutay.calls.models import Call
 from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
-from kutay.terminals.models import Crane, Terminal
+from kutay.terminals.models import Crane, Role, Terminal
 from tests.forms import CALL_FORM, PLAN_FORM, call_files
 
 
@@ -17,7 +17,8 @@ def terminal(transactional_db):
 
 @pytest.fixture
 def planner(client, terminal, django_user_model):
-    client.force_login(django_user_model.objects.create_user("planner"))
+    client.force_login(user := django_user_model.objects.create_user("planner"))
+    terminal.members.create(user=user, role=Role.PLANNER)
     return client
 
 

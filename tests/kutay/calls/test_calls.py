@@ -69,7 +69,7 @@ def test_a_newer_plan_leaves_the_old_schedule_whole_and_marked(planner, call, ru
     planner.post(f"/calls/{call.pk}/files/", {**CALL_FORM, **call_files(seed=5)})
     after = text_of(planner.get(f"/runs/{run.pk}/cranes/1/"))
     assert Revision.objects.count() == 4
-    assert "have changed since" in after
+    assert "Changed since this schedule was made: arrival plan, departure plan." in after
     assert after.endswith(before[before.index("Move by move") :])
 
 

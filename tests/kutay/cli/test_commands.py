@@ -78,6 +78,10 @@ def test_flags_and_a_settings_file_reach_the_plan(kutay):
         (f"plan {CALL} --vessel arrival.edi", "arrival.edi: line 1, column 1: not valid JSON"),
         (f"plan {CALL} --out nowhere/plan.json", "cannot be written"),
         (f"plan {CALL} --yard vessel.json", "vessel.json: no heading in the first 30 rows has the column"),
+        (f"plan {CALL} --until 5", "--keep and --until go together"),
+        (f"plan {CALL} --crane-off 2:50-10", "must end after it starts"),
+        (f"plan {CALL} --crane-off 9:0-10", "crane 9 cannot be off"),
+        (f"plan {CALL} --crane-off two", "expected CRANE:FROM-TO"),
         (f"check vessel.json {CALL}", 'vessel.json: "format" is missing'),
         ("solve split vessel.json", 'vessel.json: line 1: "tasks" is missing'),
         ("generate --scenario 5 --out x", "the scenario must be one of"),
@@ -89,6 +93,18 @@ def test_bad_input_gets_one_message_and_status_two(kutay, command, words):
     status, out, err = kutay(command)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert words in err
+
+
+def test_a_call_is_re_planned_around_a_stopped_crane(kutay):
+    kutay(f"plan {CALL} --cranes 2 --timing fixed --iterations 1 --out old.json")
+    assert (
+        kutay(f"plan {CALL} --keep old.json --until 1800 --crane-off 2:1800-5400 --iterations 2 --out new.json")[0] == 0
+    )
+    old, new = (json.loads(Path(name).read_text())["moves"] for name in ("old.json", "new.json"))
+    assert [move for move in new if move["start_s"] < 1800] == [move for move in old if move["start_s"] < 1800]
+    assert not [move for move in new if move["crane"] == 2 and 1900 < move["start_s"] < 5400]
+    assert kutay(f"check new.json {CALL}")[0] == 0
+    assert "timing differs" in kutay(f"plan {CALL} --keep old.json --until 1800 --timing kinematic")[2]
 
 
 def test_solve_answers_each_line_in_order(kutay):

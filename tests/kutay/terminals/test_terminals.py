@@ -1,6 +1,8 @@
+from datetime import UTC, datetime, time
+
 import pytest
 
-from kutay.terminals.forms import CRANE_FIELDS, TerminalForm
+from kutay.terminals.forms import TABLES, TerminalForm
 from kutay.terminals.models import Crane, Terminal, from_the_bow
 from solvers import settings as rules
 from tests.forms import text_of
@@ -8,11 +10,10 @@ from tests.forms import text_of
 
 def form_data(terminal, **changes):
     data = {name: getattr(terminal, name) for name in TerminalForm.base_fields}
-    cranes = list(terminal.cranes.all())
-    for index, crane in enumerate(cranes):
-        data |= {f"cranes-{index}-{name}": getattr(crane, name) for name in ("id", *CRANE_FIELDS)}
-    data |= {"cranes-TOTAL_FORMS": len(cranes), "cranes-INITIAL_FORMS": len(cranes)}
-    data |= {"blocks-TOTAL_FORMS": 0, "blocks-INITIAL_FORMS": 0}
+    for key, table in TABLES.items():
+        rows = list(getattr(terminal, key).all())
+        data |= {f"{key}-{n}-{name}": getattr(row, name) for n, row in enumerate(rows) for name in ("id", *table.names)}
+        data |= {f"{key}-TOTAL_FORMS": len(rows), f"{key}-INITIAL_FORMS": len(rows)}
     return {name: value for name, value in (data | changes).items() if value is not None and value is not False}
 
 
@@ -24,6 +25,33 @@ def test_an_admins_changes_reach_the_solver(admin_client, terminal):
     settings = terminal.settings([crane.for_solver() for crane in terminal.cranes.all()])
     cranes = (rules.Crane("QC 1"), rules.Crane("QC 2", trolley_m_per_min=180))
     assert settings == rules.Settings(cranes, safety_bays=2, parking=False)
+    assert terminal.changes.get().lines == [
+        ["Safety distance", "1", "2"],
+        ["Restows may be parked on board", "Yes", "No"],
+        ["Crane QC 2: Trolley, m/min", "240", "180"],
+        ["Crane QC 3", "present", "removed"],
+    ]
+
+
+def test_a_terminals_own_admin_may_edit_it_and_old_schedules_say_so(planner, terminal, run):
+    terminal.members.update(role=3)
+    planner.post(f"/terminals/{terminal.pk}/edit/", form_data(terminal, cover_s=300))
+    assert "was made: terminal's settings" in text_of(planner.get(run.get_absolute_url()))
+
+
+def test_breaks_recur_daily_by_the_terminals_clock(terminal):
+    terminal.breaks.create(name="Lunch", starts=time(12), minutes=40)
+    first, second, *_ = terminal.breaks_from(datetime(2026, 3, 2, 9, 10, tzinfo=UTC), 1)
+    assert [(each.from_s, each.to_s) for each in (first, second)] == [(0, 1800), (85_800, 88_200)]
+
+
+def test_speeds_imply_moves_per_hour(planner):
+    paces = [planner.get("/terminals/pace/", {"trolley_m_per_min": v}).json()["moves_per_hour"] for v in (240, -1, "x")]
+    assert paces == [round(3600 / 113.5, 1), None, None]
+
+
+def test_the_cost_follows_the_prices(terminal):
+    assert terminal.cost(2 * 3600, 3600) == (2 * (105 + 5 * 60) + 87) * 1.25
 
 
 def test_a_planner_reads_a_terminal_but_cannot_change_it(planner, terminal):
@@ -38,6 +66,7 @@ def test_a_planner_reads_a_terminal_but_cannot_change_it(planner, terminal):
     [
         ({"cranes-0-hoist_loaded_m_per_min": -90}, "greater than or equal to 5"),
         ({"travel_s": "nan"}, "Enter a number"),
+        ({"members-TOTAL_FORMS": 1, "members-0-user": "nobody", "members-0-role": 2}, "no user of that name"),
         ({"dual_s": 400}, "105 to 210 s"),
         ({"time_zone": "Mars/Olympus"}, "Select a valid choice"),
         ({"cranes-0-name": "QC 2"}, "Two cranes have the name QC 2"),

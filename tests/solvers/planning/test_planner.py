@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from solvers.check.operating import heeling, peak_heel_t_m
-from solvers.errors import InputError
+from solvers.errors import InputError, UnsoundPlanError
 from solvers.planning import methods
 from solvers.planning.figures import crane_times, figures_of, visits_of
-from solvers.planning.planner import METHODS, UnsoundPlanError, plan_call
+from solvers.planning.planner import METHODS, plan_call
 from solvers.search import Search
 from solvers.settings import Crane
 from solvers.ship.call import make_call

@@ -1,0 +1,183 @@
+"""Edits to a call's bay plans. An edit lists, for each plan, the cells that changed and what they now hold."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from kutay.calls.bay_drawing import tiers_down
+from kutay.calls.models import Call, Revision
+from kutay.calls.uploads import Upload, add_revision
+from kutay.formats.baplie_writer import write_baplie
+from solvers.errors import InputError, listed, member, whole, within
+from solvers.ship import call as ship_call
+from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft
+from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, Cell, athwart, rows_abreast
+from solvers.ship.faults import faults, located_faults, repeated_numbers
+from solvers.ship.vessel import Vessel
+
+SIDES = ("arrival", "departure")
+MOST_TEXT, MOST_WEIGHT_KG = 35, 1_000_000
+Plans = dict[str, BayPlan]
+
+
+class ConflictError(Exception):
+    """Someone else has saved since the edit began."""
+
+    def __init__(self, revisions: list[Revision], cells: list[str]) -> None:
+        super().__init__(revisions, cells)
+        self.revisions, self.cells = revisions, cells
+
+
+def plans_of(call: Call) -> Plans:
+    """A call that only discharges is edited from the departure that Kutay worked out."""
+    assert call.arrival
+    arrival = call.arrival.bay_plan()
+    if call.departure:
+        return {"arrival": arrival, "departure": call.departure.bay_plan()}
+    staying = tuple(
+        box._replace(number=name) if box.name != name else box for name, box in call.stowage().departure.items()
+    )
+    return {"arrival": arrival, "departure": replace(arrival, containers=staying, warnings=())}
+
+
+def for_editor(call: Call) -> dict[str, Any]:
+    plans, vessel = plans_of(call), call.stowage().vessel
+    cells = {box.cell for plan in plans.values() for box in plan.containers}
+    hold = tiers_down([cell.tier for cell in cells if not cell.on_deck] or [2, 6])
+    deck = [cell.tier for cell in cells if cell.on_deck] or [82, 86]
+    usual_tiers = [*tiers_down([*deck, max(deck) + TIER_STEP]), *hold]
+    each_side, used = max((abs(athwart(cell.row)) for cell in cells), default=3), defaultdict(list)
+    for cell in cells:
+        used[vessel.position_of[cell.bay]].append(cell)
+    sections = []
+    for section in vessel.sections:
+        own = used[section.position]
+        rows = {
+            *(section.rows or rows_abreast(each_side, any(c.row == 0 for c in own or cells))),
+            *(c.row for c in own),
+        }
+        tiers = sorted({*(section.tiers or usual_tiers), *(cell.tier for cell in own)}, reverse=True)
+        sections.append(
+            {"label": section.label, "bays": sorted(section.bays), "rows": sorted(rows, key=athwart), "tiers": tiers}
+        )
+    return {
+        "sections": sections,
+        "firstDeckTier": FIRST_DECK_TIER,
+        "port": call.port or call.vessel.terminal.port,
+        "versions": [call.arrival_id, call.departure_id],
+        "plans": {
+            side: [
+                [str(b.cell), b.name, b.type, b.weight_kg, b.pol, b.pod, _marks(b)]
+                for b in plan.containers
+                if not b.bundled
+            ]
+            for side, plan in plans.items()
+        },
+    }
+
+
+def _marks(box: Container) -> str:
+    return "*" * (box.temperature_c is not None) + "!" * bool(box.dangerous) + "^" * box.out_of_gauge
+
+
+def edited(plans: Plans, changes: Any) -> Plans:
+    """A box keeps all that the editor does not show, and a bundle its riders, by the name it had (`origin`)."""
+    known: dict[str, list[Container]] = {}
+    for plan in reversed(plans.values()):
+        bundle: list[Container] = []
+        for box in plan.containers:
+            bundle = [*bundle, box] if box.bundled else [box]
+            known[bundle[0].name] = bundle
+    result = {}
+    for side, plan in plans.items():
+        new: dict[Cell, list[Container]] = {}
+        for item in listed(changes, side):
+            cell = Cell.parse(member(item, "cell"))
+            with within(f"{side}, cell {cell}"):
+                new[cell] = [box for data in listed(item, "boxes") for box in _boxes(cell, data, known)]
+        kept = (box for box in plan.containers if box.cell not in new)
+        result[side] = (
+            replace(plan, containers=(*kept, *(box for boxes in new.values() for box in boxes))) if new else plan
+        )
+    return result
+
+
+def _boxes(cell: Cell, data: Any, known: dict[str, list[Container]]) -> list[Container]:
+    base, *riders = known.get(str(member(data, "origin")), [Container(cell)])
+    texts: dict[str, Any] = {}
+    for key in ("number", "type", "pol", "pod"):
+        texts[key] = str(member(data, key) or "").strip() or None
+        if texts[key] and (len(texts[key]) > MOST_TEXT or not texts[key].isprintable()):
+            raise InputError(f"the {key} must be plain text of at most {MOST_TEXT} characters")
+    weight_kg = member(data, "weight_kg")
+    weight_kg = None if weight_kg is None else whole(weight_kg, "the weight in kg", 0, MOST_WEIGHT_KG)
+    box = base._replace(cell=cell, weight_kg=weight_kg, length_ft=length_of_type_ft(texts["type"]), **texts)
+    return [box, *(rider._replace(cell=cell) for rider in riders)]
+
+
+def findings(plans: Plans, vessel: Vessel) -> dict[str, Any]:
+    found = []
+    for side, plan in plans.items():
+        by_section = defaultdict(list)
+        for box in plan.containers:
+            by_section[vessel.position_of.get(box.cell.bay)].append(box)
+        own = [*repeated_numbers(plan), *(fault for boxes in by_section.values() for fault in _faults(tuple(boxes)))]
+        found += [{"side": side, "cell": str(cell), "text": text} for cell, text in sorted(own)]
+    work = ship_call.make_call(plans["arrival"], plans["departure"], vessel=vessel).work
+    counts = {name: len(getattr(work, name)) for name in ("imports", "exports", "restows", "fixed", "opened")}
+    return {
+        "faults": found,
+        "restows": list(work.restows),
+        "counts": {**counts, "moves": len(work.lifted) + len(work.placed)},
+    }
+
+
+@lru_cache(maxsize=256)
+def _faults(boxes: tuple[Container, ...]) -> list[tuple[Cell, str]]:
+    """By section, so that an edit costs only its own."""
+    return located_faults(BayPlan(boxes))
+
+
+@transaction.atomic
+def save_edit(call_id: int, versions: Any, changes: Any, author: Any) -> Call:
+    """`versions` are the revisions that the planner last knew of."""
+    call = Call.objects.select_for_update().get(pk=call_id)
+    current = plans_of(call)
+    plans = edited(current, changes)
+    if versions != [call.arrival_id, call.departure_id]:
+        raise _conflict(call, versions, changes)
+    for side, plan in plans.items():
+        for cell, text in repeated_numbers(plan):
+            raise InputError(f"{side}, cell {cell}: {text}")
+    ship_call.make_call(plans["arrival"], plans["departure"], vessel=call.stowage().vessel)
+    for side, plan in plans.items():
+        if plan is not current[side] or getattr(call, side) is None:
+            add_plan(call, side, replace(plan, warnings=tuple(faults(plan))), author)
+    call.save()
+    return call
+
+
+def add_plan(call: Call, side: str, plan: BayPlan, author: Any) -> None:
+    add_revision(call, side, Upload(f"{side}-edited.edi", write_baplie(plan, timezone.now()), plan), author)
+
+
+def known_revisions(call: Call, versions: Any) -> QuerySet[Revision]:
+    return call.revisions.filter(
+        pk__in=[pk for pk in versions if isinstance(pk, int)] if isinstance(versions, list) else []
+    )
+
+
+def _conflict(call: Call, versions: Any, changes: Any) -> ConflictError:
+    newer, cells = [], []
+    for side in SIDES:
+        theirs, mine = getattr(call, side), known_revisions(call, versions).filter(role=side).first()
+        if theirs and theirs != mine:
+            newer.append(theirs)
+            differing = set(theirs.bay_plan().containers) ^ set(mine.bay_plan().containers if mine else ())
+            cells += sorted({str(box.cell) for box in differing} & {item["cell"] for item in changes[side]})
+    return ConflictError(newer, cells)

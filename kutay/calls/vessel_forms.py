@@ -1,0 +1,193 @@
+"""A ship's shape, typed in: section by section, or as a regular hull for a call drawn from nothing."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+from django.db import transaction
+
+from kutay.calls.editing import SIDES, add_plan
+from kutay.calls.forms import next_hour
+from kutay.calls.models import Call, Vessel
+from kutay.terminals.access import terminals_of
+from kutay.terminals.forms import DELETE_BOX, RowLabels
+from kutay.terminals.models import Role
+from solvers.errors import InputError
+from solvers.ship import vessel as ship
+from solvers.ship.bayplan import BayPlan, ship_key
+from solvers.ship.call import Call as Stowage
+from solvers.ship.call import make_call
+from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, athwart, rows_abreast
+from solvers.ship.infer import even_panels
+
+MOST_ROWS, MOST_SECTIONS = 30, 60
+_RANGE = re.compile(r"\s*(\d{1,3})\s*(?:[-–]\s*(\d{1,3}))?\s*")
+
+
+def _ends(text: str, what: str) -> tuple[int, int]:
+    if not (found := _RANGE.fullmatch(text)):
+        raise forms.ValidationError(f"Give {what} as a first and a last, as in 02-08.")
+    return int(found[1]), int(found[2] or found[1])
+
+
+def _rows(count: int) -> tuple[int, ...]:
+    return tuple(rows_abreast(count // 2, count % 2 == 1))
+
+
+def _span(values: Any) -> str:
+    return f"{values[0]:02}-{values[-1]:02}" if values else ""
+
+
+class SectionForm(RowLabels, forms.Form):
+    bays = forms.CharField(max_length=12)
+    free_before = forms.IntegerField(label="Deckhouse before it, positions", min_value=0, max_value=9, required=False)
+    rows = forms.IntegerField(label="Rows abreast", min_value=1, max_value=MOST_ROWS)
+    hold = forms.CharField(label="Hold tiers", max_length=12, required=False)
+    deck = forms.CharField(label="Deck tiers", max_length=12, required=False)
+    covers = forms.CharField(label="Covers, by their rows", max_length=200, required=False)
+
+    def clean_bays(self) -> tuple[int, ...]:
+        first, last = _ends(self.cleaned_data["bays"], "the bays")
+        if not (first % 2 == last % 2 == 1 and 0 <= last - first <= 8):
+            raise forms.ValidationError("A section runs from one odd bay to the same or a later one, as in 01-03.")
+        return tuple(range(first, last + 1))
+
+    def _tiers(self, name: str, least: int, most: int) -> tuple[int, ...]:
+        if not self.cleaned_data[name]:
+            return ()
+        first, last = _ends(self.cleaned_data[name], "the tiers")
+        if not least <= first <= last <= most:
+            raise forms.ValidationError(f"These tiers run upward, between {least:02} and {most}.")
+        return tuple(range(first, last + 1, TIER_STEP))
+
+    def clean_hold(self) -> tuple[int, ...]:
+        return self._tiers("hold", 0, FIRST_DECK_TIER - 1)
+
+    def clean_deck(self) -> tuple[int, ...]:
+        return self._tiers("deck", FIRST_DECK_TIER, 130)
+
+    def clean_covers(self) -> list[tuple[int, ...]]:
+        rows, panels = _rows(self.cleaned_data.get("rows", MOST_ROWS)), []
+        for text in filter(str.strip, re.split("[,;]", self.cleaned_data["covers"])):
+            ends = _ends(text, "each cover's rows")
+            if "rows" in self.cleaned_data and not set(ends) <= set(rows) and "covers" in self.changed_data:
+                raise forms.ValidationError(f"The section has only rows {_span(rows)}.")
+            low, high = sorted(map(athwart, ends))
+            panels.append(tuple(row for row in rows if low <= athwart(row) <= high))
+        return panels
+
+
+class BaseSectionFormSet(forms.BaseFormSet):
+    """Starts from the profile, or from what the ship's latest call inferred."""
+
+    deletion_widget = DELETE_BOX
+
+    def __init__(self, data: Any = None, files: Any = None, *, vessel: Vessel) -> None:
+        self._call = vessel.calls.first()
+        stowage = None
+        with suppress(InputError):
+            stowage = self._call.stowage() if self._call else None
+        self._old = stowage.vessel if stowage else ship.Vessel.from_json(vessel.profile or {"sections": []})
+        positions = [0, *(section.position for section in self._old.sections)]
+        rows = [
+            self._row(s, s.position - before - 1, stowage)
+            for s, before in zip(self._old.sections, positions, strict=False)
+        ]
+        super().__init__(data, files, initial=rows, prefix="sections")
+
+    def _row(self, section: ship.Section, free_before: int, stowage: Stowage | None) -> dict[str, Any]:
+        plans = (stowage.arrival, stowage.departure) if stowage else ()
+        cells = [box.cell for plan in plans for box in plan.values() if box.cell.bay in section.bays]
+        covers = self._old.covers_at(section.position)
+        rows = {*section.rows, *(cell.row for cell in cells), *(row for cover in covers for row in cover.deck_rows)}
+        tiers = sorted({*section.tiers, *(cell.tier for cell in cells)})
+        return {
+            "bays": _span(sorted(section.bays)),
+            "free_before": max(0, free_before) or None,
+            "rows": 2 * max((abs(athwart(row)) for row in rows), default=1) + (0 in rows),
+            "hold": _span([tier for tier in tiers if tier < FIRST_DECK_TIER]),
+            "deck": _span([tier for tier in tiers if tier >= FIRST_DECK_TIER]),
+            "covers": ", ".join(_span(sorted(cover.deck_rows or cover.hold_rows, key=athwart)) for cover in covers),
+        }
+
+    def clean(self) -> None:
+        if any(self.errors):
+            return
+        kept = [
+            (index, form)
+            for index, form in enumerate(self.forms)
+            if form.cleaned_data and not form.cleaned_data["DELETE"]
+        ]
+        sections, covers, position = [], [], 0
+        for index, form in sorted(kept, key=lambda pair: pair[1].cleaned_data["bays"]):
+            data = form.cleaned_data
+            position += 1 + (data["free_before"] or 0)
+            sections.append(
+                section := ship.Section(position, data["bays"], _rows(data["rows"]), data["hold"] + data["deck"])
+            )
+            if index < len(self._old.sections) and not {"bays", "covers"} & set(form.changed_data):
+                covers += self._old.covers_at(self._old.sections[index].position)  # with all that the form cannot show
+            else:
+                covers += [
+                    ship.Cover(f"{section.label}-{n}", section.halves, rows, rows)
+                    for n, rows in enumerate(data["covers"], 1)
+                ]
+        try:
+            self.profile = ship.Vessel(tuple(sections), tuple(covers), self._old.name)
+            if not sections:
+                raise InputError("it needs at least one section")
+            if (call := self._call) and call.arrival:
+                make_call(
+                    call.arrival.bay_plan(),
+                    call.departure.bay_plan() if call.departure else None,
+                    call.port or None,
+                    self.profile,
+                )
+        except InputError as error:
+            raise forms.ValidationError(f"The ship cannot be like this: {error}") from None
+
+
+SectionFormSet: Any = forms.formset_factory(
+    SectionForm, BaseSectionFormSet, extra=0, can_delete=True, max_num=ship.MOST_POSITIONS, validate_max=True
+)
+
+
+class BlankCallForm(forms.Form):
+    name = forms.CharField(label="Vessel", max_length=100, help_text="A ship that has a profile keeps it.")
+    terminal: forms.ModelChoiceField = forms.ModelChoiceField(None, empty_label=None)
+    sections = forms.IntegerField(label="40 ft bays", min_value=1, max_value=MOST_SECTIONS, initial=8)
+    rows = forms.IntegerField(label="Rows abreast", min_value=1, max_value=MOST_ROWS, initial=8)
+    hold_tiers = forms.IntegerField(min_value=0, max_value=15, initial=4)
+    deck_tiers = forms.IntegerField(min_value=1, max_value=15, initial=4)
+
+    def __init__(self, *args: Any, user: Any) -> None:
+        super().__init__(*args)
+        self._user = user
+        field: Any = self.fields["terminal"]
+        field.queryset = terminals_of(user, Role.PLANNER)
+
+    @transaction.atomic
+    def save(self) -> Call:
+        data, rows = self.cleaned_data, _rows(self.cleaned_data["rows"])
+        tiers = (*range(2, 2 + 2 * data["hold_tiers"], TIER_STEP), *range(82, 82 + 2 * data["deck_tiers"], TIER_STEP))
+        sections = tuple(
+            ship.Section(n, (4 * n - 3, 4 * n - 2, 4 * n - 1), rows, tiers) for n in range(1, data["sections"] + 1)
+        )
+        panels = list(enumerate(even_panels(rows), 1)) if data["hold_tiers"] else []
+        covers = tuple(ship.Cover(f"{s.label}-{n}", s.halves, panel, panel) for s in sections for n, panel in panels)
+        vessel, _ = Vessel.objects.get_or_create(
+            {"name": data["name"]}, terminal=data["terminal"], key=ship_key(data["name"]) or data["name"]
+        )
+        if not vessel.profile:
+            if vessel.calls.exists():  # its other calls go on inferring their own shape
+                vessel = Vessel.objects.create(
+                    terminal=vessel.terminal, name=f"{vessel.name:.90} (drawn)", key=f"drawn {Vessel.objects.count()}"
+                )
+            vessel.profile = ship.Vessel(sections, covers, data["name"]).to_json()
+            vessel.save()
+        call = Call.objects.create(vessel=vessel, starts_at=next_hour(vessel.terminal.zone))
+        for side in SIDES:
+            add_plan(call, side, BayPlan((), vessel=data["name"]), self._user)
+        call.save()
+        return call

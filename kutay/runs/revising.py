@@ -1,0 +1,152 @@
+"""A planner's changes to a schedule: an order by hand, pins, and re-planning in mid-call."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from kutay.calls.forms import LocalTimeField
+from kutay.calls.views import posted
+from kutay.formats.durations import duration
+from kutay.runs import queue
+from kutay.runs.forms import MOST_SECONDS
+from kutay.runs.models import Run
+from kutay.runs.views import get_finished_run
+from solvers.errors import InputError, whole
+from solvers.planning.revise import Changes, Rest, pieces_of, split_at
+from solvers.settings import Outage
+
+MOST_HOURS_OFF = 240
+
+
+class ReplanForm(forms.Form):
+    until = LocalTimeField(label="Keep all that starts before", help_text="The start of work keeps nothing.")
+    crane = forms.TypedChoiceField(label="Crane that stops", coerce=int, required=False, empty_value=None)
+    off_from = LocalTimeField(label="It stops at", required=False, help_text="Empty: at that same moment.")
+    hours = forms.FloatField(label="For, hours", min_value=0.05, max_value=MOST_HOURS_OFF, initial=4, required=False)
+    seconds = forms.FloatField(label="Time limit, s", min_value=0.1, max_value=MOST_SECONDS, initial=5)
+
+    def __init__(self, *args: Any, run: Run) -> None:
+        super().__init__(*args)
+        self._run, plan = run, run.schedule.plan()
+        field: Any = self.fields["crane"]
+        field.choices = [
+            ("", "None"),
+            *((n, plan.settings.crane_name(n)) for n in range(1, len(plan.settings.cranes) + 1)),
+        ]
+        self.initial["until"] = run.clock(plan.kept_until_s).replace(tzinfo=None)
+
+    def _offset_s(self, moment: Any) -> float:
+        return moment.replace(tzinfo=self._run.call.zone).timestamp() - self._run.starts_at.timestamp()
+
+    def clean_until(self) -> float:
+        until_s, run = self._offset_s(self.cleaned_data["until"]), self._run
+        if not 0 <= until_s <= run.schedule.figures.makespan_s:
+            raise forms.ValidationError(
+                f"The work runs from {run.clock(0):%a %d %b %H:%M} to {run.finish:%a %d %b %H:%M}."
+            )
+        return until_s
+
+    def clean(self) -> dict[str, Any]:
+        data, outages = self.cleaned_data, []
+        if not self.errors and data["crane"]:
+            from_s = self._offset_s(data["off_from"]) if data["off_from"] else data["until"]
+            if not data["until"] <= from_s <= self._run.schedule.figures.makespan_s:
+                self.add_error("off_from", "The crane must stop after the work that is kept, and before the finish.")
+            elif not data["hours"]:
+                self.add_error("hours", "Say for how long the crane stops.")
+            else:
+                outages.append(Outage(data["crane"], from_s, from_s + 3600 * data["hours"]))
+        self.changes = Changes(data.get("until", 0), tuple(outages))
+        return data
+
+
+def replan(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_finished_run(request, pk)
+    form = ReplanForm(*posted(request), run=run)
+    if form.is_valid():
+        earlier = run.inputs.changes or Changes()
+        changes = replace(form.changes, pins=earlier.pins if not form.changes.outages else (), first=earlier.first)
+        return redirect(queue.revise(run, changes, form.cleaned_data["seconds"], request.user, call_as_now=True))
+    return render(request, "runs/replan.html", {**run.page_context("replan"), "form": form})
+
+
+def adjust(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_finished_run(request, pk)
+    plan, earlier = run.schedule.plan(), run.inputs.changes or Changes()
+    if request.method == "POST":
+        try:
+            return redirect(
+                queue.revise(run, _changes(request, run), run.inputs.seconds, request.user, call_as_now=False)
+            )
+        except InputError as error:
+            messages.error(request, str(error))
+    columns: list[tuple[str, list[dict[str, Any]]]] = [
+        (plan.settings.crane_name(n + 1), []) for n in range(len(plan.settings.cranes))
+    ]
+    for index, piece in enumerate(pieces_of(plan, split_at(plan, plan.kept_until_s)[1])):
+        columns[piece.crane - 1][1].append(
+            {
+                "index": index,
+                "position": piece.position,
+                "bay": plan.vessel.section_at[piece.position].label,
+                "moves": len(piece.moves),
+                "times": _times(run, piece.moves[0].start_s, piece.moves[-1].end_s),
+                "pinned": (piece.position, piece.crane) in earlier.pins,
+                "first": piece.position in earlier.first,
+            }
+        )
+    kept_until = run.clock(plan.kept_until_s) if plan.kept_until_s else None
+    return render(
+        request, "runs/adjust.html", {**run.page_context("adjust"), "columns": columns, "kept_until": kept_until}
+    )
+
+
+@require_POST
+def preview(request: HttpRequest, pk: int) -> JsonResponse:
+    run = get_finished_run(request, pk)
+    plan = run.schedule.plan()
+    try:
+        changes = _changes(request, run)
+        pieces = Rest(plan, *split_at(plan, changes.until_s), plan.settings, changes).by_hand()
+    except InputError as error:
+        return JsonResponse({"error": f"This cannot be worked: {error}."})
+    end_s = max((piece.end for piece in pieces.values()), default=plan.makespan_s)
+    change_s = end_s - plan.makespan_s
+    change = "as before" if abs(change_s) < 30 else f"{duration(abs(change_s))} {'later' if change_s > 0 else 'sooner'}"
+    times = {index: _times(run, piece.start, piece.end) for index, piece in pieces.items()}
+    return JsonResponse({"finish": f"Finish {run.clock(end_s):%a %H:%M}, {change}.", "times": times})
+
+
+@require_POST
+@transaction.atomic
+def mark_working(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_finished_run(request, pk)
+    run.call.runs.filter(working=True).update(working=False)
+    Run.objects.filter(pk=pk).update(working=True)
+    messages.success(request, f"{run} is now the working plan.")
+    return redirect(run)
+
+
+def _times(run: Run, start_s: float, end_s: float) -> str:
+    return f"{run.clock(start_s):%a %H:%M} to {run.clock(end_s):%a %H:%M}"
+
+
+def _changes(request: HttpRequest, run: Run) -> Changes:
+    plan = run.schedule.plan()
+    try:
+        sent = json.loads(request.POST["arrangement"])
+        order = tuple(tuple(whole(index, "a piece") for index in own) for own in sent["order"])
+        pins = tuple(
+            (whole(at, "a bay"), whole(crane, "a crane", 1, len(plan.settings.cranes))) for at, crane in sent["pins"]
+        )
+        first = tuple(whole(at, "a bay") for at in sent["first"])
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise InputError("the arrangement cannot be read; reload the page") from None
+    return Changes(plan.kept_until_s, (), pins, first, () if "solve" in request.POST else order)

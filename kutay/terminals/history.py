@@ -1,0 +1,54 @@
+"""A terminal's settings as people read them, and what has changed between two readings."""
+
+from typing import Any
+
+from django.db.models import Model
+from django.utils.text import capfirst
+
+from kutay.terminals.forms import GROUPS, TABLES
+from kutay.terminals.models import Terminal
+
+
+def shown(row: Model, name: str) -> tuple[str, str]:
+    """A field's label and value."""
+    field: Any = row._meta.get_field(name)
+    value = getattr(row, name, None)
+    value = dict(field.flatchoices).get(value, value)
+    if isinstance(value, bool):
+        value = "Yes" if value else "No"
+    text = (
+        f"{value:,.10g}"
+        if isinstance(value, int | float)
+        else f"{value:%H:%M}"
+        if hasattr(value, "hour")
+        else str(value or "–")
+    )
+    return capfirst(field.verbose_name), text
+
+
+def snapshot(terminal: Terminal) -> dict[tuple[str, Any], dict[str, str]]:
+    """By table and row: each label with its value."""
+    terminal = Terminal.objects.get(pk=terminal.pk)
+    rows: dict[tuple[str, Any], dict[str, str]] = {
+        ("", ""): dict(shown(terminal, n) for names in GROUPS.values() for n in names)
+    }
+    for key, table in TABLES.items():
+        for row in getattr(terminal, key).all():
+            rows[key, row.pk] = {
+                "": f"{capfirst(row._meta.verbose_name)} {row}",
+                **dict(shown(row, n) for n in table.names),
+            }
+    return rows
+
+
+def differences(before: dict[Any, dict[str, str]], after: dict[Any, dict[str, str]]) -> list[list[str]]:
+    """What, from and to."""
+    changes = []
+    for key in before | after:
+        old, new = before.get(key), after.get(key)
+        if old and new:
+            prefix = f"{new['']}: " if "" in new else ""
+            changes += [[prefix + label, old[label], new[label]] for label in new if label and old[label] != new[label]]
+        else:
+            changes.append([(old or new or {})[""], *(("present", "removed") if old else ("–", "added"))])
+    return changes

@@ -1,0 +1,78 @@
+"""Steps that the journeys in Chromium share."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.forms import call_files
+
+SHIP = "<b>BOLD</b> & CO"
+CRANE = "<i>QC</i> 1"
+TABLET = {"width": 768, "height": 1024}
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def audit(page):
+    """No serious accessibility finding, and nothing wider than a tablet."""
+    page.wait_for_load_state()
+    findings = Axe().run(page).response["violations"]
+    serious = [
+        (found["id"], found["nodes"][0]["html"][:200])
+        for found in findings
+        if found["impact"] in ("serious", "critical")
+    ]
+    assert serious == [], (page.url, serious)
+    size = page.viewport_size
+    page.set_viewport_size(TABLET)
+    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=10_000)
+    page.set_viewport_size(size)
+
+
+def add_terminal(page, name):
+    follow(page, "Terminals")
+    follow(page, "New terminal")
+    page.wait_for_load_state()
+    page.locator("#id_name").fill(name)
+    press(page, "Add a crane")
+    page.keyboard.type(CRANE)
+    press(page, "Add a crane")
+    press(page, "Add a block")
+    page.keyboard.type("a")
+    press(page, "Save")
+    expect(page.get_by_role("cell", name=CRANE)).to_be_visible()
+
+
+def upload_call(page, terminal):
+    follow(page, "Calls")
+    follow(page, "New call")
+    page.get_by_label("Terminal").select_option(label=terminal)
+    page.get_by_label("Work starts").fill("2026-03-02T06:00")
+    for field, file in call_files(SHIP, teu=900, yard=True).items():
+        page.set_input_files(f"[name={field}]", {"name": file.name, "mimeType": "text/plain", "buffer": file.read()})
+    press(page, "Upload")
+    expect(page.locator("h1")).to_contain_text(SHIP)
+
+
+def plan(page):
+    follow(page, "Scheduling")
+    page.get_by_label("Time limit, s").fill("0.5")
+    press(page, "Plan")
+    page.wait_for_url("**/report/", timeout=240_000)
+    return page
+
+
+def click_on(page, shape):
+    """Plotly lays a transparent sheet over its shapes, so the click goes by place."""
+    shape.scroll_into_view_if_needed()
+    shape.page.wait_for_timeout(300)  # a chart redraws a moment after the window's size has changed
+    box = shape.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.locator(".hovertext").wait_for()
+    page.mouse.down()
+    page.mouse.up()

@@ -1,0 +1,62 @@
+import json
+
+import pytest
+
+from kutay.runs.models import Run
+from kutay.runs.tasks import work_off_queue
+from tests.forms import chart_of, text_of
+
+REPLAN = {"until": "2026-03-02T07:00", "crane": 2, "hours": 1, "seconds": 0.2}
+
+
+def arrangement(order):
+    return {"arrangement": json.dumps({"order": order, "pins": [], "first": []})}
+
+
+def test_a_re_plan_keeps_the_past_and_its_chart_says_what_is_waited_for(planner, run):
+    url = planner.post(f"/runs/{run.pk}/replan/", REPLAN).url
+    work_off_queue()
+    old, new = (each.schedule.plan() for each in Run.objects.order_by("pk"))
+    assert [move for move in new.moves if move.start_s < 3600] == [move for move in old.moves if move.start_s < 3600]
+    assert f"Against {run}" in text_of(planner.get(url, follow=True))
+    waits = chart_of(planner.get(f"{url}report/"), "gantt")["data"][2]["hovertext"]
+    assert any("for the end of its outage" in text for text in waits)
+    assert not Run.objects.first().outdated
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"until": "2026-03-01T07:00"}, "The work runs from Mon 02 Mar 06:00"),
+        ({"off_from": "2026-03-02T06:10"}, "must stop after"),
+    ],
+)
+def test_a_re_plan_outside_the_call_is_refused(planner, run, change, words):
+    assert words in text_of(planner.post(f"/runs/{run.pk}/replan/", REPLAN | change))
+
+
+def test_the_preview_gives_the_finish_that_saving_gives(planner, run):
+    columns = planner.get(f"/runs/{run.pk}/adjust/").context["columns"]
+    alone = arrangement([sorted(piece["index"] for _, pieces in columns for piece in pieces), []])
+    answer = planner.post(f"/runs/{run.pk}/adjust/preview/", alone).json()
+    planner.post(f"/runs/{run.pk}/adjust/", alone)
+    work_off_queue()
+    assert answer["finish"].startswith(f"Finish {Run.objects.first().finish:%a %H:%M}, ")
+    assert (
+        "each piece of work once"
+        in planner.post(f"/runs/{run.pk}/adjust/preview/", arrangement([[0], [0]])).json()["error"]
+    )
+
+
+def test_one_schedule_is_the_working_plan_even_when_later_ones_follow(planner, call, run, press_plan):
+    press_plan()
+    work_off_queue()
+    for each in Run.objects.all():
+        planner.post(f"/runs/{each.pk}/working/")
+    assert call.runs.latest_schedule() == Run.objects.get(working=True) == run
+
+
+def test_a_call_with_re_plans_can_be_deleted(planner, call, run):
+    planner.post(f"/runs/{run.pk}/replan/", REPLAN)
+    planner.post(f"/calls/{call.pk}/delete/")
+    assert not Run.objects.exists()
