@@ -17,7 +17,7 @@ PAGES = {
     "A bay": ("{call}bays/4/", ".bay svg"),
     "Editor": ("{call}editor/?bay=14", "#arrival td.cursor"),
     "Scheduling": ("{call}scheduling/", "button.primary"),
-    "Sequencing": ("{run}bays/", ".box.away >> nth=0"),
+    "Sequencing": ("{run}bays/", "#heeling script"),
     "Overview, with its Gantt chart": ("{run}report/", "#gantt .point"),
     "Schedule report": ("{run}schedule/", "table"),
     "A crane's report": ("{run}cranes/1/", "#moves table"),
