@@ -1,4 +1,4 @@
-"""How soon each page is usable in Chromium, for the largest real call beside the smallest."""
+"""How soon each page is usable in Chromium, for each real call."""
 
 import shutil
 import statistics
@@ -17,7 +17,7 @@ PAGES = {
     "A bay": ("{call}bays/4/", ".bay svg"),
     "Editor": ("{call}editor/?bay=14", "#arrival td.cursor"),
     "Scheduling": ("{call}scheduling/", "button.primary"),
-    "Sequencing": ("{run}bays/", "#heeling script"),
+    "Sequencing": ("{bay}", "#moves tr[aria-current]"),
     "Overview, with its Gantt chart": ("{run}report/", "#gantt .point"),
     "Schedule report": ("{run}schedule/", "table"),
     "A crane's report": ("{run}cranes/1/", "#moves table"),
@@ -28,6 +28,10 @@ _KEY_TO_FRAME_MS = """async (key) => {
   document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return performance.now() - started;
+}"""
+_LONGEST_BAR_URL = """() => {
+  const { x, customdata } = document.getElementById("gantt").data[0];
+  return customdata[x.indexOf(Math.max(...x))];
 }"""
 _ZOOM_MS = """async () => {
   const [chart, started] = [document.getElementById("gantt"), performance.now()];
@@ -58,12 +62,17 @@ def run(data: Path) -> None:
         page.fill("[name=password]", server.password)
         page.click("button.primary")
         _measure(page, calls[0])  # until the worker and the browser's cache are warm
-        columns = {call.name: _measure(page, call) for call in dict.fromkeys((calls[0], *calls[-3:]))}
+        columns = {call.name: _measure(page, call) for call in calls}
     rows = [
         {"Seconds": name, **{call: f"{own[name]:.2f}" for call, own in columns.items()}}
         for name in columns[calls[0].name]
     ]
     print_table("Pages, on the first visit", rows)
+
+
+def _until(page: Page, selector: str) -> None:
+    """Looks on every frame; waiting for a selector looks too seldom to time by."""
+    page.wait_for_function("selector => document.querySelector(selector)", arg=selector)
 
 
 def _measure(page: Page, call: Path) -> dict[str, float]:
@@ -78,20 +87,21 @@ def _measure(page: Page, call: Path) -> dict[str, float]:
     page.wait_for_selector("#gantt .point", timeout=300_000)
     seconds = {"Upload to report, with a 5 s search": time.perf_counter() - started}
     urls["run"] = page.url.removesuffix("report/")
+    urls["bay"] = page.evaluate(_LONGEST_BAR_URL)
     seconds["Zoom to single moves"] = page.evaluate(_ZOOM_MS) / 1000
     for name, (url, ready) in PAGES.items():
-        page.goto("about:blank")
+        page.goto("/")
         started = time.perf_counter()
         page.goto(url.format(**urls), wait_until="commit")
-        page.wait_for_selector(ready, state="attached")
+        _until(page, ready)
         seconds[name] = time.perf_counter() - started
     page.goto(urls["call"] + "editor/?bay=14")
-    page.wait_for_selector("#editor:not([aria-busy])")
+    _until(page, "#editor:not([aria-busy])")
     seconds["An edit shows (median of 10)"] = (
         statistics.median(page.evaluate(_KEY_TO_FRAME_MS, key) for key in "ie" * 5) / 1000
     )
-    page.wait_for_selector("#editor:not([aria-busy])")
+    _until(page, "#editor:not([aria-busy])")
     started = time.perf_counter()
     page.keyboard.press("f")
-    page.wait_for_selector("#editor:not([aria-busy])")
+    _until(page, "#editor:not([aria-busy])")
     return {**seconds, "Faults and counts follow": time.perf_counter() - started}

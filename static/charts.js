@@ -22,15 +22,15 @@ function showMovesOnZoom(element, chart) {
   });
 }
 
-for (const element of document.querySelectorAll(".chart")) {
-  const chart = JSON.parse(element.querySelector("script").textContent);
-  element.style.minHeight = `${chart.layout.height}px`;
-  // Each is drawn as it comes into view, so that the page is usable sooner.
-  new IntersectionObserver(async ([{ isIntersecting }], observer) => {
-    if (!isIntersecting) return;
-    observer.disconnect();
+// One at a time, so that the first is on screen while the others are drawn.
+async function drawAll() {
+  for (const element of document.querySelectorAll(".chart")) {
+    const chart = JSON.parse(element.querySelector("script").textContent);
+    await new Promise((next) => requestAnimationFrame(() => setTimeout(next)));
     await draw(element, chart);
     element.on("plotly_click", ({ points }) => points[0].customdata && location.assign(points[0].customdata));
     if (element.dataset.zoom) showMovesOnZoom(element, chart);
-  }, { rootMargin: "1500px" }).observe(element);
+  }
 }
+
+drawAll();

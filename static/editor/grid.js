@@ -10,6 +10,16 @@ function element(tag, text, properties) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
 }
 
+// Replaces only the cells that differ, which spares the browser most of its layout.
+function patch(body, lines) {
+  const shape = (rows) => [...rows].map((row) => row.className + row.cells.length).join();
+  if (shape(body.rows) !== shape(lines)) return body.replaceChildren(...lines);
+  lines.forEach((line, index) => {
+    const old = [...body.rows[index].cells];
+    [...line.cells].forEach((cell, place) => cell.isEqualNode(old[place]) || old[place].replaceWith(cell));
+  });
+}
+
 export class Colouring {
   constructor(plans) {
     this.plans = plans;
@@ -77,13 +87,13 @@ export function drawGrid(table, view, plans, colouring) {
   const [deck, hold] = [true, false].map((onDeck) => section.tiers.filter((tier) => tier >= firstDeckTier === onDeck));
   const holdLines = hold.map(tierLine);
   holdLines[0]?.classList.add("under-covers");
-  table.tBodies[0].replaceChildren(
+  patch(table.tBodies[0], [
     line([element("td", ""), ...section.rows.map((row) => heading(pad(row), { row }))]),
     weights(deck),
     ...deck.map(tierLine),
     ...holdLines,
     ...(hold.length ? [weights(hold)] : []),
-  );
+  ]);
   table.caption.textContent = `Bay ${pad(bay)} on ${side}`;
   if (side === view.side) table.setAttribute("aria-activedescendant", `${side}-${view.cursor}`);
   else table.removeAttribute("aria-activedescendant");

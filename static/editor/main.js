@@ -64,6 +64,7 @@ function check() {
   server.check(({ error, faults, counts, restows }) => {
     root.ariaBusy = null;
     if (error) return say(`The edit cannot be checked: ${error}.`, "bad");
+    plans.index();
     plans.forced = new Set(restows);
     view.faulty = new Set(faults.map(({ side, cell }) => side + cell));
     for (const [name, count] of Object.entries(counts)) $(`count-${name}`).textContent = count.toLocaleString("en");

@@ -66,7 +66,6 @@ export class Plans {
       this.done.push(this.step);
       this.undone = [];
     }
-    this.index();
   }
 
   set(side, cell, boxes) {
@@ -74,8 +73,14 @@ export class Plans {
     if (before === after) return;
     this.step.push({ side, cell, before, after });
     this.touched.add(cell);
-    this.cells[side].set(cell, after);
-    for (const box of after) this.places[side].set(box.number, cell);
+    this.place(side, cell, after);
+  }
+
+  // Of a repeated number, the index knows one cell; `index` mends that when the edit is checked.
+  place(side, cell, boxes) {
+    for (const box of this.at(side, cell)) if (this.places[side].get(box.number) === cell) this.places[side].delete(box.number);
+    this.cells[side].set(cell, boxes);
+    for (const box of boxes) this.places[side].set(box.number, cell);
   }
 
   undo() {
@@ -89,8 +94,7 @@ export class Plans {
   replay(from, to, values) {
     if (!from.length) return;
     to.push(from.pop());
-    for (const [{ side, cell }, boxes] of values(to.at(-1))) this.cells[side].set(cell, boxes);
-    this.index();
+    for (const [{ side, cell }, boxes] of values(to.at(-1))) this.place(side, cell, boxes);
   }
 
   // A drawn box gets a stand-in number, so that it can be told from every other.
