@@ -186,6 +186,12 @@ class Settings:
             merged.append(outage)
         object.__setattr__(self, "outages", tuple(merged))
 
+    def gap(self, crane: int, position: int, other: int, at: int) -> int | None:
+        """The positions to travel between two cranes' stands that cannot be held together; None if they can."""
+        gap = position - at + (self.safety_bays + 1) * (other - crane)
+        gap = abs(gap) if other == crane else gap if other > crane else -gap
+        return gap if gap > 0 or other == crane else None
+
     def crane_name(self, crane: int) -> str:
         """The name of a crane, counted from 1."""
         return self.cranes[crane - 1].name or f"Crane {crane}"

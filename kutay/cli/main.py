@@ -74,10 +74,14 @@ def _parser() -> argparse.ArgumentParser:
     _add_call(check)
 
     solve = commands.add_parser("solve", help="solve benchmark problems, one JSON problem per line")
-    solve.add_argument("kind", choices=("split", "bay", "row", "relocation"))
+    solve.add_argument("kind", choices=("split", "bay", "row", "relocation", "fleet"))
     solve.add_argument("file", type=Path, metavar="FILE")
     solve.add_argument("--method", default="best", help="default best; docs/command-line.md lists those of each kind")
     _add_search(solve, "a parameter of the method")
+
+    simulate = commands.add_parser("simulate", help="simulate trucks and cranes, one JSON problem per line")
+    simulate.add_argument("file", type=Path, metavar="FILE")
+    simulate.add_argument("--seed", type=int, default=0, metavar="N")
 
     generate = commands.add_parser("generate", help="make up a call: two bay plans, a vessel profile and a yard list")
     size = generate.add_mutually_exclusive_group()

@@ -4,11 +4,12 @@ import argparse
 import json
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from kutay.cli.inputs import assignments, read_file, search_limits
 from kutay.formats.text import read_json_lines
-from solvers.errors import InputError, choice, within
+from solvers.errors import InputError, choice, whole, within
 from solvers.search import Search
 
 
@@ -20,15 +21,17 @@ class Solver(NamedTuple):
 def run(args: argparse.Namespace) -> None:
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the file is read
-    solver = {"split": _split, "bay": _bay, "row": _row, "relocation": _relocation}[args.kind](
-        args.method, assignments(args.set)
-    )
-    for line, name, problem in read_file(args.file, lambda data: _problems(data, solver)):
+    kinds = {"split": _split, "bay": _bay, "row": _row, "relocation": _relocation, "fleet": _fleet}
+    answer_each(args.file, kinds[args.kind](args.method, assignments(args.set)), limits, method=args.method)
+
+
+def answer_each(path: Path, solver: Solver, limits: dict[str, Any], **shown: str) -> None:
+    for line, name, problem in read_file(path, lambda data: _problems(data, solver)):
         search, started = Search(**limits), time.perf_counter()
-        with within(f"{args.file}: line {line}"):
+        with within(f"{path}: line {line}"):
             answer = solver.answer(problem, search)
         seconds = round(time.perf_counter() - started, 6)
-        print(json.dumps({"name": name, "method": args.method, "seconds": seconds, **answer}), flush=True)
+        print(json.dumps({"name": name, **shown, "seconds": seconds, **answer}), flush=True)
 
 
 def _problems(data: bytes, solver: Solver) -> list[tuple[int, Any, Any]]:
@@ -91,6 +94,22 @@ def _relocation(method: str, parameters: dict[str, Any]) -> Solver:
     _no_parameters(parameters)
     warm_up_yard([])
     return Solver(relocation_from_json, lambda problem, search: solve_relocation(problem, search, method != "best"))
+
+
+def _fleet(method: str, parameters: dict[str, Any]) -> Solver:
+    from solvers.fleet.front import FLEET_METHODS, solve_fleet
+    from solvers.fleet.problem import FleetProblem
+
+    choice(method, "--method", FLEET_METHODS)
+    sizes = {
+        name: whole(parameters.pop(name), name, 4, 10_000)
+        for name in ("population", "generations")
+        if name in parameters
+    }
+    _no_parameters(parameters)
+    if method == "nsga2":
+        import solvers.fleet.nsga2  # noqa: F401  (before the clock starts)
+    return Solver(FleetProblem.from_json, lambda problem, search: solve_fleet(problem, method, search, **sizes))
 
 
 def _no_parameters(parameters: dict[str, Any]) -> None:

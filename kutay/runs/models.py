@@ -123,6 +123,10 @@ class Run(Job):
     def clock(self, offset_s: float) -> datetime:
         return clock(self.starts_at, offset_s, self.call.zone)
 
+    def offset_s(self, local: datetime) -> float:
+        """How far into the work a clock time of the terminal lies."""
+        return local.replace(tzinfo=self.call.zone).timestamp() - self.starts_at.timestamp()
+
     @property
     def finish(self) -> datetime:
         return self.clock(self.schedule.figures.makespan_s)
@@ -141,7 +145,7 @@ class Run(Job):
             "lines", flat=True
         )
         return changed + ["terminal's settings"] * any(
-            not what.startswith("Member") for own in lines for what, *_ in own
+            not what.startswith(("Member", "Fleet")) for own in lines for what, *_ in own
         )
 
     def page_context(self, sheet: str, tab: str = "reports") -> dict[str, Any]:

@@ -42,11 +42,8 @@ class ReplanForm(forms.Form):
         ]
         self.initial["until"] = run.clock(plan.kept_until_s).replace(tzinfo=None)
 
-    def _offset_s(self, moment: Any) -> float:
-        return moment.replace(tzinfo=self._run.call.zone).timestamp() - self._run.starts_at.timestamp()
-
     def clean_until(self) -> float:
-        until_s, run = self._offset_s(self.cleaned_data["until"]), self._run
+        until_s, run = self._run.offset_s(self.cleaned_data["until"]), self._run
         if not 0 <= until_s <= run.schedule.figures.makespan_s:
             raise forms.ValidationError(
                 f"The work runs from {run.clock(0):%a %d %b %H:%M} to {run.finish:%a %d %b %H:%M}."
@@ -56,7 +53,7 @@ class ReplanForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         data, outages = self.cleaned_data, []
         if not self.errors and data["crane"]:
-            from_s = self._offset_s(data["off_from"]) if data["off_from"] else data["until"]
+            from_s = self._run.offset_s(data["off_from"]) if data["off_from"] else data["until"]
             if not data["until"] <= from_s <= self._run.schedule.figures.makespan_s:
                 self.add_error("off_from", "The crane must stop after the work that is kept, and before the finish.")
             elif not data["hours"]:

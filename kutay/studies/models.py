@@ -14,7 +14,11 @@ KINDS = {
     "cranes": "How many cranes?",
     "rows": "Yard methods compared",
     "row": "One row and its yard",
+    "fleet": "Fleet sizing",
+    "simulation": "Truck simulation",
+    "hold": "Will it hold?",
 }
+OF_RUNS = ("methods", "cranes")  # the others are made of trials
 
 
 class Study(models.Model):
@@ -34,13 +38,13 @@ class Study(models.Model):
 
     @property
     def jobs(self) -> models.QuerySet[Any]:
-        return Run.objects.filter(studies=self) if self.call_id else self.trials.all()
+        return Run.objects.filter(studies=self) if self.kind in OF_RUNS else self.trials.all()
 
 
 class Trial(Job):
-    """One problem that belongs to no call. Its options and its result each carry a format version."""
+    """One problem other than a schedule. Its options and its result each carry a format version."""
 
-    WORK = "kutay.studies.rows.solve_trial"
+    WORK = "kutay.studies.trials.solve_trial"
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="trials")
     result = models.JSONField(null=True)
@@ -50,6 +54,11 @@ class Trial(Job):
 
     def __str__(self) -> str:
         return self.options["name"]
+
+    @property
+    def answer(self) -> dict[str, Any]:
+        assert self.result
+        return self.result["answer"]
 
 
 @transaction.atomic
@@ -61,8 +70,8 @@ def start_study(call: Call, kind: str, cases: Sequence[Inputs], author: Any) -> 
 
 
 @transaction.atomic
-def start_trials(kind: str, cases: Sequence[dict[str, Any]], author: Any) -> Study:
-    study = Study.objects.create(kind=kind)
+def start_trials(kind: str, cases: Sequence[dict[str, Any]], author: Any, call: Call | None = None) -> Study:
+    study = Study.objects.create(kind=kind, call=call)
     Trial.objects.bulk_create(
         Trial(study=study, options=case, author=author, in_study=len(cases) > 1) for case in cases
     )

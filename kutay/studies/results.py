@@ -21,7 +21,7 @@ class CraneCount(NamedTuple):
     crowded: bool
 
 
-def compare_methods(runs: Sequence[Run]) -> dict[str, Any]:
+def compare_methods(runs: Sequence[Run], _: Any) -> dict[str, Any]:
     figures = ("makespan_s", "extra_handling_s", "gap", "search_s")
     table = pd.DataFrame(
         {
@@ -44,7 +44,7 @@ def compare_methods(runs: Sequence[Run]) -> dict[str, Any]:
     }
 
 
-def count_cranes(runs: Sequence[Run]) -> dict[str, Any]:
+def count_cranes(runs: Sequence[Run], _: Any) -> dict[str, Any]:
     rows: list[CraneCount] = []
     for run in runs:
         figures = run.schedule.figures

@@ -1,5 +1,6 @@
 """One method's answer for a row, laid out to be stepped through with ship and yard side by side."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from kutay.studies.models import Trial
@@ -45,9 +46,9 @@ class Stacks:
         return next(stack for stack, pile in enumerate(self._piles) if pile and pile[-1].text == text)
 
 
-def step_through(trial: Trial, method: str | None) -> dict[str, Any]:
-    assert trial.result
-    row, answers = Row.from_json(trial.options["row"]), trial.result["answers"]
+def step_through(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
+    trial, method = trials[0], query.get("method")
+    row, answers = Row.from_json(trial.options["row"]), trial.answer
     method = method if method in ROW_METHODS else ROW_METHODS[0]
     ship = Stacks("Ship", [["I"] * count for count in row.unloads], "I", max(*row.unloads, *row.loads))
     yard = Stacks("Yard", answers[method]["yard"], "E", row.max_height)

@@ -1,7 +1,6 @@
 """The study of Rahman and others (2024): every method on the same rows."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -24,22 +23,21 @@ def trial_options(name: str, size: str, row: Row, seconds: float, seed: int, kee
     return {"format": FORMAT, "row": row.to_json(), **options}
 
 
-def solve_trial(trial: Trial, monitor: Monitor) -> Callable[[], object]:
-    options, answers = trial.options, {}
+def solve_with_every_method(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    answers = {}
     for method in ROW_METHODS:
         seconds = min(options["seconds"], MOST_BEST_S) if method == "best" else options["seconds"]
         search, monitor.stage = Search(seconds, options["seed"], watch=monitor.watch), method
         answer = {**solve_row(Row.from_json(options["row"]), method, search), "seconds": round(search.elapsed_s, 3)}
         answers[method] = answer if options["keep_moves"] else {**answer, "moves": None, "yard": None}
-    return partial(trial.row.update, result={"format": FORMAT, "answers": answers})
+    return answers
 
 
-def compare_rows(trials: Sequence[Trial]) -> dict[str, Any]:
+def compare_rows(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
     table = pd.DataFrame(
-        {"size": trial.options["size"], "row": trial.pk, "method": method, **trial.result["answers"][method]}
+        {"size": trial.options["size"], "row": trial.pk, "method": method, **trial.answer[method]}
         for trial in trials
         for method in ROW_METHODS
-        if trial.result
     )
     summary, bars, boxes = paired_summary(table), [], []
     for colour, (method, own) in zip(COLOURS, table.groupby("method", sort=False), strict=False):

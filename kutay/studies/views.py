@@ -9,27 +9,39 @@ from django.views.decorators.http import require_POST
 from kutay.calls.views import get_call, posted
 from kutay.runs import queue
 from kutay.runs.models import Status
-from kutay.runs.views import waiting_text
+from kutay.runs.views import get_finished_run, waiting_text
+from kutay.studies import fleet
+from kutay.studies.fleet_forms import FleetForm, HoldForm, SimulationForm
 from kutay.studies.forms import CranesForm, MethodsForm
-from kutay.studies.models import Study, start_study, start_trials
+from kutay.studies.models import OF_RUNS, Study, start_study, start_trials
 from kutay.studies.results import compare_methods, count_cranes
 from kutay.studies.row_forms import RowForm, RowsForm
 from kutay.studies.row_stepping import step_through
 from kutay.studies.rows import compare_rows
+from solvers.errors import InputError
 
 FORMS: dict[str, type[MethodsForm | CranesForm]] = {"methods": MethodsForm, "cranes": CranesForm}
 ROW_FORMS: dict[str, type[RowsForm | RowForm]] = {"rows": RowsForm, "row": RowForm}
-RESULTS: dict[str, Any] = {"methods": compare_methods, "cranes": count_cranes, "rows": compare_rows}
+FLEET_FORMS: dict[str, type[FleetForm | SimulationForm]] = {"fleet": FleetForm, "simulation": SimulationForm}
+RESULTS: dict[str, Any] = {
+    "methods": compare_methods,
+    "cranes": count_cranes,
+    "rows": compare_rows,
+    "row": step_through,
+    "fleet": fleet.show_fronts,
+    "simulation": fleet.show_sweep,
+    "hold": fleet.show_hold,
+}
 
 
-def _own_row_studies(request: HttpRequest) -> QuerySet[Study]:
+def _own_studies(request: HttpRequest) -> QuerySet[Study]:
     return Study.objects.filter(call=None, trials__author=request.user.pk).distinct()
 
 
 def _get_study(request: HttpRequest, pk: int) -> Study:
     study = get_object_or_404(Study, pk=pk)
     if study.call_id is None:
-        return get_object_or_404(_own_row_studies(request), pk=pk)
+        return get_object_or_404(_own_studies(request), pk=pk)
     get_call(request, study.call_id)
     return study
 
@@ -47,18 +59,48 @@ def row_studies(request: HttpRequest) -> HttpResponse:
     forms = {name: form(*(posted(request) if name == kind else ())) for name, form in ROW_FORMS.items()}
     if kind in forms and forms[kind].is_valid():
         return redirect(start_trials(kind, forms[kind].cases, request.user))
-    return render(request, "studies/row_list.html", {"forms": forms, "studies": _own_row_studies(request)[:100]})
+    return render(
+        request,
+        "studies/row_list.html",
+        {"forms": forms, "studies": _own_studies(request).filter(kind__in=ROW_FORMS)[:100]},
+    )
+
+
+def fleet_study(request: HttpRequest, kind: str, pk: int | None = None) -> HttpResponse:
+    call = None if pk is None else get_call(request, pk)
+    try:
+        form = FLEET_FORMS[kind](*posted(request), call=call)
+    except InputError:  # the Stowage tab says what is wrong
+        return redirect("stowage", pk)
+    if form.is_valid():
+        return redirect(start_trials(kind, form.cases, request.user, call))
+    earlier = (call.studies.all() if call else _own_studies(request)).filter(kind=kind)[:100]
+    context = {"call": call, "tab": "studies", "study": form.title, "kind": kind, "form": form, "studies": earlier}
+    return render(request, "studies/fleet_form.html", context)
+
+
+def hold(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_finished_run(request, pk)
+    form = HoldForm(*posted(request), run=run)
+    if form.is_valid():
+        return redirect(start_trials("hold", form.cases, request.user, run.call))
+    return render(request, "studies/hold_form.html", {**run.page_context("hold"), "form": form})
 
 
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     study = _get_study(request, pk)
     now, jobs = _progress(study), study.jobs.order_by("pk")
-    runs = list(jobs.select_related("schedule", "author").defer("schedule__packed") if study.call else jobs)
-    context = {"call": study.call, "tab": "studies", "study": study, "runs": runs, "now": now}
+    runs = list(jobs.select_related("schedule", "author").defer("schedule__packed") if study.kind in OF_RUNS else jobs)
+    context = {
+        "call": study.call,
+        "tab": "studies",
+        "study": study,
+        "runs": runs,
+        "now": now,
+        "of_runs": study.kind in OF_RUNS,
+    }
     if done := [run for run in runs if run.status == Status.DONE]:
-        context |= (
-            step_through(done[0], request.GET.get("method")) if study.kind == "row" else RESULTS[study.kind](done)
-        )
+        context |= RESULTS[study.kind](done, request.GET)
     return render(request, f"studies/{study.kind}.html", {**context, "has_results": bool(done)})
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -8,6 +9,7 @@ from django import forms
 from django.contrib.auth import get_user_model
 
 from kutay.terminals.models import Block, Break, Crane, Member, Terminal
+from solvers.fleet.values import RATES, TASK_TIMES, Value
 
 MOST_BREAK_MINUTES = 16 * 60
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
@@ -30,6 +32,7 @@ GROUPS = {
         "operator_percent",
     ],
 }
+FLEET_GROUPS: dict[str, Any] = {"Fleet studies: rates": RATES, "Fleet studies: task times": TASK_TIMES}
 
 
 @cache
@@ -48,6 +51,15 @@ def _plain_numbers(field: Any, **options: Any) -> Any:
     return field.formfield(**options)
 
 
+def value_fields(values: Mapping[str, Value], required: bool = True) -> dict[str, forms.Field]:
+    fields: dict[str, forms.Field] = {}
+    for name, value in values.items():
+        kind: Any = forms.IntegerField if value.is_count else forms.FloatField
+        limits = {"min_value": value.least, "max_value": value.most}
+        fields[name] = kind(label=value.label, initial=value.default, required=required, widget=PlainNumber, **limits)
+    return fields
+
+
 class TerminalForm(forms.ModelForm):
     time_zone = forms.ChoiceField(choices=_zones, initial="UTC")
 
@@ -56,8 +68,18 @@ class TerminalForm(forms.ModelForm):
         fields = [name for names in GROUPS.values() for name in names]
         formfield_callback = _plain_numbers
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= value_fields(RATES | TASK_TIMES, required=False)
+        self.initial.update(self.instance.fleet_values)
+
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [(title, [self[name] for name in names]) for title, names in GROUPS.items()]
+        return [(title, [self[name] for name in names]) for title, names in (GROUPS | FLEET_GROUPS).items()]
+
+    def save(self, commit: bool = True) -> Terminal:
+        values = {name: self.cleaned_data[name] for name in RATES | TASK_TIMES}
+        self.instance.fleet_values = {name: value for name, value in values.items() if value is not None}
+        return super().save(commit)
 
     def clean_port(self) -> str:
         return self.cleaned_data["port"].upper()

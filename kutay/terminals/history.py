@@ -7,6 +7,7 @@ from django.utils.text import capfirst
 
 from kutay.terminals.forms import GROUPS, TABLES
 from kutay.terminals.models import Terminal
+from solvers.fleet.values import RATES, TASK_TIMES
 
 
 def shown(row: Model, name: str) -> tuple[str, str]:
@@ -31,6 +32,10 @@ def snapshot(terminal: Terminal) -> dict[tuple[str, Any], dict[str, str]]:
     terminal = Terminal.objects.get(pk=terminal.pk)
     rows: dict[tuple[str, Any], dict[str, str]] = {
         ("", ""): dict(shown(terminal, n) for names in GROUPS.values() for n in names)
+    }
+    rows["fleet", ""] = {"": "Fleet studies"} | {
+        value.label: f"{terminal.fleet_values.get(name, value.default):g}"
+        for name, value in (RATES | TASK_TIMES).items()
     }
     for key, table in TABLES.items():
         for row in getattr(terminal, key).all():

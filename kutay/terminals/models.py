@@ -80,6 +80,7 @@ class Terminal(models.Model):
     yard_crane_price = models.FloatField("yard crane, per hour", default=87, validators=_between(0, 1e7))
     truck_price = models.FloatField("truck, per hour", default=60, validators=_between(0, 1e7))
     operator_percent = models.FloatField("operators add, %", default=25, validators=_between(0, 500))
+    fleet_values = models.JSONField(default=dict, help_text="The rates and task times of the fleet studies, by name.")
 
     class Meta:
         ordering = ["name"]

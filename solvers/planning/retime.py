@@ -35,7 +35,7 @@ class Retimer:
             start_s = max(start_s, landed_s + settings.transfer_s * (at != position))
         while True:
             for (crane, at), left_s in self._left_s.items():
-                if (gap := self._gap(move.crane, position, crane, at)) is not None:
+                if (gap := self._settings.gap(move.crane, position, crane, at)) is not None:
                     start_s = max(start_s, left_s + gap * settings.travel_s)
             end_s = start_s + self._cycle_s.get(move, move.end_s - move.start_s)
             if move.crane in self._second_half or not self._stop_cranes(move.crane, position, end_s):
@@ -68,7 +68,7 @@ class Retimer:
         for outage in self._coming:
             if outage.from_s >= by_s - 1e-6:
                 break
-            if self._gap(crane, position, outage.crane, self.positions[outage.crane - 1]) is not None:
+            if self._settings.gap(crane, position, outage.crane, self.positions[outage.crane - 1]) is not None:
                 due.append(outage)
         for outage in due:
             self._coming.remove(outage)
@@ -76,15 +76,9 @@ class Retimer:
             self._left_s[outage.crane, at] = outage.to_s
         return bool(due)
 
-    def _gap(self, crane: int, position: int, other: int, at: int) -> int | None:
-        """The travel between two stands that cannot be held together; None if they can."""
-        gap = position - at + (self._settings.safety_bays + 1) * (other - crane)
-        gap = abs(gap) if other == crane else gap if other > crane else -gap
-        return gap if gap > 0 or other == crane else None
-
     def _stand(self, crane: int, position: int) -> None:
         for other, at in enumerate(self.positions, 1):
-            if self._gap(crane, position, other, at) is not None:
+            if self._settings.gap(crane, position, other, at) is not None:
                 self.positions[other - 1] = position + (self._settings.safety_bays + 1) * (other - crane)
 
 

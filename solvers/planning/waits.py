@@ -29,12 +29,11 @@ def wait_reasons(plan: Plan, visits: Sequence[Visit]) -> list[str]:
             for v in visits
         ]
         for crane, position, until_s, text in stands:
-            gap = (
-                0
-                if position is None
-                else visit.position - position + (settings.safety_bays + 1) * (crane - visit.crane)
-            )
-            if crane != visit.crane and (gap := gap if crane > visit.crane else -gap) > 0:
+            if (
+                crane != visit.crane
+                and position is not None
+                and (gap := settings.gap(visit.crane, visit.position, crane, position))
+            ):
                 yield until_s + gap * settings.travel_s, text
         for outage in (outage for outage in settings.outages if outage.crane == visit.crane):
             yield (

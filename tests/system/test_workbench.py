@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.browser import CRANE, audit, follow, plan, press
+from tests.browser import CRANE, audit, click_on, follow, plan, press
 
 pytestmark = pytest.mark.browser
 
@@ -117,3 +117,21 @@ def test_an_admin_previews_a_cranes_pace_and_adds_a_break_that_the_plan_keeps(si
     page.goto(call)
     follow(plan(page), "Schedule report")
     expect(page.get_by_role("cell", name="the end of breakfast")).to_have_count(2)
+
+
+def test_the_fleet_studies_run_from_a_call(site):
+    page = plan(site)
+    follow(page, "Will it hold?")
+    audit(page)
+    press(page, "Simulate")
+    page.locator("#finishes .trace").first.wait_for(state="attached")
+    audit(page)
+    for study, chart in (("Truck simulation", "cost"), ("Fleet sizing", "pareto")):
+        follow(page, "Studies")
+        follow(page, study)
+        audit(page)
+        press(page, "Run the study")
+        page.locator(f"#{chart} .point").first.wait_for()
+        page.locator("[data-progress]").wait_for(state="detached")
+    click_on(page, page.locator("#pareto .point").first)
+    page.wait_for_url("**point=*")

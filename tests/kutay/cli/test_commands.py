@@ -133,6 +133,15 @@ def test_solve_answers_a_row_and_a_relocation(kutay):
     assert json.loads(kutay("solve relocation bay.json")[1])["moves"] == [[1, 3]]
 
 
+def test_the_fleet_studies_answer_in_json(kutay):
+    Path("fleet.json").write_text('{"name": "x", "imports_teu": 16000, "exports_teu": 16000, "strategy": "single"}')
+    assert json.loads(kutay("solve fleet fleet.json")[1])["front"][0]["hours"] == pytest.approx(87.394, abs=0.001)
+    Path("trucks.json").write_text(
+        '{"import_loads": 1, "export_loads": 1, "trucks": 1, "strategy": "single", "times": "mean"}'
+    )
+    assert json.loads(kutay("simulate trucks.json")[1])["hours"] == pytest.approx(19.82 / 60)
+
+
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(kutay):
     screen, line = pty.openpty()
     termios.tcsetwinsize(line, (24, 120))

@@ -1,0 +1,187 @@
+"""The fleet studies: what their trials do, and what their results show."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import plotly.graph_objects as go
+
+from kutay.charts import COLOURS, DASHES, chart, label
+from kutay.runs.execution import Monitor
+from kutay.runs.models import Run
+from kutay.studies.models import Trial
+from solvers.fleet.front import solve_fleet
+from solvers.fleet.problem import FleetProblem
+from solvers.fleet.values import PHASES, STRATEGIES
+from solvers.search import Search
+from solvers.simulation.cycling import ROLES, Cycling, simulate
+from solvers.simulation.schedule import Conditions, will_it_hold
+
+NSGA2_CAP_S = 120
+CHOICES = {
+    "topsis": ("TOPSIS", "circle-open"),
+    "decision_index": ("Decision index", "square-open"),
+    "fuzzy": ("Fuzzy score", "diamond-open"),
+}
+STILL_HELPS = 0.01  # the gain in productivity that more trucks must bring
+
+
+def size_fleet(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    monitor.search = search = Search(NSGA2_CAP_S, watch=monitor.watch)
+    return solve_fleet(FleetProblem.from_json(options["problem"]), options["method"], search)
+
+
+def simulate_trucks(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    return simulate(Cycling.from_json(options["problem"]), Search(watch=monitor.watch).interrupted)
+
+
+def rehearse(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    run = Run.objects.get(pk=options["run"])
+    plan, conditions = run.schedule.plan(), Conditions(**options["conditions"])
+    plan = replace(plan, settings=replace(plan.settings, blocks=plan.settings.blocks or run.inputs.settings.blocks))
+    return will_it_hold(
+        plan, conditions, options["replications"], options["sails_s"], Search(watch=monitor.watch).interrupted
+    )
+
+
+def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
+    currency, points, traces = trials[0].options["currency"], [], []
+    for trial, colour in zip(trials, COLOURS, strict=False):
+        name, result = trial.options["name"], trial.answer
+        own = [
+            {
+                **point,
+                "strategy": name,
+                "key": f"{name}-{n}",
+                "chosen_by": [CHOICES[c][0] for c, at in result["choices"].items() if at == n],
+            }
+            for n, point in enumerate(result["front"], 1)
+        ]
+        traces.append(
+            _points(own, name=f"{name.capitalize()} cycling", mode="lines+markers", marker={"color": colour, "size": 8})
+        )
+        points += own
+    for size, (title, symbol) in enumerate(CHOICES.values()):
+        marker = {"symbol": symbol, "size": 15 + 5 * size, "color": "#1c2630"}
+        traces.append(
+            _points(
+                [point for point in points if title in point["chosen_by"]], name=title, mode="markers", marker=marker
+            )
+        )
+    try:
+        by_hours = float(query.get("by", ""))
+    except ValueError:
+        by_hours = None
+    shown = next((point for point in points if point["key"] == query.get("point")), None)
+    if by_hours is not None:
+        shown = min(
+            (point for point in points if point["hours"] <= by_hours), key=lambda point: point["cost"], default=None
+        )
+    elif shown is None:
+        shown = next(point for point in reversed(points) if "TOPSIS" in point["chosen_by"])
+    axes = {"xaxis": {"title": "Turnaround, h"}, "yaxis": {"title": f"Cost, {label(currency)}"}}
+    phases = [(title, shown["phases"][name]) for name, title in PHASES.items() if shown and name in shown["phases"]]
+    context = {"points": points, "shown": shown, "phases": phases, "by_hours": by_hours, "currency": currency}
+    return {**context, "fastest": min(point["hours"] for point in points), "chart": chart(traces, 400, **axes)}
+
+
+def _points(points: Sequence[dict[str, Any]], **options: Any) -> go.Scatter:
+    hours, costs = ([point[name] for point in points] for name in ("hours", "cost"))
+    return go.Scatter(x=hours, y=costs, customdata=[f"?point={point['key']}" for point in points], **options)
+
+
+def show_sweep(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
+    currency = trials[0].options["currency"]
+    sweeps: list[dict[str, Any]] = []
+    for strategy in STRATEGIES:
+        rows = [
+            {**t.answer, "trucks": t.options["problem"]["trucks"]}
+            for t in trials
+            if t.options["problem"]["strategy"] == strategy
+        ]
+        if rows:
+            top = max(row["teu_per_hour"] for row in rows)
+            enough = next(row for row in rows if row["teu_per_hour"] * (1 + STILL_HELPS) >= top)
+            for row in rows:
+                row["machines"] = [
+                    (row[f"{role}_utilisation"], row[f"{role}_waiting_hours"]) for role in (*ROLES, "truck")
+                ]
+            cheapest = min(rows, key=lambda row: row["cost"])
+            sweeps.append(
+                {
+                    "strategy": strategy,
+                    "rows": rows,
+                    "cheapest": cheapest,
+                    "enough": enough if enough is not rows[-1] else None,
+                }
+            )
+
+    def sweep_chart(figure: str, title: str, mark: str, mark_name: str) -> Any:
+        traces = []
+        for sweep, colour, dash in zip(sweeps, COLOURS, DASHES, strict=False):
+            rows = sweep["rows"]
+            spread = {"array": [(row["plus_minus"] or {}).get(figure, 0) for row in rows]}
+            x, y = ([row[name] for row in rows] for name in ("trucks", figure))
+            traces.append(
+                go.Scatter(
+                    x=x,
+                    y=y,
+                    error_y=spread,
+                    name=f"{sweep['strategy'].capitalize()} cycling",
+                    line={"color": colour, "dash": dash},
+                )
+            )
+        marked = [sweep[mark] for sweep in sweeps if sweep[mark]]
+        x, y = ([row[name] for row in marked] for name in ("trucks", figure))
+        traces.append(
+            go.Scatter(
+                x=x,
+                y=y,
+                name=mark_name,
+                mode="markers",
+                marker={"symbol": "circle-open", "size": 18, "color": "#1c2630"},
+            )
+        )
+        return chart(traces, 340, xaxis={"title": "Trucks", "dtick": 1}, yaxis={"title": title})
+
+    return {
+        "sweeps": sweeps,
+        "currency": currency,
+        "machines": [role.replace("_", " ").capitalize() for role in (*ROLES, "each_truck")],
+        "productivity": sweep_chart("teu_per_hour", "TEU per hour", "enough", "More stop helping"),
+        "cost": sweep_chart("cost", f"Cost, {label(currency)}", "cheapest", "Cheapest"),
+    }
+
+
+def show_hold(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
+    options, result = trials[0].options, trials[0].answer
+    run = Run.objects.get(pk=options["run"])
+    moments = {name: run.clock(result[f"{name}_s"]) for name in ("plan", "median", "ninetieth")}
+    hours = [time_s / 3600 for time_s in sorted(result["finishes_s"])]
+    traces = [
+        go.Scatter(
+            x=hours,
+            y=[(n + 1) / len(hours) for n in range(len(hours))],
+            name="Finished by then",
+            mode="lines+markers",
+            line_shape="hv",
+        )
+    ]
+    for name, time_s, dash in (("Plan", result["plan_s"], "dot"), ("Must end", options["sails_s"], "dash")):
+        traces.append(
+            go.Scatter(
+                x=[time_s / 3600] * 2, y=[0, 1], name=name, mode="lines", line={"color": "#555555", "dash": dash}
+            )
+        )
+    axes = {
+        "xaxis": {"title": "Hours from the start of work"},
+        "yaxis": {"title": "Share of replications", "tickformat": ".0%"},
+    }
+    return {
+        "held": run,
+        "options": options,
+        "result": result,
+        "sails": run.clock(options["sails_s"]),
+        **moments,
+        "chart": chart(traces, 320, **axes),
+    }

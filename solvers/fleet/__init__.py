@@ -1,0 +1,1 @@
+"""How many cranes and trucks, after El-Abbasy, Ahmed, Zayed, Alfalah and Alkass."""

@@ -1,0 +1,175 @@
+"""Will a schedule hold? It is worked move by move, with trucks, yard cranes, random times and breakdowns.
+
+Everything keeps its planned order, and no spell in a bay starts before its planned time.
+"""
+
+import math
+from bisect import bisect_right, insort
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from solvers.errors import check_limits
+from solvers.fleet.values import minutes
+from solvers.plan import Move, Plan
+from solvers.planning.figures import visits_of
+from solvers.settings import Block
+
+LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
+WAITS = ("trucks", "the yard", "other cranes", "repairs", "breaks")
+WITHIN, MOST_PER_CRANE, SIZING_REPLICATIONS = 1.05, 20, 15
+
+
+@dataclass(frozen=True)
+class Conditions:
+    trucks: int  # in all when pooled, or else for each crane
+    pooled: bool = True
+    # Standard deviation over mean, for a quay crane's move, a yard crane's, and a truck's trip.
+    spreads: tuple[float, ...] = (0, 0, 0)
+    hours_between_breakdowns: float | None = None  # of each quay crane's work
+    repair_min: float = 30
+
+    def __post_init__(self) -> None:
+        check_limits(self, LIMITS)
+
+
+def spreads_of(values: Mapping[str, float]) -> tuple[float, ...]:
+    """From the fleet studies' task times."""
+    cycles = ("q1 q2 q3 q4", "y5 y6 y7 y8", "s3")
+    return tuple(
+        math.hypot(*(values[f"{t}_sd"] for t in tasks.split())) / max(minutes(values, tasks), 0.01) for tasks in cycles
+    )
+
+
+class Rehearsal:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, settings = plan, plan.settings
+        self._starts = {visit.moves[0]: visit.position for visit in visits_of(plan)}
+        self._drive_s = {
+            block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]
+        }
+        self._usual_drive_s = float(np.mean(list(self._drive_s.values())))
+        kinds = Counter(move.container for move in plan.moves if move.kind in ("load", "discharge"))
+        self._restows = {name for name, count in kinds.items() if count > 1}
+        self._picks: dict[str | None, tuple[tuple[str, int], int]] = {}  # the yard crane, and the rehandles before
+        dug: Counter[tuple[str, int]] = Counter()
+        for move in plan.yard.moves if plan.yard else ():
+            crane = move.source.block, move.yard_crane
+            if move.target:
+                dug[crane] += 1
+            else:
+                self._picks[move.container] = crane, dug.pop(crane, 0)
+
+    def run(self, conditions: Conditions, seed: int) -> tuple[float, dict[str, float]]:
+        """The makespan, and the cranes' waits by cause."""
+        plan, settings, random = self._plan, self._plan.settings, np.random.default_rng(seed)
+        count = len(plan.moves)
+        quay, yard, road = (
+            (random.gamma(s**-2, s**2, count) if s else np.ones(count)).tolist() for s in conditions.spreads
+        )
+        chances, repairs_s = (
+            random.random(count).tolist(),
+            random.exponential(60 * conditions.repair_min, count).tolist(),
+        )
+        failures_per_s = 1 / (3600 * (conditions.hours_between_breakdowns or math.inf))
+        pools: dict[int, list[float]] = defaultdict(lambda: [-math.inf] * conditions.trucks)  # when each is back
+        yard_free_s: dict[tuple[str, int], float] = defaultdict(lambda: -math.inf)
+        off = {n: [o for o in settings.outages if o.crane == n][::-1] for n in range(1, len(settings.cranes) + 1)}
+        waits, free_s, at = dict.fromkeys(WAITS, 0.0), defaultdict[int, float](float), dict[int, int]()
+        left_s: dict[tuple[int, int], float] = {}
+        landed: dict[str | None, tuple[float, int]] = {}
+        for index, move in enumerate(plan.moves):
+            crane, length_s = move.crane, (move.end_s - move.start_s) * quay[index]
+            start_s, trucks = free_s[crane], pools[0 if conditions.pooled else crane]
+            if move in self._starts:
+                position = self._starts[move]
+                start_s = max(move.start_s, start_s + abs(position - at.get(crane, position)) * settings.travel_s)
+                at[crane], clear_s = position, max(start_s, self._clear_s(move, position, left_s))
+                waits["other cranes"], start_s = waits["other cranes"] + clear_s - start_s, clear_s
+            if move.kind == "load" and move.container in landed:
+                landed_s, there = landed[move.container]
+                ready_s = max(start_s, landed_s + settings.transfer_s * (there != at[crane]))
+                waits["other cranes"], start_s = waits["other cranes"] + ready_s - start_s, ready_s
+            while off[crane] and off[crane][-1].from_s < start_s + length_s - 0.2:
+                resumes_s = max(start_s, off[crane].pop().to_s)
+                waits["breaks"], start_s = waits["breaks"] + resumes_s - start_s, resumes_s
+            by_truck = move.container not in self._restows
+            if move.kind == "load" and by_truck:
+                start_s = self._fetch(move, start_s, trucks, yard_free_s, yard[index], road[index], waits)
+            repair_s = repairs_s[index] * (chances[index] < failures_per_s * length_s)
+            waits["repairs"], end_s = waits["repairs"] + repair_s, start_s + length_s + repair_s
+            if move.kind == "discharge" and by_truck:
+                late_s = max(0.0, _take(trucks, end_s) - end_s)
+                waits["trucks"], end_s = waits["trucks"] + late_s, end_s + late_s
+                insort(trucks, end_s + 2 * self._usual_drive_s * road[index] + settings.pick_s * yard[index])
+            elif move.kind == "discharge":
+                landed[move.container] = end_s, at[crane]
+            free_s[crane] = left_s[crane, at[crane]] = end_s
+        return max(free_s.values(), default=0.0), waits
+
+    def _clear_s(self, move: Move, position: int, left_s: Mapping[tuple[int, int], float]) -> float:
+        settings = self._plan.settings
+        gaps = ((settings.gap(move.crane, position, *stand), until_s) for stand, until_s in left_s.items())
+        return max((until_s + gap * settings.travel_s for gap, until_s in gaps if gap is not None), default=0.0)
+
+    def _fetch(
+        self,
+        move: Move,
+        due_s: float,
+        trucks: list[float],
+        yard_free_s: dict[tuple[str, int], float],
+        yard_factor: float,
+        road_factor: float,
+        waits: dict[str, float],
+    ) -> float:
+        """Send a truck for an export. Returns when the load can start."""
+        settings, (crane, rehandles) = self._plan.settings, self._picks.get(move.container, (None, 0))
+        drive_s, pick_s = self._drive_s[crane[0]] if crane else self._usual_drive_s, settings.pick_s * yard_factor
+        ready_s = due_s - drive_s - settings.pick_s - settings.yard_lead_s
+        if crane:
+            ready_s = max(ready_s, yard_free_s[crane] + rehandles * settings.rehandle_s * yard_factor)
+        truck_s = _take(trucks, ready_s - drive_s) + drive_s * road_factor
+        picked_s = max(ready_s, truck_s) + pick_s
+        if crane:
+            yard_free_s[crane] = picked_s
+        start_s = max(due_s, picked_s + drive_s * road_factor)
+        waits["trucks" if truck_s > ready_s else "the yard"] += start_s - due_s
+        insort(trucks, start_s + settings.landing_s)
+        return start_s
+
+
+def _take(trucks: list[float], needed_s: float) -> float:
+    """The truck that is back last but still in time, so that earlier ones stay free; or else the first back."""
+    return trucks.pop(max(0, bisect_right(trucks, needed_s) - 1))
+
+
+def will_it_hold(
+    plan: Plan, conditions: Conditions, replications: int, sails_s: float, between: Callable[[], Any] = lambda: None
+) -> dict[str, Any]:
+    rehearsal = Rehearsal(plan)
+
+    def runs(own: Conditions, count: int) -> list[tuple[float, dict[str, float]]]:
+        return [(between(), rehearsal.run(own, seed))[1] for seed in range(count)]
+
+    def holds(trucks: int) -> bool:
+        found = runs(replace(conditions, trucks=trucks), min(replications, SIZING_REPLICATIONS))
+        return bool(np.median([time_s for time_s, _ in found]) <= WITHIN * plan.makespan_s)
+
+    found = runs(conditions, replications)
+    finishes_s, counts = (
+        np.array([time_s for time_s, _ in found]),
+        range(1, 1 + MOST_PER_CRANE * (len(plan.settings.cranes) if conditions.pooled else 1)),
+    )
+    enough = bisect_right(counts, False, key=holds)
+    return {
+        "plan_s": plan.makespan_s,
+        "finishes_s": finishes_s.round().tolist(),
+        "median_s": float(np.median(finishes_s)),
+        "ninetieth_s": float(np.percentile(finishes_s, 90)),
+        "chance": float((finishes_s <= sails_s + 0.5).mean()),
+        "waits_s": {cause: float(np.mean([waits[cause] for _, waits in found])) for cause in WAITS},
+        "fewest_trucks": counts[enough] if enough < len(counts) else None,
+    }
