@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from kutay.calls.models import ROLES, SIDES, Call, Vessel
 from kutay.calls.uploads import ReadFileField, add_revision
-from kutay.formats.baplie import read_baplie
+from kutay.formats.bay_plan import departure_of, read_bay_plan, read_plan_or_instructions
 from kutay.formats.profile import read_vessel
 from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.access import terminals_of
@@ -41,16 +41,19 @@ class LocalTimeField(forms.DateTimeField):
 class CallForm(forms.Form):
     """Makes a call, or changes one. Nothing is saved unless the files fit together."""
 
-    arrival = ReadFileField(read_baplie, label="Arrival bay plan", help_text="BAPLIE 1.5, 2.x or 3.1, zipped or not.")
+    arrival = ReadFileField(read_bay_plan, label="Arrival bay plan", help_text="BAPLIE, CSV or Excel, zipped or not.")
     departure = ReadFileField(
-        read_baplie, label="Departure bay plan", required=False, help_text="Without it, only the discharge is planned."
+        read_plan_or_instructions,
+        label="Departure bay plan",
+        required=False,
+        help_text="Or a MOVINS. Without it, only the discharge is planned.",
     )
     no_departure = forms.BooleanField(label="Set the departure plan aside, and plan only the discharge", required=False)
     profile = ReadFileField(
         read_vessel,
         label="Vessel profile",
         required=False,
-        help_text="Sections and covers, as JSON; kept for the ship's next call. Without it they are inferred.",
+        help_text="Sections and covers, as STAF or JSON; kept for the ship's next call. Without it they are inferred.",
     )
     yard = ReadFileField(
         read_yard_list,
@@ -89,6 +92,7 @@ class CallForm(forms.Form):
         for role in OPTIONAL:
             if data[role] and data.get(f"no_{role}"):
                 raise forms.ValidationError(f"Either replace {getattr(self.call, role)} or set it aside, not both.")
+        self._apply_instructions()
         arrival, departure = (
             self._bay_plan("arrival"),
             None if data.get("no_departure") else self._bay_plan("departure"),
@@ -109,6 +113,16 @@ class CallForm(forms.Form):
             files = ", ".join(data[name].name for name in ("arrival", "departure", "profile") if data[name])
             raise forms.ValidationError(f"{files or 'This call'}: {error}") from None
         return data
+
+    def _apply_instructions(self) -> None:
+        """A MOVINS is stored as the departure plan that it makes of the arrival plan."""
+        upload, arrival = self.cleaned_data["departure"], self._bay_plan("arrival")
+        if upload and arrival:
+            try:
+                departure = departure_of(upload.content, arrival, self.cleaned_data["port"].upper() or None)
+            except InputError as error:
+                raise forms.ValidationError({"departure": f"{upload.name}: {error}"}) from None
+            self.cleaned_data["departure"] = upload._replace(content=departure)
 
     def _bay_plan(self, role: str) -> BayPlan | None:
         upload, stored = self.cleaned_data[role], getattr(self.call, role)
@@ -149,7 +163,7 @@ class CallForm(forms.Form):
 
 class VesselForm(forms.ModelForm):
     new_profile = ReadFileField(
-        read_vessel, label="Vessel profile", required=False, help_text="Sections and covers, as JSON."
+        read_vessel, label="Vessel profile", required=False, help_text="Sections and covers, as STAF or JSON."
     )
     no_profile = forms.BooleanField(label="Forget the profile, and infer sections and covers", required=False)
 

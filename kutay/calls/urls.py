@@ -15,6 +15,7 @@ urlpatterns = [
     path("revisions/<int:pk>/", editor_views.revision_page, name="revision"),
     path("vessels/<int:pk>/edit/", views.vessel_edit, name="vessel-edit"),
     path("files/<int:pk>/", views.original_file, name="original-file"),
+    path("files/<int:pk>/plan.<slug:kind>", views.plan_export, name="plan-export"),
     path("vessels/", views.vessel_list, name="vessels"),
     path("vessels/<int:pk>/", views.vessel_detail, name="vessel"),
 ]

@@ -7,6 +7,8 @@ from django.db import transaction
 from django.db.models import Count
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.text import slugify
 
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.forms import CallForm, VesselForm
@@ -14,6 +16,9 @@ from kutay.calls.models import ROLES, Call, Revision, Vessel
 from kutay.calls.side_view import SideView
 from kutay.calls.vessel_forms import SectionFormSet
 from kutay.calls.workload import RESTOW_CAUSES, workloads
+from kutay.downloads import table_file
+from kutay.formats.baplie_writer import write_baplie
+from kutay.formats.plan_table import HEADING, plan_rows
 from kutay.terminals.access import require, terminals_of
 from kutay.terminals.models import Role
 from solvers.errors import InputError
@@ -62,6 +67,16 @@ def original_file(request: HttpRequest, pk: int) -> FileResponse:
     get_call(request, revision.call_id)
     data = BytesIO(revision.original)
     return FileResponse(data, as_attachment=True, filename=revision.file_name, content_type="application/octet-stream")
+
+
+def plan_export(request: HttpRequest, pk: int, kind: str) -> FileResponse:
+    revision = get_object_or_404(Revision.objects.exclude(role="yard"), pk=pk)
+    name, plan = f"{get_call(request, revision.call_id)} {revision.role}", revision.bay_plan()
+    if kind == "edi":
+        return FileResponse(
+            BytesIO(write_baplie(plan, timezone.now())), as_attachment=True, filename=f"{slugify(name)}.edi"
+        )
+    return table_file(name, kind, HEADING, plan_rows(plan))
 
 
 def stowage(request: HttpRequest, pk: int) -> HttpResponse:

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from kutay.formats.baplie import read_baplie
+from kutay.formats.bay_plan import departure_of, read_bay_plan, read_plan_or_instructions
 from kutay.formats.profile import read_vessel
 from kutay.formats.text import MOST_BYTES
 from kutay.formats.yard_list import read_yard_list
@@ -48,9 +48,14 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 def read_call_files(args: argparse.Namespace) -> tuple[BayPlan, BayPlan | None, Vessel | None, YardList | None]:
+    arrival = read_file(args.arrival, read_bay_plan)
+
+    def read_departure(data: bytes) -> BayPlan:
+        return departure_of(read_plan_or_instructions(data), arrival, args.port)
+
     return (
-        read_file(args.arrival, read_baplie),
-        read_file(args.departure, read_baplie) if args.departure else None,
+        arrival,
+        read_file(args.departure, read_departure) if args.departure else None,
         read_file(args.vessel, read_vessel) if args.vessel else None,
         read_file(args.yard, read_yard_list) if args.yard else None,
     )

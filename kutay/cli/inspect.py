@@ -5,11 +5,13 @@ import json
 from collections import Counter
 
 from kutay.cli.inputs import read_file, warn
-from kutay.formats.baplie import read_baplie
+from kutay.formats.bay_plan import read_plan_or_instructions
+from kutay.formats.movins import Instructions
 
 
 def run(args: argparse.Namespace) -> None:
-    plan = read_file(args.file, read_baplie)
+    read = read_file(args.file, read_plan_or_instructions)
+    plan = read.listed if isinstance(read, Instructions) else read
     if args.json:
         print(json.dumps(plan.to_json()))
         return

@@ -31,9 +31,12 @@ _REAL_NUMBER = re.compile(r"[A-Z]{3,4}(?!0+$)[0-9]{5,}")
 
 
 def read_baplie(data: bytes) -> BayPlan:
+    return plan_of_messages(read_messages(read_text(data)))
+
+
+def plan_of_messages(messages: list[Message]) -> BayPlan:
     """Messages for one vessel and voyage in one file are parts of one plan."""
-    messages = read_messages(read_text(data))
-    parts = [(message, _read_message(message)) for message in messages if message.type == "BAPLIE"]
+    parts = [(message, read_message(message)) for message in messages if message.type == "BAPLIE"]
     if not parts:
         kind = messages[0].type[:20] or "nameless"
         raise InputError(f"segment {messages[0].header.number}: this is a {kind} message, not a bay plan (BAPLIE)")
@@ -50,14 +53,20 @@ def read_baplie(data: bytes) -> BayPlan:
         f"segment {m.header.number}: a {m.type[:20]} message is ignored" for m in messages if m.type != "BAPLIE"
     ]
     containers = [box for _, part in parts for box in part.containers]
-    if len(containers) > MOST_CONTAINERS:
-        raise InputError(f"the file has more than the limit of {MOST_CONTAINERS:,} containers")
     blocked = tuple(cell for _, part in parts for cell in part.blocked)
-    plan = replace(first, containers=_identify(containers, warnings), blocked=blocked)
+    return tidied(replace(first, containers=tuple(containers), blocked=blocked, warnings=tuple(warnings)))
+
+
+def tidied(plan: BayPlan) -> BayPlan:
+    """With its repeats settled and its faults named."""
+    if len(plan.containers) > MOST_CONTAINERS:
+        raise InputError(f"the file has more than the limit of {MOST_CONTAINERS:,} containers")
+    warnings = list(plan.warnings)
+    plan = replace(plan, containers=_identify(list(plan.containers), warnings))
     return replace(plan, warnings=(*warnings, *faults(plan)))
 
 
-def _read_message(message: Message) -> BayPlan:
+def read_message(message: Message) -> BayPlan:
     header: dict[str, Any] = {}
     containers: list[Container] = []
     blocked: list[Cell] = []

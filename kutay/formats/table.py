@@ -16,9 +16,21 @@ from solvers.errors import InputError
 MOST_ROWS, MOST_COLUMNS = 200_000, 200
 HEADER_WITHIN_ROWS = 30
 MOST_UNPACKED_FACTOR = 4  # a sheet's XML is wordy, so it may pass the limit on files by this much
+CONTAINER_NAMES = (
+    *(
+        word + tail
+        for word in ("container", "cntr", "unit", "equipment")
+        for tail in ("", "no", "nr", "nbr", "number", "id")
+    ),
+    *("box", "number"),
+)
 SEPARATORS = ",;\t|"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _Rows = Iterator[tuple[int, list[str]]]
+
+
+class NoHeadingError(InputError):
+    pass
 
 
 class Record(NamedTuple):
@@ -26,17 +38,19 @@ class Record(NamedTuple):
     values: dict[str, str]  # by column; empty where the table has nothing
 
 
-def read_table(data: bytes, names: Mapping[str, Sequence[str]], needed: Sequence[str]) -> list[Record]:
-    """`names` gives each column's usual headings, the surest first, in lower case and with only letters and digits."""
-    closest: list[str] = []
+def read_table(data: bytes, names: Mapping[str, Sequence[str]], *needed: Sequence[str]) -> list[Record]:
+    """`names` gives each column's usual headings, the surest first, in lower case and with only letters and digits.
+
+    The heading must have all the columns of one of `needed`.
+    """
+    missing = list(needed[0])
     for place, rows in _readings(unpack(data, keep_office=True)):
         for _, cells in islice(rows, HEADER_WITHIN_ROWS):
             columns = _columns(cells, names)
-            if columns.keys() >= set(needed):
+            missing = min(missing, *([name for name in own if name not in columns] for own in needed), key=len)
+            if not missing:
                 return _records(place, rows, columns, cells)
-            closest = max(closest, [name for name in needed if name in columns], key=len)
-    missing = ", ".join(name for name in needed if name not in closest)
-    raise InputError(f"no heading in the first {HEADER_WITHIN_ROWS} rows has the column {missing}")
+    raise NoHeadingError(f"no heading in the first {HEADER_WITHIN_ROWS} rows has the column {', '.join(missing)}")
 
 
 def _readings(data: bytes) -> Iterator[tuple[str, _Rows]]:
@@ -58,7 +72,7 @@ def _lines(text: str, separator: str) -> _Rows:
             if cells := _cleaned(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: the text cannot be split into columns ({error})") from None
+        raise NoHeadingError(f"line {reader.line_num} cannot be split into columns ({error})") from None
 
 
 def _sheets(data: bytes) -> Iterator[tuple[str, _Rows]]:

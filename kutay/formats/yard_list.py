@@ -2,21 +2,13 @@
 
 from string import ascii_uppercase
 
-from kutay.formats.table import read_table, whole_number, write_csv
+from kutay.formats.table import CONTAINER_NAMES, read_table, whole_number, write_csv
 from kutay.formats.text import encoding_warnings
 from solvers.errors import InputError, within
 from solvers.settings import LIMITS, MOST_NAME
 from solvers.ship.bayplan import plain_number
 from solvers.yard_list import Slot, YardList
 
-CONTAINER_NAMES = (
-    *(
-        f"{word}{tail}"
-        for word in ("container", "cntr", "unit", "equipment")
-        for tail in ("", "no", "nr", "nbr", "number", "id")
-    ),
-    *("box", "number"),
-)
 NAMES = {
     "container": CONTAINER_NAMES,
     **{

@@ -134,13 +134,12 @@ class Run(Job):
     @cached_property
     def outdated(self) -> list[str]:
         """What has changed since."""
-        then = {name: getattr(self, name) for name in SOURCES}
-        then["profile"] = None if self.profile and self.profile["inferred"] else self.profile
-        changed = [SOURCES[name] for name, value in self.call.sources().items() if value != then[name]]
-        changed += ["berthing side"] * (self.call.berthing_side != self.inputs.settings.berthing_side)
         first = self
         while first.base:
             first = first.base
+        then = {name: getattr(self, name) for name in SOURCES} | {"profile": first.profile}
+        changed = [SOURCES[name] for name, value in self.call.sources().items() if value != then[name]]
+        changed += ["berthing side"] * (self.call.berthing_side != self.inputs.settings.berthing_side)
         lines = self.call.vessel.terminal.changes.filter(created_at__gt=first.created_at).values_list(
             "lines", flat=True
         )

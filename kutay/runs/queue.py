@@ -34,7 +34,7 @@ def record(call: Call, inputs: Inputs, author: Any, in_study: bool = False) -> R
 def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool) -> Run:
     """The clock and the vessel stay those of the base, since its moves go by them."""
     sources = base.call.sources() if call_as_now else {name: getattr(base, name) for name in SOURCES}
-    sources |= {"starts_at": base.starts_at, "profile": base.profile or base.schedule.plan().vessel.to_json()}
+    sources |= {"starts_at": base.starts_at, "profile": base.schedule.plan().vessel.to_json()}
     options = replace(base.inputs, seconds=seconds, changes=changes).to_json()
     run = Run.objects.create(call=base.call, base=base, options=options, author=author, **sources)
     wake_after_commit(1)

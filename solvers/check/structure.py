@@ -33,7 +33,7 @@ def check_places(plan: Plan, vessel: Vessel, boxes: Sequence[Container]) -> Iter
             yield Violation("shift", "a shift stays within one section", move)
 
 
-def check_inferred(vessel: Vessel, boxes: Sequence[Container]) -> Iterator[Violation]:
+def check_inferred_covers(vessel: Vessel, boxes: Sequence[Container]) -> Iterator[Violation]:
     """A vessel that a plan worked out for itself must not be easier to work than a real one."""
     columns = {column for box in boxes for column in box.cell.columns}
     covered = {(bay, row) for cover in vessel.covers for bay in cover.bays for row in cover.hold_rows}
@@ -48,6 +48,9 @@ def check_inferred(vessel: Vessel, boxes: Sequence[Container]) -> Iterator[Viola
     for bay, count in Counter(bay for cover in vessel.covers for bay in cover.bays).items():
         if count > MOST_COVERS_ABREAST:
             yield Violation("vessel", f"bay {bay:02} has {count} covers abreast")
+
+
+def check_inferred_sections(vessel: Vessel) -> Iterator[Violation]:
     for fore, aft in pairwise(sorted(vessel.sections, key=lambda section: min(section.bays))):
         apart_bays = (min(aft.bays) + max(aft.bays) - min(fore.bays) - max(fore.bays)) / 2
         if not 0 < aft.position - fore.position < 1 + apart_bays / 4:

@@ -1,12 +1,13 @@
 """All checks on one plan."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 
 from solvers.check.cargo import CargoReplay
 from solvers.check.cranes import check_cranes, check_durations
 from solvers.check.operating import check_operating_rules
-from solvers.check.structure import check_inferred, check_places
+from solvers.check.structure import check_inferred_covers, check_inferred_sections, check_places
 from solvers.check.violation import Violation
 from solvers.check.yard import check_yard
 from solvers.errors import InputError
@@ -35,10 +36,15 @@ def check_plan(
         if not port:
             raise InputError("with no departure plan, the port of call is needed")
         after = {name: box for name, box in before.items() if box.pod != port}
+    boxes = [*before.values(), *after.values()]
+    guesses: Iterator[Violation] = iter(())
     if vessel is None and plan.vessel.inferred:
-        broken = list(islice(check_inferred(plan.vessel, [*before.values(), *after.values()]), MOST_REPORTED))
-        if broken:
-            return broken
+        guesses = chain(check_inferred_covers(plan.vessel, boxes), check_inferred_sections(plan.vessel))
+    elif vessel and vessel.lacks_covers:
+        vessel = replace(vessel, covers=plan.vessel.covers)
+        guesses = check_inferred_covers(vessel, boxes)
+    if broken := list(islice(guesses, MOST_REPORTED)):
+        return broken
     broken = check_moves(plan, before, after, vessel or plan.vessel, free_cells=departure is None)
     if yard_list:
         broken += check_yard(plan, make_yard(yard_list, after.keys() - before.keys(), plan.settings.blocks))

@@ -26,7 +26,7 @@ from solvers.fleet.values import (
 VOLUMES = {
     "imports_teu": Value("Imports, TEU", 16_000, 0, 1e7),
     "exports_teu": Value("Exports, TEU", 16_000, 0, 1e7),
-    "lead_teu": Value("Discharged before double cycling, TEU", 2400, 0, 1e7),
+    "lead_teu": Value("Lead before double cycling, TEU", 2400, 0, 1e7),
 }
 SAMPLES, SPREADS_KEPT = 10_000, 3
 MOST_FLEETS = {False: 500_000, True: 20_000}  # per phase; with uncertain rates or not

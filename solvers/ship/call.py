@@ -1,11 +1,11 @@
 """One call of one ship: both stowages, the vessel, and the work between them."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan
-from solvers.ship.infer import infer_vessel
+from solvers.ship.infer import infer_covers, infer_vessel
 from solvers.ship.pairing import pair_plans
 from solvers.ship.settle import settle
 from solvers.ship.stow import Lifts
@@ -35,6 +35,8 @@ def make_call(
     if vessel is None:
         vessel = infer_vessel(before, after, arrival.vessel)
     else:
+        if vessel.lacks_covers and all(vessel.holds(box.cell) for box in (*before.values(), *after.values())):
+            vessel = replace(vessel, covers=infer_covers(before, after, vessel.sections))
         warnings += _misfits(vessel, before, after)
     if departure is None:
         after = settle(before, after, vessel)

@@ -64,6 +64,11 @@ class Vessel:
             if count > MOST_COVERS_PER_SECTION:
                 raise InputError(f"position {position} has more than {MOST_COVERS_PER_SECTION} covers")
 
+    @property
+    def lacks_covers(self) -> bool:
+        """A profile that says nothing of its covers, so that each call must infer them."""
+        return self.inferred and not self.covers
+
     @cached_property
     def position_of(self) -> dict[int, int]:
         """Position by bay."""

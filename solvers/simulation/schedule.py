@@ -1,12 +1,13 @@
 """Will a schedule hold? It is worked move by move, with trucks, yard cranes, random times and breakdowns.
 
-Everything keeps its planned order, and no spell in a bay starts before its planned time.
+Cranes that are in each other's way keep their planned order, and no spell in a bay starts before its planned time.
+Trucks and yard cranes serve whoever asks first.
 """
 
 import math
 from bisect import bisect_right, insort
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 from solvers.errors import check_limits
 from solvers.fleet.values import minutes
 from solvers.plan import Move, Plan
-from solvers.planning.figures import visits_of
+from solvers.planning.figures import Visit, visits_of
 from solvers.settings import Block
 
 LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
@@ -47,7 +48,9 @@ def spreads_of(values: Mapping[str, float]) -> tuple[float, ...]:
 class Rehearsal:
     def __init__(self, plan: Plan) -> None:
         self._plan, settings = plan, plan.settings
-        self._starts = {visit.moves[0]: visit.position for visit in visits_of(plan)}
+        visits = visits_of(plan)
+        self._starts = {visit.moves[0]: visit.position for visit in visits}
+        self._needs = _needs(plan, visits)
         self._drive_s = {
             block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]
         }
@@ -81,7 +84,7 @@ class Rehearsal:
         waits, free_s, at = dict.fromkeys(WAITS, 0.0), defaultdict[int, float](float), dict[int, int]()
         left_s: dict[tuple[int, int], float] = {}
         landed: dict[str | None, tuple[float, int]] = {}
-        for index, move in enumerate(plan.moves):
+        for index, move in self._in_turn(free_s):
             crane, length_s = move.crane, (move.end_s - move.start_s) * quay[index]
             start_s, trucks = free_s[crane], pools[0 if conditions.pooled else crane]
             if move in self._starts:
@@ -109,6 +112,22 @@ class Rehearsal:
                 landed[move.container] = end_s, at[crane]
             free_s[crane] = left_s[crane, at[crane]] = end_s
         return max(free_s.values(), default=0.0), waits
+
+    def _in_turn(self, free_s: Mapping[int, float]) -> Iterator[tuple[int, Move]]:
+        """Always the move of the crane that is free first, of those whose way is clear."""
+        left: dict[int, list[tuple[int, Move]]] = defaultdict(list)
+        for entry in reversed(list(enumerate(self._plan.moves))):
+            left[entry[1].crane].append(entry)
+        done: set[int] = set()
+        while options := [
+            (max(free_s[crane], move.start_s if move in self._starts else 0), index, move)
+            for crane, own in left.items()
+            for index, move in own[-1:]
+            if done.issuperset(self._needs.get(index, ()))
+        ]:
+            _, index, move = min(options)
+            done.add(index)
+            yield left[move.crane].pop()
 
     def _clear_s(self, move: Move, position: int, left_s: Mapping[tuple[int, int], float]) -> float:
         settings = self._plan.settings
@@ -139,6 +158,22 @@ class Rehearsal:
         waits["trucks" if truck_s > ready_s else "the yard"] += start_s - due_s
         insort(trucks, start_s + settings.landing_s)
         return start_s
+
+
+def _needs(plan: Plan, visits: Sequence[Visit]) -> dict[int, list[int]]:
+    """By index of a move: the moves that must be made first, to clear its way or to land its box."""
+    index_of = {move: index for index, move in enumerate(plan.moves)}
+    needs: dict[int, list[int]] = defaultdict(list)
+    for count, visit in enumerate(visits):
+        in_the_way = (v for v in visits[:count] if plan.settings.gap(visit.crane, visit.position, v.crane, v.position))
+        needs[index_of[visit.moves[0]]] += [index_of[other.moves[-1]] for other in in_the_way]
+    landed = {}
+    for index, move in enumerate(plan.moves):
+        if move.kind == "discharge":
+            landed[move.container] = index
+        elif move.kind == "load" and move.container in landed:
+            needs[index].append(landed[move.container])
+    return needs
 
 
 def _take(trucks: list[float], needed_s: float) -> float:

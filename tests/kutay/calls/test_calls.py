@@ -83,3 +83,18 @@ def test_a_call_is_deleted_only_when_confirmed(planner, call, run):
     assert Call.objects.exists()
     planner.post(f"/calls/{call.pk}/delete/")
     assert not any(model.objects.exists() for model in (Call, Revision, Schedule))
+
+
+@pytest.mark.parametrize("kind", ["edi", "csv", "xlsx"])
+def test_an_exported_plan_can_be_uploaded_again(planner, call, kind):
+    data = planner.get(f"/files/{call.departure_id}/plan.{kind}").getvalue()
+    planner.post(f"/calls/{call.pk}/files/", {**CALL_FORM, "departure": upload("plan", data)})
+    assert Call.objects.get().departure != call.departure
+    assert Call.objects.get().stowage().work == call.stowage().work
+
+
+def test_a_movins_is_stored_as_the_departure_plan_that_it_makes(planner, call):
+    data = b"UNH+1+MOVINS:D:95B'LOC+5+TRMER'HAN+LOA'LOC+147+0020198::5'EQD+CN+NEW'UNT+6+1'"
+    planner.post(f"/calls/{call.pk}/files/", {**CALL_FORM, "departure": upload("movins.edi", data)})
+    work = Call.objects.get().stowage().work
+    assert (work.exports, work.imports) == ({"NEW"}, call.stowage().work.imports)

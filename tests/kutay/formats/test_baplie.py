@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kutay.formats.baplie import read_baplie
+from kutay.formats.bay_plan import read_bay_plan
 from solvers.errors import InputError
 from solvers.generate.realistic import realistic_call
 from solvers.ship.bayplan import BayPlan
@@ -37,7 +37,7 @@ EXPECTED = [
 
 
 def found(data):
-    plan = read_baplie(data if isinstance(data, bytes) else data.encode())
+    plan = read_bay_plan(data if isinstance(data, bytes) else data.encode())
     return [(b.number, str(b.cell), b.length_ft, b.weight_kg, b.pol, b.pod, b.full) for b in plan.containers]
 
 
@@ -84,7 +84,7 @@ SAME = {
 def test_a_plan_reads_the_same_however_it_was_saved(name):
     data = SAME[name] if isinstance(SAME[name], bytes) else SAME[name].encode()
     assert found(data) == EXPECTED
-    assert (read_baplie(data).vessel, read_baplie(data).voyage) == ("KÖRFEZ", "7N")
+    assert (read_bay_plan(data).vessel, read_bay_plan(data).voyage) == ("KÖRFEZ", "7N")
 
 
 @pytest.mark.parametrize(
@@ -108,17 +108,17 @@ def test_a_plan_reads_the_same_however_it_was_saved(name):
 )
 def test_a_bad_file_is_refused_with_the_cause(data, words):
     with pytest.raises(InputError, match=words):
-        read_baplie(data)
+        read_bay_plan(data)
 
 
 def test_what_the_file_does_not_say_is_none_and_a_stand_in_name_is_stable():
     text = version_2("LOC+147+0020182::5", "EQD+CN")
     assert found(text) == [(None, "0020182", None, None, None, None, None)]
-    assert list(read_baplie(text.encode()).lifts()) == list(read_baplie(text.encode("utf-16")).lifts())
+    assert list(read_bay_plan(text.encode()).lifts()) == list(read_bay_plan(text.encode("utf-16")).lifts())
 
 
 def test_a_bundle_is_one_lift_and_a_blocked_cell_none():
-    plan = read_baplie(version_2(*FORTY, "EQA+CN+TEST0000038", "LOC+147+0060388::5").encode())
+    plan = read_bay_plan(version_2(*FORTY, "EQA+CN+TEST0000038", "LOC+147+0060388::5").encode())
     assert (len(plan.containers), len(plan.lifts()), len(plan.blocked)) == (2, 1, 1)
 
 
@@ -126,7 +126,7 @@ def test_what_is_written_reads_back_the_same():
     special = box("X1", "0980182", type="42P1", temperature_c=-18.5, dangerous=("3/1203",), oversize_cm=(("top", 40),))
     plan = realistic_call(300)[0]
     plan = replace(plan, containers=(*plan.containers, special), vessel="A+B: 'C'?")
-    again = read_baplie(edi(plan))
+    again = read_bay_plan(edi(plan))
     assert (again.vessel, set(again.containers)) == (plan.vessel, set(plan.containers))
     assert BayPlan.from_json(again.to_json()) == again
 

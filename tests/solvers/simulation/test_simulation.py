@@ -89,4 +89,5 @@ def test_too_few_trucks_and_breakdowns_are_named_as_the_cause():
     broken = will_it_hold(plan, Conditions(40, hours_between_breakdowns=1), 20, 0)
     work_h = sum(move.end_s - move.start_s for move in plan.moves) / 3600
     assert broken["waits_s"]["repairs"] == pytest.approx(work_h * 1800, rel=0.25)
+    assert broken["waits_s"]["the yard"] < 0.1 * broken["waits_s"]["repairs"]
     assert plan.makespan_s < broken["median_s"] < broken["ninetieth_s"]
