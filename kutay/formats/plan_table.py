@@ -45,6 +45,7 @@ FULL = {
     **dict.fromkeys(("e", "empty", "mt", "mty", "false", "no"), False),
 }
 MOST_TONNES = 100  # no container weighs more, nor any so few kilograms
+_WITH_UNIT = re.compile(r"(\d) ?(kg|t)s?$")
 _THOUSANDS = re.compile(r"\d{1,3}([., '])\d{3}([.,]\d+)?")
 
 
@@ -91,11 +92,11 @@ def _weights_kg(records: Sequence[Record]) -> list[int | None]:
     column = next((name for name in ("kg", "tonnes", "weight") if records and name in records[0].values), "")
     amounts: list[tuple[float, bool] | None] = []  # with whether it is surely in kilograms
     for place, values in records:
-        text = values.get(column, "")
+        text, unit = _WITH_UNIT.sub(r"\1|\2", values.get(column, "").lower()).partition("|")[::2]
         if grouped := _THOUSANDS.fullmatch(text):
             amounts.append((float(text.replace(grouped[1], "", 1).replace(",", ".")), True))
         elif re.fullmatch(r"\d{1,7}([.,]\d*)?([eE]\+?0?\d)?", text):
-            amounts.append((float(text.replace(",", ".")), False))
+            amounts.append((float(text.replace(",", ".")) * (1000 if unit == "t" else 1), bool(unit)))
         elif text.strip("-–"):
             raise InputError(f"{place}: the weight must be a number, not {text!r:.30}")
         else:

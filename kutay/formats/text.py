@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import json
+import unicodedata
 import zipfile
 import zlib
 from typing import Any
@@ -72,7 +73,7 @@ def read_text(data: bytes) -> str:
     text = _decode(data).replace("\ufeff", "").replace("\x1a", "").replace("\0", "")
     if not text.strip():
         raise InputError("the file is empty")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _decode(data: bytes) -> str:

@@ -47,6 +47,7 @@ def test_a_movins_is_no_arrival_plan_and_must_be_for_the_ship():
         "container,cell,weight kg,pod\nA1,0020482,12500,TRMER\nB2,0110002,3900,\n",
         "LUNA stowage\n\nUnit No;Position;VGM (t);POD\na1;20482;12,5;trmer\n;;;\nB2;11-00-02;3,9;\n",
         "Bay\tRow\tTier\tContainer\tWeight\tDischarge port\n2\t4\t82\tA1\t12.5\tTRMER\n11\t0\t2\tB2\t3.900\n",
+        "cell,container,weight,pod\n20482,A1,12.5 t,TRMER\n110002,B2,3900 KG,\n",
         'cell,container,weight,pod\n20482.0,A1,"12,500",TRMER\n110002,B2,3900,\n',
     ],
 )
