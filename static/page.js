@@ -26,5 +26,5 @@ for (const select of document.querySelectorAll("select[data-submit]")) select.ad
 for (const button of document.querySelectorAll("[data-print]")) button.addEventListener("click", () => print());
 // What scrolls must be within reach of the keyboard.
 for (const box of document.querySelectorAll(".scroll, .card, .note ul")) {
-  if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+  if (box.matches(".scroll") || box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
 }
