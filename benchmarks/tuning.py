@@ -49,7 +49,7 @@ def ratios(method: str, bays: int, seeds: range, tuning: dict[str, Any]) -> np.n
         tasks = [Task(bay, np.full((2, 1), time)) for bay, time in enumerate(minutes, 1)]
         problem = SplitProblem(tasks, [Gantry(start=1), Gantry(start=bays)], travel=1, safety_bays=1)
         pieces = solve_split(problem, method, Search(None, seed, GENERATIONS), Tuning(replications=1, **tuning))
-        found.append(makespan(pieces) / split_bound(problem).value)
+        found.append(makespan(pieces) / split_bound(problem))
     return np.array(found)
 
 

@@ -38,7 +38,7 @@ MANY_TASKS = 45  # the fewer there are, the likelier that a crane gains by turni
 
 def share_sections(problem: SplitProblem, search: Search) -> list[Piece]:
     """For a call, where a crane may leave a section after any cycle."""
-    bound = split_bound(problem).value
+    bound = split_bound(problem)
     return _anneal(problem, sweeps(problem, bound), bound, SHARED, 2, problem.travel / 4, search)
 
 
@@ -55,7 +55,7 @@ def variants(
 ) -> Iterator[list[Piece]]:
     """Other good splits of a call: a sweep each way, and then the current one shaken and cooled again."""
     step = _mean_step(problem)
-    yield from sweeps(problem, split_bound(problem).value)
+    yield from sweeps(problem, split_bound(problem))
     for _ in search.rounds(stage, share):
         chain, hot = Annealer(problem.tables, current()), step * 10 ** search.random.uniform(0, 2)
         chain.run(Heat(hot, hot, 2 * step, 0), SHAKING_TRIALS, search.draw_seed())

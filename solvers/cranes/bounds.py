@@ -2,30 +2,19 @@
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.cranes.problem import SplitProblem
 
 
-class Bound(NamedTuple):
-    shared: float  # all work and unavoidable travel, spread evenly over the cranes
-    crowded: float  # the heaviest neighbouring positions, which only one crane can work at a time
-    crowded_positions: tuple[int, ...]
-
-    @property
-    def value(self) -> float:
-        return max(self.shared, self.crowded)
-
-
-def split_bound(problem: SplitProblem) -> Bound:
+def split_bound(problem: SplitProblem) -> float:
     least_work: dict[int, float] = defaultdict(float)
     for task in problem.tasks:
         least_work[task.position] += float(task.times.min(axis=0).sum())
     positions = sorted(least_work)
     if not positions:
-        return Bound(0, 0, ())
+        return 0
     # By its own start alone: whether an idle crane holds up others is left open.
     arrives = np.array(
         [
@@ -38,12 +27,11 @@ def split_bound(problem: SplitProblem) -> Bound:
     arrives[np.isinf(problem.tables.earliest[:, [task_at[at] for at in positions]])] = np.inf
     times = np.array([least_work[at] for at in positions])
     places = np.array(positions)
-    crowded, crowded_positions = 0.0, tuple(positions[:1])
+    crowded = 0.0  # the heaviest neighbouring positions, which only one crane can work at a time
     for first, at in enumerate(positions):
         for end in range(first + 1, int(np.searchsorted(places, at + problem.safety_bays, side="right")) + 1):
             time = arrives[:, first:end].min() + times[first:end].sum() + (end - first - 1) * problem.travel
-            if time > crowded:
-                crowded, crowded_positions = float(time), tuple(positions[first:end])
+            crowded = max(crowded, float(time))
     # Where reach is limited, a stretch at either end of the ship may be left to a few cranes.
     limited = np.isinf(arrives).any()
     stretches = [
@@ -55,7 +43,7 @@ def split_bound(problem: SplitProblem) -> Bound:
     off = problem.tables.off
     while (longer := float(times.sum() + np.diff(np.minimum(off, shared)).sum()) / len(off)) > shared + 0.01:
         shared = longer
-    return Bound(shared, crowded, crowded_positions)
+    return max(shared, crowded)
 
 
 def in_whole_units(problem: SplitProblem) -> bool:
@@ -66,7 +54,7 @@ def in_whole_units(problem: SplitProblem) -> bool:
 
 def whole_bound(problem: SplitProblem) -> float:
     """Where every time is a whole number, so is the best makespan."""
-    bound = split_bound(problem).value
+    bound = split_bound(problem)
     return math.ceil(bound - 1e-6) if in_whole_units(problem) else bound
 
 

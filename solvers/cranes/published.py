@@ -69,7 +69,7 @@ class Tuning:
 
 def split_as_published(problem: SplitProblem, method: str, search: Search, tuning: Tuning) -> list[Piece]:
     whole_tasks = problem.indivisible()
-    target, size = split_bound(whole_tasks).value, len(whole_tasks.tasks)
+    target, size = split_bound(whole_tasks), len(whole_tasks.tasks)
     if method == "classical":
         pieces = classical(whole_tasks)
         search.record(makespan(pieces))

@@ -125,4 +125,4 @@ def qcdc(task: Task, yard: Yard | None = None) -> Solution:
 
 
 def _sweep(sequenced: Sequenced[Settled]) -> list[Piece]:
-    return sweeps(sequenced.problem, split_bound(sequenced.problem).value)[0]
+    return sweeps(sequenced.problem, split_bound(sequenced.problem))[0]

@@ -85,7 +85,7 @@ def _lower_bound_s(works: Sequence[SectionWork], settings: Settings) -> float:
     least_s = zip(works, section_bounds_s(works, settings), strict=True)
     tasks = [Task(work.section.position, np.full((len(settings.cranes), 1), time_s)) for work, time_s in least_s]
     bound = split_bound(SplitProblem(tasks, gantries_of(settings), settings.travel_s, settings.safety_bays))
-    return math.floor(bound.value * 10 + 1e-6) / 10
+    return math.floor(bound * 10 + 1e-6) / 10
 
 
 def _require_upright(call: Call, settings: Settings, moves: Sequence[Move], limit_t_m: float) -> None:
