@@ -78,8 +78,10 @@ def _until(page: Page, selector: str) -> None:
 def _measure(page: Page, call: Path) -> dict[str, float]:
     page.goto("/calls/new/")
     started = time.perf_counter()
-    for name in ("arrival", "departure"):
-        page.set_input_files(f"[name={name}]", call / f"{name}.edi")
+    page.set_input_files("[name=files]", [call / "arrival.edi", call / "departure.edi"])
+    _until(page, "[data-ready]")
+    if page.locator("[name=separate]").count():
+        page.check("[name=separate]")
     page.click("button.primary")
     urls = {"call": page.url}
     page.click("text=Go to scheduling")

@@ -17,15 +17,16 @@ from kutay.cli.main import main
 SIZES_TEU = (2400, 24_000)
 # A small go-between: a child's peak memory starts at that of the process that made it.
 _MEASURE = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "import resource, subprocess, sys; ran = subprocess.run(sys.argv[2:], capture_output=True); "
+    "assert ran.returncode == int(sys.argv[1]), ran.stderr; "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 
 
-def measured(command: list[str]) -> tuple[float, float]:
+def measured(command: list[str], status: int = 0) -> tuple[float, float]:
     """Seconds, and peak megabytes on Linux."""
     started = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", _MEASURE, *command])
+    kilobytes = subprocess.check_output([sys.executable, "-c", _MEASURE, str(status), *command])
     return time.perf_counter() - started, int(kilobytes) / 1024
 
 

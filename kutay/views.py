@@ -24,7 +24,7 @@ def home(request: HttpRequest) -> HttpResponse:
     page = Paginator(calls, CALLS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
-        "rows": [(call, call.runs.latest_schedule()) for call in page],
+        "rows": list(zip(page, Run.objects.latest_schedules(page), strict=True)),
         "search": text,
         "active": Run.objects.filter(status__in=ACTIVE, call__in=calls).select_related("call__vessel")[:10],
         "has_terminal": terminals_of(request.user, Role.PLANNER).exists(),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from solvers.errors import InputError, choice, listed, member, number, whole, within
@@ -106,6 +106,9 @@ class Plan:
             vessel = Vessel.from_json(vessel_data, inferred=True)
         with within("settings"):
             settings = Settings.from_json(settings_data)
+        # A plan is held only to the special times that it states.
+        unstated: dict[str, Any] = dict.fromkeys({"out_of_gauge_s", "break_bulk_s"} - settings_data.keys(), 0)
+        settings = replace(settings, **unstated)
         moves = []
         for index, item in enumerate(listed(data, "moves"), 1):
             try:

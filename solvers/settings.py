@@ -30,6 +30,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "single_s": (10, 1800),
     "dual_s": (10, 3600),
     "shift_s": (10, 1800),
+    "out_of_gauge_s": (0, 14_400),
+    "break_bulk_s": (0, 14_400),
     "row_pitch_m": (2, 4),
     "box_height_m": (2, 4),
     "high_cube_height_m": (2, 4),
@@ -166,6 +168,9 @@ class Settings:
     rehandle_s: float = 60
     truck_m_per_min: float = 250
     yard_lead_s: float = 900  # how long before it is due a box may reach the quay
+    # The least that such a lift takes, under either timing
+    out_of_gauge_s: float = 300
+    break_bulk_s: float = 900
 
     def __post_init__(self) -> None:
         check_crane_count(len(self.cranes))

@@ -39,6 +39,18 @@ class YardList:
     slots: dict[str, Slot]  # by container
     warnings: tuple[str, ...] = ()
 
+    def without(self, gone: Collection[str]) -> YardList:
+        """What stood on a box that has gone is taken to have come down in its stack."""
+        tiers_gone = defaultdict(list)
+        for slot in (slot for name, slot in self.slots.items() if name in gone):
+            tiers_gone[slot[:3]].append(slot.tier)
+        slots = {
+            name: slot._replace(tier=slot.tier - sum(tier < slot.tier for tier in tiers_gone.get(slot[:3], ())))
+            for name, slot in self.slots.items()
+            if name not in gone
+        }
+        return YardList(slots, self.warnings)
+
     def to_json(self) -> dict[str, Any]:
         containers = [{"number": name, **slot._asdict()} for name, slot in self.slots.items()]
         return {"format": FORMAT, "warnings": list(self.warnings), "containers": containers}

@@ -48,14 +48,19 @@ def add_terminal(page, name):
     expect(page.get_by_role("cell", name=CRANE)).to_be_visible()
 
 
+def drop(page, *files):
+    page.wait_for_load_state()
+    chosen = [{"name": file.name, "mimeType": "text/plain", "buffer": file.read()} for file in files]
+    page.set_input_files("[name=files]", chosen)
+
+
 def upload_call(page, terminal):
     follow(page, "Calls")
     follow(page, "New call")
     page.get_by_label("Terminal").select_option(label=terminal)
     page.get_by_label("Work starts").fill("2026-03-02T06:00")
-    for field, file in call_files(SHIP, teu=900, yard=True).items():
-        page.set_input_files(f"[name={field}]", {"name": file.name, "mimeType": "text/plain", "buffer": file.read()})
-    press(page, "Upload")
+    drop(page, *call_files(SHIP, teu=900, yard=True).values())
+    press(page, "Save")
     expect(page.locator("h1")).to_contain_text(SHIP)
 
 

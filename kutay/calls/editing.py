@@ -32,6 +32,10 @@ class ConflictError(Exception):
         super().__init__(revisions, cells)
         self.revisions, self.cells = revisions, cells
 
+    @property
+    def by(self) -> str:
+        return " and ".join(sorted({str(revision.author or "Someone") for revision in self.revisions})) or "Someone"
+
 
 def plans_of(call: Call) -> Plans:
     """A call that only discharges is edited from the departure that Kutay worked out."""
@@ -69,7 +73,7 @@ def for_editor(call: Call) -> dict[str, Any]:
         "sections": sections,
         "firstDeckTier": FIRST_DECK_TIER,
         "port": call.port or call.vessel.terminal.port,
-        "versions": [call.arrival_id, call.departure_id],
+        "versions": call.versions,
         "plans": {
             side: [
                 [str(b.cell), b.name, b.type, b.weight_kg, b.pol, b.pod, _marks(b)]
@@ -137,6 +141,13 @@ def findings(plans: Plans, vessel: Vessel) -> dict[str, Any]:
     }
 
 
+def check_edit(call: Call, versions: Any, changes: Any) -> dict[str, Any]:
+    """The findings on the revisions that the planner sees. `call` is not to be saved afterwards."""
+    for revision in known_revisions(call, versions):
+        setattr(call, revision.role, revision)
+    return findings(edited(plans_of(call), changes), call.stowage().vessel)
+
+
 @lru_cache(maxsize=256)
 def _faults(boxes: tuple[Container, ...]) -> list[tuple[Cell, str]]:
     """By section, so that an edit costs only its own."""
@@ -149,7 +160,7 @@ def save_edit(call_id: int, versions: Any, changes: Any, author: Any) -> Call:
     call = Call.objects.select_for_update().get(pk=call_id)
     current = plans_of(call)
     plans = edited(current, changes)
-    if versions != [call.arrival_id, call.departure_id]:
+    if versions != call.versions:
         raise _conflict(call, versions, changes)
     for side, plan in plans.items():
         for cell, text in repeated_numbers(plan):

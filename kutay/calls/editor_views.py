@@ -1,22 +1,20 @@
 """The bay-plan editor, revisions, and calls drawn from nothing."""
 
 import json
-from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from kutay.calls.editing import ConflictError, edited, findings, for_editor, known_revisions, plans_of, save_edit
-from kutay.calls.models import ROLES, Revision
+from kutay.calls.editing import ConflictError, check_edit, for_editor, save_edit
+from kutay.calls.models import KINDS, Revision
+from kutay.calls.uploads import restore
 from kutay.calls.vessel_forms import BlankCallForm
 from kutay.calls.views import get_call, posted
 from kutay.terminals.access import require
 from kutay.terminals.models import Role
 from solvers.errors import InputError, member
-from solvers.ship.call import make_call
 from solvers.ship.differences import differences
 
 
@@ -47,18 +45,14 @@ def edit(request: HttpRequest, pk: int, save: bool) -> JsonResponse:
     try:
         body = json.loads(request.body)
         if not save:
-            for revision in known_revisions(call, member(body, "versions")):  # what the planner sees
-                setattr(call, revision.role, revision)
-            return JsonResponse(findings(edited(plans_of(call), member(body, "changes")), call.stowage().vessel))
+            return JsonResponse(check_edit(call, member(body, "versions"), member(body, "changes")))
         saved = save_edit(pk, member(body, "versions"), member(body, "changes"), request.user)
     except ConflictError as conflict:
-        names = sorted({str(revision.author or "Someone") for revision in conflict.revisions}) or ["Someone"]
         call.refresh_from_db()
-        versions = [call.arrival_id, call.departure_id]
-        return JsonResponse({"by": " and ".join(names), "cells": conflict.cells, "versions": versions}, status=409)
+        return JsonResponse({"by": conflict.by, "cells": conflict.cells, "versions": call.versions}, status=409)
     except (ValueError, RecursionError) as error:
         return JsonResponse({"error": str(error)}, status=400)
-    return JsonResponse({"versions": [saved.arrival_id, saved.departure_id]})
+    return JsonResponse({"versions": saved.versions})
 
 
 def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -66,7 +60,7 @@ def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
     revision = get_object_or_404(Revision, pk=pk)
     call = get_call(request, revision.call_id)
     if request.method == "POST":
-        return _restore(request, call, revision)
+        return _restore(request, revision)
     others = (
         call.revisions.filter(role=revision.role).exclude(pk=pk).defer("original", "packed").select_related("author")
     )
@@ -83,18 +77,11 @@ def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-@transaction.atomic
-def _restore(request: HttpRequest, call: Any, revision: Revision) -> HttpResponse:
-    url, number = revision.get_absolute_url(), revision.pk
-    revision.pk, revision.author_id, revision._state.adding = None, request.user.pk, True
-    revision.save()
-    setattr(call, revision.role, revision)
+def _restore(request: HttpRequest, revision: Revision) -> HttpResponse:
     try:
-        make_call(call.arrival.bay_plan(), call.departure and call.departure.bay_plan(), call.port or None)
+        copy = restore(revision, request.user)
     except InputError as error:
-        transaction.set_rollback(True)
-        messages.error(request, f"Revision {number} cannot be restored: {error}")
-        return redirect(url)
-    call.save(update_fields=[revision.role])
-    messages.success(request, f"{ROLES[revision.role]}: revision {number} is restored, as revision {revision.pk}.")
-    return redirect("call-edit", call.pk)
+        messages.error(request, f"Revision {revision.pk} cannot be restored: {error}")
+        return redirect(revision)
+    messages.success(request, f"{KINDS[copy.role]}: revision {revision.pk} is restored, as revision {copy.pk}.")
+    return redirect("call-edit", copy.call_id)

@@ -1,14 +1,19 @@
+from collections import Counter
 from datetime import datetime, timedelta, tzinfo
+from functools import cached_property, partial
 from pathlib import PurePath
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.db import transaction
 from django.utils import timezone
 
-from kutay.calls.models import ROLES, SIDES, Call, Vessel
-from kutay.calls.uploads import ReadFileField, add_revision
+from kutay.calls.editing import ConflictError
+from kutay.calls.intake import PLAN_ROLES, DropField, Dropped, assign_roles, known_call
+from kutay.calls.models import KINDS, LISTS, ROLES, SIDES, Call, Vessel
+from kutay.calls.uploads import ReadFileField, Upload, add_revision, content_after, what_changed
 from kutay.formats.bay_plan import departure_of, read_bay_plan, read_plan_or_instructions
+from kutay.formats.plan_table import WEIGHT_UNITS
 from kutay.formats.profile import read_vessel
 from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.access import terminals_of
@@ -16,9 +21,11 @@ from kutay.terminals.models import Role
 from solvers.errors import InputError
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan, same_ship, ship_key
+from solvers.ship.call import Call as Stowage
 from solvers.ship.call import make_call
 
-OPTIONAL = ("departure", "yard")
+OPTIONAL = ("departure", "yard", *LISTS)
+DETAILS = ("starts_at", "berthing_side", "port", "voyage")
 YEARS = range(2000, 2200)
 
 
@@ -39,126 +46,189 @@ class LocalTimeField(forms.DateTimeField):
 
 
 class CallForm(forms.Form):
-    """Makes a call, or changes one. Nothing is saved unless the files fit together."""
+    """Makes a call, or changes one. Nothing is saved unless the files fit together.
 
-    arrival = ReadFileField(read_bay_plan, label="Arrival bay plan", help_text="BAPLIE, CSV or Excel, zipped or not.")
-    departure = ReadFileField(
-        read_plan_or_instructions,
-        label="Departure bay plan",
-        required=False,
-        help_text="Or a MOVINS. Without it, only the discharge is planned.",
-    )
+    Files come dropped together in `files`, or each in the field of its role.
+    """
+
+    files = DropField(required=False)  # type: ignore[assignment]
+    weights = forms.ChoiceField(label="The weights are in", choices={"": "Choose", **WEIGHT_UNITS}, required=False)
+    separate = forms.BooleanField(label="Make a separate call instead", required=False)
+    arrival = ReadFileField(read_bay_plan, required=False)
+    departure = ReadFileField(read_plan_or_instructions, required=False)
+    profile = ReadFileField(read_vessel, required=False)
+    yard = ReadFileField(read_yard_list, required=False)
     no_departure = forms.BooleanField(label="Set the departure plan aside, and plan only the discharge", required=False)
-    profile = ReadFileField(
-        read_vessel,
-        label="Vessel profile",
-        required=False,
-        help_text="Sections and covers, as STAF or JSON; kept for the ship's next call. Without it they are inferred.",
-    )
-    yard = ReadFileField(
-        read_yard_list,
-        label="Yard list",
-        required=False,
-        help_text="CSV or Excel: container, block, bay, row and tier.",
-    )
     no_yard = forms.BooleanField(label="Set the yard list aside", required=False)
+    no_coprar = forms.BooleanField(label="Set the COPRAR aside", required=False)
+    no_coarri = forms.BooleanField(label="Set the COARRI aside", required=False)
     terminal: forms.ModelChoiceField = forms.ModelChoiceField(None, empty_label=None)
     starts_at = LocalTimeField(label="Work starts", required=False, help_text="Terminal time. Empty: the next hour.")
-    berthing_side = forms.ChoiceField(choices=SIDES)
+    berthing_side = forms.ChoiceField(choices=SIDES, required=False)
     port = forms.CharField(label="Port code", max_length=10, required=False, help_text="Empty: taken from the plans.")
     voyage = forms.CharField(max_length=30, required=False, help_text="Empty: taken from the plans.")
 
     def __init__(self, *args: Any, user: Any, call: Call | None = None) -> None:
         super().__init__(*args)
-        field: Any = self.fields["terminal"]
-        field.queryset = terminals_of(user, Role.PLANNER)
-        self.call = call or Call()
+        fields: dict[str, Any] = self.fields
+        fields["terminal"].queryset = terminals_of(user, Role.PLANNER)
+        fields["files"].weights = weights = self.data.get("weights") or None
+        for role in PLAN_ROLES:
+            fields[role].reader = partial(fields[role].reader, weights=weights)
+        self.call, self.known = call or Call(), cast(Call | None, None)
+        self.stowage: Stowage | None = None
+        self.uploads: list[tuple[str, Upload]] = []
         for role in OPTIONAL:
             if getattr(self.call, f"{role}_id") is None:
-                del self.fields[f"no_{role}"]
+                del fields[f"no_{role}"]
         if call is not None:
-            del self.fields["terminal"]
-            self.fields["arrival"].required = False
+            del fields["terminal"]
             self.initial = {name: getattr(call, name) for name in ("berthing_side", "port", "voyage")}
             self.initial["starts_at"] = call.clock(0).replace(tzinfo=None)
-            for role in ROLES:
-                if current := getattr(call, role):
-                    self.fields[role].help_text = f"Now {current.file_name}. Choose a file only to replace it."
+
+    def details(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("terminal", *DETAILS) if name in self.fields]
+
+    def set_aside(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.fields if name.startswith("no_")]
+
+    @property
+    def dropped(self) -> list[Dropped]:
+        return getattr(self, "cleaned_data", {}).get("files", [])
+
+    def asks_weights(self) -> bool:
+        return bool(self.data.get("weights")) or any(each.asks_weights for each in self.dropped)
+
+    def other_errors(self) -> list[str]:
+        """Those that belong to no one of the dropped files."""
+        errors = (error for own in self.errors.as_data().values() for error in own if error.code != "file")
+        return [text for error in errors for text in error.messages]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
+        for each in (each for each in self.dropped if each.error):
+            self.add_error(None, forms.ValidationError(f"{each.name}: {each.error}", code="file"))
+        if "terminal" in data:
+            self.known = known_call(self.dropped, data["terminal"])
+            self.call = self.known if self.known and not data["separate"] else self.call
+        assign_roles(self.dropped, _all_of(self.data, "roles"), self.call)
         if self.errors:
             return data
-        for role in OPTIONAL:
-            if data[role] and data.get(f"no_{role}"):
-                raise forms.ValidationError(f"Either replace {getattr(self.call, role)} or set it aside, not both.")
-        self._apply_instructions()
-        arrival, departure = (
-            self._bay_plan("arrival"),
-            None if data.get("no_departure") else self._bay_plan("departure"),
-        )
-        assert arrival
-        self.vessel = self._vessel(arrival, departure)
-        if data["profile"]:
-            self.vessel.profile = data["profile"].content.to_json()
-        data["port"] = data["port"].upper()
-        if not data["port"] and departure is None:
-            own = self.vessel.terminal.port
-            data["port"] = (own if own in dict(arrival.discharge_ports()) else arrival.likely_port() or "")[:10]
-        data["voyage"] = data["voyage"] or (arrival.voyage or "")[:30]
+        self._seen = self.call.versions
+        self._gather()
+        arrival = self._bay_plan("arrival")
+        if arrival is None:
+            raise forms.ValidationError(
+                "A new call needs its arrival bay plan. Other files go with it, or under its Files tab."
+            )
+        self.vessel = self._vessel(arrival)
+        self._settle_details(arrival)
         try:
-            profile = self.vessel.profile and ship_vessel.Vessel.from_json(self.vessel.profile)
-            make_call(arrival, departure, data["port"] or None, profile)
+            self._fit_together(arrival)
         except InputError as error:
-            files = ", ".join(data[name].name for name in ("arrival", "departure", "profile") if data[name])
-            raise forms.ValidationError(f"{files or 'This call'}: {error}") from None
+            names = dict.fromkeys(upload.name for role, upload in self.uploads if role != "yard")
+            raise forms.ValidationError(f"{', '.join(names) or 'This call'}: {error}") from None
         return data
 
-    def _apply_instructions(self) -> None:
-        """A MOVINS is stored as the departure plan that it makes of the arrival plan."""
-        upload, arrival = self.cleaned_data["departure"], self._bay_plan("arrival")
-        if upload and arrival:
-            try:
-                departure = departure_of(upload.content, arrival, self.cleaned_data["port"].upper() or None)
-            except InputError as error:
-                raise forms.ValidationError({"departure": f"{upload.name}: {error}"}) from None
-            self.cleaned_data["departure"] = upload._replace(content=departure)
+    def _gather(self) -> None:
+        data = self.cleaned_data
+        self.uploads = [(role, data[role]) for role in (*ROLES, "profile") if data[role]]
+        self.uploads += [pair for each in self.dropped for pair in each.uploads()]
+        for role, title in {**ROLES, "profile": "Vessel profile"}.items():
+            if len(names := [upload.name for own, upload in self.uploads if own == role]) > 1:
+                raise forms.ValidationError(f"{title}: a call has one, but there are {' and '.join(names)}.")
+        for role, _ in self.uploads:
+            if data.get(f"no_{role}"):
+                raise forms.ValidationError(f"Either replace {getattr(self.call, role)} or set it aside, not both.")
 
-    def _bay_plan(self, role: str) -> BayPlan | None:
-        upload, stored = self.cleaned_data[role], getattr(self.call, role)
+    def _bay_plan(self, role: str) -> Any:
+        upload, stored = dict(self.uploads).get(role), getattr(self.call, role)
+        if self.cleaned_data.get(f"no_{role}"):
+            return None
         return upload.content if upload else stored and stored.bay_plan()
 
-    def _vessel(self, arrival: BayPlan, departure: BayPlan | None) -> Vessel:
+    def _vessel(self, arrival: BayPlan) -> Vessel:
         if self.call.arrival:
             if not same_ship(arrival, self.call.arrival.bay_plan()):
                 other = arrival.vessel or arrival.vessel_id
                 raise forms.ValidationError(f"This is a call of {self.call.vessel}, but the new plan is for {other}.")
             return self.call.vessel
-        stem = PurePath(self.cleaned_data["arrival"].name).stem
-        name = (arrival.vessel or (departure and departure.vessel) or arrival.vessel_id or stem)[:100]
+        stem, departure = PurePath(dict(self.uploads)["arrival"].name).stem, self._bay_plan("departure")
+        name = (arrival.vessel or getattr(departure, "vessel", None) or arrival.vessel_id or stem)[:100]
         known = {"terminal": self.cleaned_data["terminal"], "key": (ship_key(name) or name)[:100]}
         return Vessel.objects.filter(**known).first() or Vessel(name=name, **known)
 
+    def _settle_details(self, arrival: BayPlan) -> None:
+        """A call keeps what was not sent, and one that the files led to keeps also what was left empty."""
+        data, call, terminal = self.cleaned_data, self.call, self.vessel.terminal
+        data["starts_at"] = data["starts_at"] and data["starts_at"].replace(tzinfo=terminal.zone)
+        for name in DETAILS if call.pk else ():
+            if name not in self.data or (call is self.known and (not data[name] or name == "berthing_side")):
+                data[name] = getattr(call, name)
+        data["starts_at"] = data["starts_at"] or next_hour(terminal.zone)
+        data["berthing_side"] = data["berthing_side"] or call.berthing_side
+        data["voyage"] = data["voyage"] or (arrival.voyage or "")[:30]
+        data["port"] = data["port"].upper()
+        own = next((code for code in terminal.port_codes if code in dict(arrival.discharge_ports())), "")
+        if not data["port"] and not isinstance(self._bay_plan("departure"), BayPlan):
+            guess = None if self._bay_plan("departure") else arrival.likely_port()  # a MOVINS names its own
+            data["port"] = (own or guess or "")[:10]
+        self._ports = terminal.with_aliases(data["port"])
+
+    def _fit_together(self, arrival: BayPlan) -> None:
+        for index, (role, upload) in enumerate(self.uploads):
+            if role == "departure":  # a MOVINS is stored as the departure plan that it makes of the arrival plan
+                self.uploads[index] = role, upload._replace(content=departure_of(upload.content, arrival, self._ports))
+            elif role in LISTS:
+                upload.content.require_ship(arrival)
+            elif role == "profile":
+                self.vessel.profile = upload.content.to_json()
+        profile = self.vessel.profile and ship_vessel.Vessel.from_json(self.vessel.profile)
+        self.stowage = make_call(arrival, self._bay_plan("departure"), self._ports or None, profile)
+
+    def port_of_call(self) -> str | None:
+        assert self.stowage
+        leaving = Counter(self.stowage.arrival[name].pod for name in self.stowage.work.imports)
+        return self._ports.replace(",", ", ") or next((port for port, _ in leaving.most_common() if port), None)
+
+    @cached_property
+    def changes(self) -> list[str]:
+        """What the files change of those that the call has. Ask before saving."""
+        contents = {role: stored.content() for role in KINDS if (stored := getattr(self.call, role))}
+        lines = []
+        for role, upload in (pair for pair in self.uploads if pair[0] in KINDS):
+            before, contents[role] = contents.get(role), content_after(contents.get(role), role, upload)
+            lines += [f"{KINDS[role]}, {upload.name}: {what_changed(before, contents[role])}."] if before else []
+        return lines
+
     @transaction.atomic
     def save(self, author: Any) -> Call:
-        data, call = self.cleaned_data, self.call
-        if self.vessel.pk is None or data["profile"]:
-            defaults = {"profile": self.vessel.profile} if data["profile"] else {}
+        """Raises ConflictError if the plans that the files were checked against are no longer the call's."""
+        data, has_profile = self.cleaned_data, "profile" in dict(self.uploads)
+        call = Call.objects.select_for_update().get(pk=self.call.pk) if self.call.pk else self.call
+        if call.versions != self._seen:
+            raise ConflictError([], [])
+        if self.vessel.pk is None or has_profile:
+            defaults = {"profile": self.vessel.profile} if has_profile else {}
             self.vessel, _ = Vessel.objects.update_or_create(
                 defaults, {"name": self.vessel.name, **defaults}, terminal=self.vessel.terminal, key=self.vessel.key
             )
         call.vessel = self.vessel
-        call.starts_at = data["starts_at"].replace(tzinfo=call.zone) if data["starts_at"] else next_hour(call.zone)
-        call.berthing_side, call.port, call.voyage = data["berthing_side"], data["port"], data["voyage"]
+        for name in DETAILS:
+            setattr(call, name, data[name])
         for role in OPTIONAL:
             if data.get(f"no_{role}"):
                 setattr(call, role, None)
         call.save()
-        for role in ROLES:
-            if data[role]:
-                add_revision(call, role, data[role], author)
+        for role, upload in self.uploads:
+            if role in KINDS:
+                add_revision(call, role, upload, author)
         call.save()
         return call
+
+
+def _all_of(data: Any, name: str) -> list[str]:
+    return data.getlist(name) if hasattr(data, "getlist") else data.get(name, [])
 
 
 class VesselForm(forms.ModelForm):
@@ -181,7 +251,7 @@ class VesselForm(forms.ModelForm):
         if upload and call:
             try:
                 departure = call.departure and call.departure.bay_plan()
-                make_call(call.arrival.bay_plan(), departure, call.port or None, upload.content)
+                make_call(call.arrival.bay_plan(), departure, call.ports or None, upload.content)
             except InputError as error:
                 raise forms.ValidationError(f"{upload.name}: {error}") from None
         return upload

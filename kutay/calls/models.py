@@ -7,17 +7,22 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 
 from kutay.calls.packed import unpack
+from kutay.formats.lists import ContainerList
 from kutay.terminals.models import Terminal
 from solvers.ship import call as ship_call
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan
+from solvers.ship.orders import Comparison, compare_orders
+from solvers.ship.progress import Progress, progress_of
 from solvers.yard_list import YardList
 
 ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
+LISTS = {"coprar": "COPRAR", "coarri": "COARRI"}
+KINDS = ROLES | LISTS
 SIDES = {"starboard": "Starboard side to", "port": "Port side to"}
 
 
@@ -53,6 +58,8 @@ class Call(models.Model):
     arrival = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
     departure = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
     yard = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
+    coprar = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
+    coarri = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
 
     class Meta:
         ordering = ["-starts_at", "-pk"]
@@ -67,24 +74,50 @@ class Call(models.Model):
     def zone(self) -> ZoneInfo:
         return self.vessel.terminal.zone
 
+    @property
+    def ports(self) -> str:
+        """The port's code and its aliases, with commas."""
+        return self.vessel.terminal.with_aliases(self.port)
+
+    @property
+    def versions(self) -> list[int | None]:
+        """The revisions that an edit must have started from."""
+        return [self.arrival_id, self.departure_id]
+
+    @property
+    def in_use(self) -> set[int | None]:
+        return {getattr(self, f"{role}_id") for role in KINDS}
+
     def clock(self, offset_s: float) -> datetime:
         return clock(self.starts_at, offset_s, self.zone)
 
     def sources(self) -> dict[str, Any]:
         """What a run keeps of the call, so that its schedule stays whole when the call changes."""
         revisions = {f"{role}_id": getattr(self, f"{role}_id") for role in ROLES}
-        return {**revisions, "port": self.port, "profile": self.vessel.profile, "starts_at": self.starts_at}
+        return {**revisions, "port": self.ports, "profile": self.vessel.profile, "starts_at": self.starts_at}
 
     def stowage(self) -> ship_call.Call:
         assert self.arrival
-        return stowage_of(self.arrival, self.departure, self.port, self.vessel.profile)
+        return stowage_of(self.arrival, self.departure, self.ports, self.vessel.profile)
+
+    def progress(self) -> Progress | None:
+        """By the COARRI, if there is one."""
+        return progress_in(self.stowage(), bytes(self.coarri.packed)) if self.coarri else None
+
+    def orders_compared(self) -> list[Comparison]:
+        return compare_orders(self.stowage(), self.coprar.content().handled()) if self.coprar else []
+
+    @transaction.atomic
+    def delete_whole(self) -> None:
+        Call.objects.filter(pk=self.pk).update(**dict.fromkeys(KINDS))
+        self.delete()
 
 
 class Revision(models.Model):
-    """One version of a call's arrival plan, departure plan or yard list. It never changes."""
+    """One version of one of a call's plans or lists. It never changes."""
 
     call = models.ForeignKey(Call, models.CASCADE, related_name="revisions")
-    role = models.CharField(max_length=10, choices=ROLES)
+    role = models.CharField(max_length=10, choices=KINDS)
     file_name = models.CharField(max_length=200)
     original = models.BinaryField()
     packed = models.BinaryField()
@@ -102,25 +135,43 @@ class Revision(models.Model):
         return reverse("revision", args=[self.pk])
 
     def boxes(self) -> dict[str, dict[str, Any]]:
-        """Each box's properties by label, its place first."""
-        if self.role == "yard":
-            return {name: {"Slot": slot} for name, slot in self.yard_list().slots.items()}
-        return {
-            box.name: {
-                "Cell": box.cell,
-                "Type": box.type,
-                "Weight, kg": box.weight_kg,
-                "Loaded at": box.pol,
-                "For": box.pod,
-            }
-            for box in self.bay_plan().containers
-        }
+        return boxes_of(self.content())
+
+    def content(self) -> Any:
+        if self.role in LISTS:
+            return ContainerList.from_json(unpack(bytes(self.packed)))
+        return self.yard_list() if self.role == "yard" else self.bay_plan()
 
     def bay_plan(self) -> BayPlan:
         return _bay_plan(bytes(self.packed))
 
     def yard_list(self) -> YardList:
         return YardList.from_json(unpack(bytes(self.packed)))
+
+
+def boxes_of(content: BayPlan | YardList | ContainerList) -> dict[str, dict[str, Any]]:
+    """Each box's properties by label, its place first."""
+    if isinstance(content, YardList):
+        return {name: {"Slot": slot} for name, slot in content.slots.items()}
+    if isinstance(content, ContainerList):
+        return {
+            f"{entry.number} {entry.kind or ''}".strip(): {"Cell": entry.cell or "listed", **_cargo(entry)}
+            for entry in content.containers
+        }
+    return {
+        box.name: {
+            "Cell": box.cell,
+            **_cargo(box),
+            "Reefer": None if box.temperature_c is None else f"{box.temperature_c:g} °C",
+            "Dangerous goods": ", ".join(box.dangerous),
+            "Oversize, cm": ", ".join(f"{side} {overhang_cm}" for side, overhang_cm in sorted(box.oversize_cm)),
+        }
+        for box in content.containers
+    }
+
+
+def _cargo(box: Any) -> dict[str, Any]:
+    return {"Type": box.type, "Weight, kg": box.weight_kg, "Loaded at": box.pol, "For": box.pod}
 
 
 def stowage_of(arrival: Revision, departure: Revision | None, port: str, profile: Any) -> ship_call.Call:
@@ -138,3 +189,8 @@ def _stowage(arrival: bytes, departure: bytes | None, port: str, profile_text: s
     profile = json.loads(profile_text)
     vessel = profile and ship_vessel.Vessel.from_json(profile)
     return ship_call.make_call(_bay_plan(arrival), _bay_plan(departure) if departure else None, port or None, vessel)
+
+
+@lru_cache(maxsize=8)
+def progress_in(stowage: ship_call.Call, coarri: bytes) -> Progress:
+    return progress_of(stowage, ContainerList.from_json(unpack(coarri)).handled())

@@ -1,20 +1,30 @@
 """Uploaded files, read as they are validated so that an error stands beside its field."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from django import forms
+from django.db import transaction
 
-from kutay.calls.models import Call, Revision
+from kutay.calls.models import LISTS, Call, Revision, boxes_of
 from kutay.calls.packed import pack
 from kutay.formats.text import check_size
 from solvers.errors import InputError
+from solvers.ship.call import make_call
+from solvers.ship.differences import differences
 
 
 class Upload(NamedTuple):
     name: str
     data: bytes
     content: Any
+
+
+def read_upload(file: Any, reader: Callable[[bytes], Any]) -> Upload:
+    check_size(file.size)
+    data = file.read()
+    return Upload(file.name, data, reader(data))
 
 
 class ReadFileField(forms.FileField):
@@ -26,19 +36,21 @@ class ReadFileField(forms.FileField):
 
     def clean(self, data: Any, initial: Any = None) -> Upload | None:
         file = super().clean(data, initial)
-        if not file:
-            return None
         try:
-            check_size(file.size)
-            content = file.read()
-            return Upload(file.name, content, self.reader(content))
+            return read_upload(file, self.reader) if file else None
         except InputError as error:
             raise forms.ValidationError(f"{file.name}: {error}") from None
 
 
+def content_after(earlier: Any, role: str, upload: Upload) -> Any:
+    """A list builds on the one before; anything else replaces it."""
+    return upload.content.after(earlier) if role in LISTS else upload.content
+
+
 def add_revision(call: Call, role: str, upload: Upload, author: Any) -> None:
     """Make the upload the call's current one. The caller saves the call."""
-    document = upload.content.to_json()
+    earlier = getattr(call, role) if role in LISTS else None
+    document = content_after(earlier and earlier.content(), role, upload).to_json()
     revision = Revision.objects.create(
         call=call,
         role=role,
@@ -49,3 +61,22 @@ def add_revision(call: Call, role: str, upload: Upload, author: Any) -> None:
         author=author,
     )
     setattr(call, role, revision)
+
+
+def what_changed(before: Any, after: Any) -> str:
+    found = differences(boxes_of(before), boxes_of(after))
+    verbs = {"Added": "added", "Removed": "removed", "Cell": "moved", "Slot": "moved"}
+    counts = Counter({each.name: verbs.get(each.what, "changed") for each in reversed(found)}.values())
+    return ", ".join(f"{count:,} {verb}" for verb, count in sorted(counts.items())) or "no container changed"
+
+
+@transaction.atomic
+def restore(revision: Revision, author: Any) -> Revision:
+    """Make an earlier revision the current one again, as a new revision."""
+    call = Call.objects.select_for_update().get(pk=revision.call_id)
+    kept = {name: getattr(revision, name) for name in ("role", "file_name", "original", "packed", "containers")}
+    setattr(call, revision.role, copy := Revision.objects.create(call=call, author=author, **kept))
+    assert call.arrival
+    make_call(call.arrival.bay_plan(), call.departure.bay_plan() if call.departure else None, call.ports or None)
+    call.save(update_fields=[revision.role])
+    return copy

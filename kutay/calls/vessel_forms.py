@@ -141,7 +141,7 @@ class BaseSectionFormSet(forms.BaseFormSet):
                 make_call(
                     call.arrival.bay_plan(),
                     call.departure.bay_plan() if call.departure else None,
-                    call.port or None,
+                    call.ports or None,
                     self.profile,
                 )
         except InputError as error:

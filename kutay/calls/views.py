@@ -1,24 +1,21 @@
 from collections.abc import Iterable
-from io import BytesIO
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
-from django.utils.text import slugify
+from django.views.decorators.http import require_POST
 
 from kutay.calls.bay_drawing import BayFrame
+from kutay.calls.editing import ConflictError
+from kutay.calls.exports import blank_table_file, departure_file, export_of, original_of
 from kutay.calls.forms import CallForm, VesselForm
-from kutay.calls.models import ROLES, Call, Revision, Vessel
+from kutay.calls.models import LISTS, Call, Revision, Vessel
 from kutay.calls.side_view import SideView
 from kutay.calls.vessel_forms import SectionFormSet
 from kutay.calls.workload import RESTOW_CAUSES, workloads
-from kutay.downloads import table_file
-from kutay.formats.baplie_writer import write_baplie
-from kutay.formats.plan_table import HEADING, plan_rows
 from kutay.terminals.access import require, terminals_of
 from kutay.terminals.models import Role
 from solvers.errors import InputError
@@ -40,43 +37,78 @@ def posted(request: HttpRequest) -> tuple[Any, ...]:
     return (request.POST, request.FILES) if request.method == "POST" else ()
 
 
-def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    if pk is None and not terminals_of(request.user, Role.PLANNER).exists():
-        return redirect("home")
-    call = None if pk is None else get_call(request, pk)
-    form = CallForm(*posted(request), user=request.user, call=call)
-    if form.is_valid():
-        return redirect(form.save(request.user))
-    revisions = call and call.revisions.select_related("author").defer("original", "packed")
-    return render(request, "calls/edit.html", {"form": form, "call": call, "revisions": revisions, "tab": "files"})
-
-
 def call_delete(request: HttpRequest, pk: int) -> HttpResponse:
     call = get_call(request, pk)
     if request.method != "POST":
         return render(request, "calls/delete.html", {"call": call, "tab": "files"})
-    with transaction.atomic():
-        Call.objects.filter(pk=pk).update(**dict.fromkeys(ROLES))
-        call.delete()
+    call.delete_whole()
     messages.success(request, f"The call of {call} is deleted.")
     return redirect("home")
 
 
-def original_file(request: HttpRequest, pk: int) -> FileResponse:
+def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    if pk is None and not terminals_of(request.user, Role.PLANNER).exists():
+        if request.method == "POST":
+            raise PermissionDenied("This needs the role of planner.")
+        return redirect("home")
+    call = None if pk is None else get_call(request, pk)
+    form = CallForm(*posted(request), user=request.user, call=call)
+    if form.is_valid():
+        try:
+            changes, saved = form.changes, form.save(request.user)
+        except ConflictError:
+            form.add_error(None, "Someone has just saved this call's plans. Upload again, to go on from theirs.")
+        else:
+            for line in changes:
+                messages.success(request, line)
+            only_lists = form.uploads and all(role in LISTS for role, _ in form.uploads)
+            return redirect("lists", saved.pk) if only_lists else redirect(saved)
+    revisions = call and call.revisions.select_related("author").defer("original", "packed")
+    return render(request, "calls/edit.html", {"form": form, "call": call, "revisions": revisions, "tab": "files"})
+
+
+@require_POST
+def upload_preview(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """What saving the same form would do. The files stay in the browser until then."""
+    form = CallForm(*posted(request), user=request.user, call=None if pk is None else get_call(request, pk))
+    return render(request, "calls/preview.html", {"form": form, "ready": form.is_valid()})
+
+
+def blank_table(request: HttpRequest, name: str, kind: str) -> FileResponse:
+    return blank_table_file(name, kind)
+
+
+def _get_revision(request: HttpRequest, pk: int) -> Revision:
     revision = get_object_or_404(Revision, pk=pk)
-    get_call(request, revision.call_id)
-    data = BytesIO(revision.original)
-    return FileResponse(data, as_attachment=True, filename=revision.file_name, content_type="application/octet-stream")
+    revision.call = get_call(request, revision.call_id)
+    return revision
+
+
+def original_file(request: HttpRequest, pk: int) -> FileResponse:
+    return original_of(_get_revision(request, pk))
 
 
 def plan_export(request: HttpRequest, pk: int, kind: str) -> FileResponse:
-    revision = get_object_or_404(Revision.objects.exclude(role="yard"), pk=pk)
-    name, plan = f"{get_call(request, revision.call_id)} {revision.role}", revision.bay_plan()
-    if kind == "edi":
-        return FileResponse(
-            BytesIO(write_baplie(plan, timezone.now())), as_attachment=True, filename=f"{slugify(name)}.edi"
-        )
-    return table_file(name, kind, HEADING, plan_rows(plan))
+    return export_of(_get_revision(request, pk), kind)
+
+
+def departure_export(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
+    call = get_call(request, pk)
+    try:
+        return departure_file(call, kind)
+    except InputError:  # the Stowage tab says what is wrong
+        return redirect(call)
+
+
+def lists(request: HttpRequest, pk: int) -> HttpResponse:
+    call = get_call(request, pk)
+    context: dict[str, Any] = {"call": call, "tab": "lists", "run": call.runs.latest_schedule()}
+    try:
+        context |= {"work": call.stowage().work, "comparisons": call.orders_compared()}
+        context["progress"] = call.progress()
+    except InputError as error:
+        context["error"] = error
+    return render(request, "calls/lists.html", context)
 
 
 def stowage(request: HttpRequest, pk: int) -> HttpResponse:

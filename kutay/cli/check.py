@@ -2,17 +2,25 @@
 
 import argparse
 
-from kutay.cli.inputs import call_file_names, read_call_files, read_file
+from kutay.cli.inputs import call_file_names, read_call_files, read_file, work_left
 from kutay.formats.durations import duration
 from kutay.formats.text import read_json
 from solvers.check import check_plan
 from solvers.errors import within
 from solvers.plan import Plan
+from solvers.ship.bayplan import BayPlan
+from solvers.ship.call import make_call
+from solvers.ship.stow import Lifts
 
 
 def run(args: argparse.Namespace) -> int:
     plan = read_file(args.plan, lambda data: Plan.from_json(read_json(data)))
     arrival, departure, vessel, yard_list = read_call_files(args)
+    if args.done:
+        with within(call_file_names(args)):
+            call = make_call(arrival, departure, args.port or plan.port, vessel or plan.vessel)
+        call, yard_list = work_left(call, arrival, yard_list, args.done)
+        arrival, departure, vessel = _as_plan(call.arrival), _as_plan(call.departure), vessel and call.vessel
     with within(call_file_names(args)):
         violations = check_plan(plan, arrival, departure, args.port, vessel, yard_list)
     for violation in violations:
@@ -20,3 +28,7 @@ def run(args: argparse.Namespace) -> int:
     if not violations:
         print(f"The plan is sound: {len(plan.moves):,} moves in {duration(plan.makespan_s)}.")
     return 1 if violations else 0
+
+
+def _as_plan(lifts: Lifts) -> BayPlan:
+    return BayPlan(tuple(box._replace(number=name) for name, box in lifts.items()))

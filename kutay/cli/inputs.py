@@ -9,12 +9,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from kutay.formats.bay_plan import departure_of, read_bay_plan, read_plan_or_instructions
+from kutay.formats.any_file import kind_of, read_any, read_list
+from kutay.formats.bay_plan import departure_of, read_plan_or_instructions
+from kutay.formats.lists import ContainerList
 from kutay.formats.profile import read_vessel
 from kutay.formats.text import MOST_BYTES
+from kutay.formats.workload_table import Workloads
 from kutay.formats.yard_list import read_yard_list
 from solvers.errors import InputError, within
 from solvers.ship.bayplan import BayPlan
+from solvers.ship.call import Call
+from solvers.ship.progress import progress_of
 from solvers.ship.vessel import Vessel
 from solvers.yard_list import YardList
 
@@ -48,17 +53,34 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 def read_call_files(args: argparse.Namespace) -> tuple[BayPlan, BayPlan | None, Vessel | None, YardList | None]:
-    arrival = read_file(args.arrival, read_bay_plan)
+    weights, departure, vessel = getattr(args, "weights", None), None, None
+    arrival = read_file(args.arrival, partial(read_any, weights=weights))
+    if isinstance(arrival, Workloads) and not args.departure:
+        warn(args.arrival, arrival.warnings)
+        arrival, departure, vessel = arrival.call(args.arrival.stem)
+    if not isinstance(arrival, BayPlan):
+        raise InputError(f"{args.arrival}: this is a {kind_of(arrival)}, not a bay plan of the arrival")
+    if args.departure:
+        read = read_file(args.departure, partial(read_plan_or_instructions, weights=weights))
+        with within(str(args.departure)):
+            departure = departure_of(read, arrival, args.port)
+    vessel = read_file(args.vessel, read_vessel) if args.vessel else vessel
+    return arrival, departure, vessel, read_file(args.yard, read_yard_list) if args.yard else None
 
-    def read_departure(data: bytes) -> BayPlan:
-        return departure_of(read_plan_or_instructions(data), arrival, args.port)
 
-    return (
-        arrival,
-        read_file(args.departure, read_departure) if args.departure else None,
-        read_file(args.vessel, read_vessel) if args.vessel else None,
-        read_file(args.yard, read_yard_list) if args.yard else None,
-    )
+def read_list_for(arrival: BayPlan, path: Path, kind: str) -> ContainerList:
+    listed = read_file(path, partial(read_list, kind=kind))
+    with within(str(path)):
+        listed.require_ship(arrival)
+    warn(path, listed.warnings)
+    return listed.after(None)
+
+
+def work_left(call: Call, arrival: BayPlan, yard_list: YardList | None, coarri: Path) -> tuple[Call, YardList | None]:
+    reports = read_list_for(arrival, coarri, "COARRI").handled()
+    with within(str(coarri)):
+        progress = progress_of(call, reports)
+    return progress.rest, yard_list and yard_list.without(progress.placed)
 
 
 def call_file_names(args: argparse.Namespace) -> str:

@@ -2,31 +2,36 @@
 
 import argparse
 import json
-from collections import Counter
+from functools import partial
+from typing import Any
 
 from kutay.cli.inputs import read_file, warn
-from kutay.formats.bay_plan import read_plan_or_instructions
+from kutay.formats.any_file import Content, kind_of, read_any
 from kutay.formats.movins import Instructions
+from kutay.formats.summary import summary_of, warnings_of
+from kutay.formats.workload_table import Workloads
+from solvers.ship.bayplan import Container
 
 
 def run(args: argparse.Namespace) -> None:
-    read = read_file(args.file, read_plan_or_instructions)
-    plan = read.listed if isinstance(read, Instructions) else read
+    content = read_file(args.file, partial(read_any, weights=args.weights))
     if args.json:
-        print(json.dumps(plan.to_json()))
+        print(json.dumps(_document(content)))
         return
-    lengths = Counter(f"{box.length_ft} ft" if box.length_ft else "no length" for box in plan.containers)
-    lines = {
-        "Vessel": plan.vessel or plan.vessel_id,
-        "Voyage": plan.voyage,
-        "Made at": plan.made_at,
-        "Next port": plan.next_port,
-        "Containers": f"{len(plan.containers):,} in {len(plan.lifts()):,} lifts",
-        "Lengths": ", ".join(f"{length}: {count:,}" for length, count in sorted(lengths.items())),
-        "Weight": f"{sum(box.weight_kg or 0 for box in plan.containers) / 1000:,.1f} t",
-        "Discharge ports": ", ".join(f"{port} {count:,}" for port, count in plan.discharge_ports()),
-        "Warnings": str(len(plan.warnings)),
-    }
+    lines = {"Kind": kind_of(content), **summary_of(content), "Warnings": str(len(warnings_of(content)))}
     for label, text in lines.items():
         print(f"{label:<17}{text or 'not given'}")
-    warn(args.file, plan.warnings)
+    warn(args.file, warnings_of(content))
+
+
+def _document(content: Content) -> dict[str, Any]:
+    """Every kind has the keys of a bay plan, with null for what it does not say."""
+    own: dict[str, Any]
+    if isinstance(content, Workloads):
+        bays = [{"position": at, **counts._asdict()} for at, counts in sorted(content.by_position.items())]
+        own = {"vessel": content.vessel, "bays": bays, "warnings": content.warnings}
+    else:
+        own = (content.listed if isinstance(content, Instructions) else content).to_json()
+    unsaid = dict.fromkeys(Container._fields[:8])
+    containers = [unsaid | box for box in own.get("containers", ())]
+    return {"kind": kind_of(content), "vessel": own.get("name"), "warnings": [], **own, "containers": containers}

@@ -50,9 +50,15 @@ def _parser() -> argparse.ArgumentParser:
             "--processes", type=int, metavar="N", help="runs at a time (default: one per core, 2 to 4)"
         )
 
-    inspect = commands.add_parser("inspect", help="show what a bay plan holds")
+    inspect = commands.add_parser("inspect", help="show what a bay plan, list or profile holds")
     inspect.add_argument("file", type=Path, metavar="FILE")
     inspect.add_argument("--json", action="store_true")
+    _add_weights(inspect)
+
+    compare = commands.add_parser("compare", help="show where a COPRAR and the bay plans differ")
+    compare.add_argument("coprar", type=Path, metavar="COPRAR")
+    _add_call(compare)
+    compare.add_argument("--json", action="store_true")
 
     plan = commands.add_parser("plan", help="make a crane schedule")
     _add_call(plan)
@@ -72,6 +78,8 @@ def _parser() -> argparse.ArgumentParser:
     check = commands.add_parser("check", help="replay a plan against the rules")
     check.add_argument("plan", type=Path, metavar="PLAN")
     _add_call(check)
+    for command in (plan, check):
+        command.add_argument("--done", type=Path, metavar="COARRI", help="leave out the moves that it reports")
 
     solve = commands.add_parser("solve", help="solve benchmark problems, one JSON problem per line")
     solve.add_argument("kind", choices=("split", "bay", "row", "relocation", "fleet"))
@@ -97,9 +105,19 @@ def _parser() -> argparse.ArgumentParser:
 def _add_call(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("arrival", type=Path, metavar="ARRIVAL")
     parser.add_argument("departure", type=Path, nargs="?", metavar="DEPARTURE")
-    parser.add_argument("--port", type=str.upper, metavar="CODE", help="with no DEPARTURE, discharge all for this port")
+    parser.add_argument(
+        "--port",
+        type=str.upper,
+        metavar="CODE",
+        help="with no DEPARTURE, discharge all for this port, as in USGLC,USGLO",
+    )
     parser.add_argument("--vessel", type=Path, metavar="FILE", help="sections and covers; inferred if left out")
     parser.add_argument("--yard", type=Path, metavar="FILE", help="where the exports lie, as CSV or Excel")
+    _add_weights(parser)
+
+
+def _add_weights(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--weights", choices=("kg", "t", "mixed"), help="the unit, where a spreadsheet names none")
 
 
 def _add_search(parser: argparse.ArgumentParser, settable: str) -> None:

@@ -6,7 +6,16 @@ import re
 from dataclasses import fields, replace
 from typing import Any
 
-from kutay.cli.inputs import assignments, call_file_names, read_call_files, read_file, search_limits, warn, write_file
+from kutay.cli.inputs import (
+    assignments,
+    call_file_names,
+    read_call_files,
+    read_file,
+    search_limits,
+    warn,
+    work_left,
+    write_file,
+)
 from kutay.cli.progress import progress_bar
 from kutay.formats.durations import duration
 from kutay.formats.text import read_json
@@ -44,6 +53,8 @@ def run(args: argparse.Namespace) -> None:
         call = make_call(
             arrival, departure, args.port or (base and base.port) or None, vessel or (base.vessel if base else None)
         )
+    if args.done:
+        call, yard_list = work_left(call, arrival, yard_list, args.done)
     warn(args.arrival, arrival.warnings)
     warn(args.departure, departure.warnings if departure else ())
     warn(args.yard, yard_list.warnings if yard_list else ())

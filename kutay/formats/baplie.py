@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from kutay.formats.edifact import Message, Segment, read_messages
+from kutay.formats.edifact import MOST_CONTAINERS, Message, Segment, read_messages
 from kutay.formats.text import read_text
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, plain_number, same_ship
 from solvers.ship.cell import Cell
 from solvers.ship.faults import faults
 
-MOST_CONTAINERS = 150_000
 KG_PER_UNIT = {"KGM": 1, "KGS": 1, "KG": 1, "": 1, "LBR": 0.45359237, "LBS": 0.45359237, "TNE": 1000}
 CM_PER_UNIT = {"INH": 2.54, "MMT": 0.1, "MTR": 100}
 # DIM qualifier: the side that overhangs, and the component that holds the amount.
@@ -25,7 +24,7 @@ OVERHANGS = {
     "9": ("top", 3),
     "13": ("top", 3),
 }
-GROSS_WEIGHTS = ("", "WT", "AET", "G", "AAB")
+GROSS_WEIGHTS = ("", "WT", "AET", "G", "AAB", "EGW")
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,12}([.,][0-9]{0,12})?|[.,][0-9]{1,12})")
 _REAL_NUMBER = re.compile(r"[A-Z]{3,4}(?!0+$)[0-9]{5,}")
 
@@ -77,7 +76,7 @@ def read_message(message: Message) -> BayPlan:
         if segment.elements[0] == "LOC" and segment.value(1) == "147"
     ]
     for segment in message.segments[: starts[0] if starts else None]:
-        _read_header(segment, header)
+        read_header(segment, header)
     # From version 3 on, weight and ports follow their EQD; before that they belong to the cell.
     version_3 = message.header.value(2, 4).startswith("SMDG3") or message.header.value(2, 2).startswith("13")
     for start, end in zip(starts, [*starts[1:], len(message.segments)], strict=False):
@@ -100,7 +99,7 @@ def read_message(message: Message) -> BayPlan:
     return BayPlan(tuple(containers), blocked=tuple(blocked), warnings=tuple(warnings), **header)
 
 
-def _read_header(segment: Segment, header: dict[str, Any]) -> None:
+def read_header(segment: Segment, header: dict[str, Any]) -> None:
     tag = segment.elements[0]
     if tag == "TDT" and "voyage" not in header:
         # Version 1.5 has the vessel in element 4, where later ones have the kind of transport.
@@ -115,15 +114,15 @@ def _read_header(segment: Segment, header: dict[str, Any]) -> None:
 def _read_cell(cell: Cell, group: list[Segment], version_3: bool, warnings: list[str]) -> Iterator[Container]:
     shared: dict[str, Any] = {}
     units: list[dict[str, Any]] = []
-    attached: list[str] = []
+    riders: dict[int, list[str]] = {}  # by the unit that they are attached to
     for segment in group:
         tag = segment.elements[0]
         if tag == "EQD":
-            units.append(_read_equipment(segment))
-        elif tag == "EQA":
-            attached += [segment.value(2)] if segment.value(1) == "CN" else []
+            units.append(read_equipment(segment))
+        elif tag == "EQA" and segment.value(1) == "CN":
+            riders.setdefault(max(0, len(units) - 1), []).append(segment.value(2))
         elif tag in ("LOC", "MEA", "NAD", "TMP", "DGS", "DIM"):
-            _read_detail(segment, units[-1] if units and (version_3 or len(units) > 1) else shared, warnings)
+            read_detail(segment, units[-1] if units and (version_3 or len(units) > 1) else shared, warnings)
     if not units and not version_3 and (shared.get("pod") or shared.get("weight_kg")):
         units.append({})  # a projected box with no EQD
     for index, unit in enumerate(units):
@@ -131,12 +130,11 @@ def _read_cell(cell: Cell, group: list[Segment], version_3: bool, warnings: list
         values = {**shared, **({"weight_kg": None} if index else {}), **unit}
         values.pop("verified", None)
         yield (box := Container(cell, bundled=index > 0, **values))
-    if units:
-        for number in attached:
+        for number in riders.get(index, ()):
             yield box._replace(number=plain_number(number), weight_kg=None, bundled=True)
 
 
-def _read_equipment(segment: Segment) -> dict[str, Any]:
+def read_equipment(segment: Segment) -> dict[str, Any]:
     size_type = segment.value(3).upper() or None
     return {
         "number": plain_number(segment.value(2)),
@@ -147,7 +145,7 @@ def _read_equipment(segment: Segment) -> dict[str, Any]:
     }
 
 
-def _read_detail(segment: Segment, values: dict[str, Any], warnings: list[str]) -> None:
+def read_detail(segment: Segment, values: dict[str, Any], warnings: list[str]) -> None:
     tag, qualifier = segment.elements[0], segment.value(1)
     if tag == "LOC":
         if qualifier in ("9", "6"):

@@ -3,14 +3,19 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
+from operator import methodcaller
 from typing import NamedTuple
 
 from solvers.errors import InputError
 
-MOST_SEGMENTS = 2_000_000
+MOST_SEGMENTS, MOST_CONTAINERS = 2_000_000, 150_000
+MOST_ELEMENTS = 10  # that are told apart; nothing that is read stands later
 
 # Once escapes are resolved, separators become control characters that no text may hold.
 _COMPONENT, _ELEMENT, _SEGMENT = "\x1f", "\x1d", "\x1c"
+_STAND_INS = "\x01\x02\x03\x04"
 _SERVICE_STRING = re.compile(r"UNA([^\w\s])([^\w\s])[.,]([^\w]|\s)[^\w]([^\w\s])\s*(?=UN[BGH]\2)")
 _FIRST_SEGMENT = re.compile(r"UN[BH]\+")
 
@@ -21,10 +26,13 @@ class Segment(NamedTuple):
 
     def value(self, element: int, component: int = 0) -> str:
         """Elements count from 1 and components from 0. What is absent is empty."""
-        if element >= len(self.elements):
+        try:
+            text = self.elements[element]
+            if _COMPONENT in text:
+                return text.split(_COMPONENT, component + 1)[component].strip()
+        except IndexError:
             return ""
-        components = self.elements[element].split(_COMPONENT)
-        return components[component].strip() if component < len(components) else ""
+        return "" if component else text.strip()
 
 
 @dataclass
@@ -42,8 +50,9 @@ def read_messages(text: str) -> list[Message]:
     """Every message in the text. One that was cut off is refused: half a ship looks like a whole one."""
     messages: list[Message] = []
     current, number = None, 0
+    split = lru_cache(maxsize=4096)(methodcaller("split", _ELEMENT, MOST_ELEMENTS))  # most segments are repeats
     for number, raw in enumerate(_segments(text), 1):
-        segment = Segment(number, raw.split(_ELEMENT))
+        segment = Segment(number, split(raw))
         tag = segment.elements[0]
         if current is None:
             if tag.endswith("UNH"):  # whatever stands between messages is no part of them
@@ -71,29 +80,38 @@ def read_messages(text: str) -> list[Message]:
 
 def _segments(text: str) -> Iterator[str]:
     if "'" not in text and "UNA" not in text:
-        text = re.sub(r"[\r\n]+", "'", text)  # some systems end segments with the line alone
+        text = (
+            text.replace("\r\n", "'").replace("\r", "'").replace("\n", "'")
+        )  # some systems end segments with the line alone
     text = text.replace("\r", "").replace("\n", "").replace("\x85", "")
-    service_strings = list(_SERVICE_STRING.finditer(text))
+    service_strings = list(islice(_SERVICE_STRING.finditer(text), MOST_CONTAINERS + 1))
     ends = [*(found.start() for found in service_strings), len(text)]
-    count = 0
     parts = []
     if first := _FIRST_SEGMENT.search(text, 0, ends[0]):
         parts.append(_mark(text[first.start() : ends[0]], ":", "+", "?", "'"))
     for found, end in zip(service_strings, ends[1:], strict=True):
         parts.append(_mark(text[found.end() : end], *found.groups()))
-    for part in parts:
-        count += part.count(_SEGMENT)
-        if count > MOST_SEGMENTS:
-            raise InputError(f"the file has more than the limit of {MOST_SEGMENTS:,} segments")
-        yield from filter(None, map(str.lstrip, part.split(_SEGMENT)))
+    marked = _SEGMENT.join(parts)
+    _check_counts(marked)
+    return filter(None, map(str.lstrip, marked.split(_SEGMENT)))
+
+
+def _check_counts(marked: str) -> None:
+    """Before anything is built, so that too much is refused at once."""
+    equipment = marked.count(f"EQD{_ELEMENT}") + marked.count(f"EQA{_ELEMENT}")
+    if max(equipment, marked.count(f"LOC{_ELEMENT}147")) > MOST_CONTAINERS:
+        raise InputError(f"the file has more than the limit of {MOST_CONTAINERS:,} containers")
+    if marked.count(_SEGMENT) > MOST_SEGMENTS:
+        raise InputError(f"the file has more than the limit of {MOST_SEGMENTS:,} segments")
+    if marked.count(f"UNH{_ELEMENT}") > MOST_CONTAINERS:
+        raise InputError(f"the file has more than the limit of {MOST_CONTAINERS:,} messages")
 
 
 def _mark(text: str, component: str, element: str, release: str, terminator: str) -> str:
     """Turn the separators into control characters, and escaped ones into plain text."""
-    table = str.maketrans({component: _COMPONENT, element: _ELEMENT, terminator: _SEGMENT})
-    if release.isspace() or release not in text:
-        return text.translate(table)
-    escapable = re.escape(component + element + release + terminator)
-    pieces = re.split(f"{re.escape(release)}([{escapable}])", text)
-    pieces[::2] = [piece.translate(table) for piece in pieces[::2]]
-    return "".join(pieces)
+    table = {component: _COMPONENT, element: _ELEMENT, terminator: _SEGMENT}
+    if not release.isspace() and release in text:
+        for character, stand_in in zip((release, component, element, terminator), _STAND_INS, strict=True):
+            text = text.replace(stand_in, "").replace(release + character, stand_in)
+            table[stand_in] = character
+    return text.translate(str.maketrans(table))

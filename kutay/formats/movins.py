@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from kutay.formats.baplie import read_message, tidied
 from kutay.formats.edifact import Message
 from solvers.errors import InputError
-from solvers.ship.bayplan import BayPlan, Container, same_ship
+from solvers.ship.bayplan import BayPlan, Container, port_codes, same_ship
 
 FOLLOWED = ("DIS", "LOA", "SHI", "RES", "COD")
 
@@ -42,7 +42,8 @@ class Instructions:
         leaving, moved, diverted = set(cells("DIS")), cells("SHI") | cells("RES"), cells("COD")
         if "DIS" not in self.parts:
             port = port or self.listed.made_at or arrival.likely_port()
-            leaving = {box.cell for box in lifts.values() if box.pod == port and box.cell not in diverted}
+            codes = port_codes(port)
+            leaving = {box.cell for box in lifts.values() if box.pod in codes and box.cell not in diverted}
             warnings.append(f"the MOVINS lists no discharges, so all {len(leaving):,} containers for {port} leave")
         staying = [
             box._replace(cell=moved.get(box.cell, box).cell, pod=diverted.get(box.cell, box).pod or box.pod)

@@ -8,9 +8,13 @@ from solvers.errors import InputError
 from solvers.ship.vessel import Vessel
 
 
+def is_staf(text: str) -> bool:
+    return bool(re.search(r"(^|[\r\n])\*(SHIP|SECTION)\b", text))
+
+
 def read_vessel(data: bytes) -> Vessel:
     text = read_text(data)
-    if re.search(r"(^|[\r\n])\*(SHIP|SECTION)\b", text):
+    if is_staf(text):
         return read_staf(text)
     profile = read_json(data)
     if isinstance(profile, dict) and "baysData" in profile:

@@ -14,6 +14,7 @@ from kutay.formats.text import check_size, read_text, unpack
 from solvers.errors import InputError
 
 MOST_ROWS, MOST_COLUMNS = 200_000, 200
+MOST_LINE_LENGTH, MOST_SHEET_ROWS = 1_000_000, 1_048_576
 HEADER_WITHIN_ROWS = 30
 MOST_UNPACKED_FACTOR = 4  # a sheet's XML is wordy, so it may pass the limit on files by this much
 CONTAINER_NAMES = (
@@ -26,6 +27,7 @@ CONTAINER_NAMES = (
 )
 SEPARATORS = ",;\t|"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_LINE = re.compile(r"(?!\Z)[^\r\n]*+(?:\r\n?|\n|\Z)")
 _Rows = Iterator[tuple[int, list[str]]]
 
 
@@ -53,26 +55,39 @@ def read_table(data: bytes, names: Mapping[str, Sequence[str]], *needed: Sequenc
     raise NoHeadingError(f"no heading in the first {HEADER_WITHIN_ROWS} rows has the column {', '.join(missing)}")
 
 
+def is_workbook(data: bytes) -> bool:
+    """Of data that is already unpacked."""
+    return data.startswith((b"PK\x03\x04", _OLD_EXCEL))
+
+
 def _readings(data: bytes) -> Iterator[tuple[str, _Rows]]:
     """Each sheet of a workbook, or the text split at each likely separator."""
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or locked Excel file; save it as .xlsx or CSV, with no password")
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook(data):
         yield from _sheets(data)
         return
     text = read_text(data)
+    if max(text.count("\n"), text.count("\r")) > MOST_SHEET_ROWS + 1:
+        raise InputError(f"the table has more than the limit of {MOST_ROWS:,} rows")
     for separator in SEPARATORS:
         yield "line", _lines(text, separator)
 
 
 def _lines(text: str, separator: str) -> _Rows:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(map(_short, _LINE.finditer(text)), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             if cells := _cleaned(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise NoHeadingError(f"line {reader.line_num} cannot be split into columns ({error})") from None
+
+
+def _short(line: re.Match[str]) -> str:
+    if line.end() - line.start() > MOST_LINE_LENGTH:
+        raise csv.Error(f"it is longer than {MOST_LINE_LENGTH:,} characters")
+    return line[0].rstrip("\r\n") + "\n"
 
 
 def _sheets(data: bytes) -> Iterator[tuple[str, _Rows]]:
@@ -88,7 +103,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, _Rows]]:
 def _sheet_rows(sheet: Any) -> _Rows:
     sheet.reset_dimensions()  # some programs write a wrong size
     with _damage_named():
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        for number, values in enumerate(islice(sheet.iter_rows(values_only=True), MOST_SHEET_ROWS), 1):
             if cells := _cleaned(values):
                 yield number, cells
 
@@ -139,7 +154,7 @@ def write_csv(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     """With a byte-order mark for Excel, and an apostrophe before text that it would run as a formula."""
     text = io.StringIO()
     csv.writer(text).writerows(
-        ["'" + value if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value for value in row]
+        ["'" + value if isinstance(value, str) and value.startswith(tuple("=+-@\t\r'")) else value for value in row]
         for row in (heading, *rows)
     )
     return text.getvalue().encode("utf-8-sig")

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import json
+import re
 import unicodedata
 import zipfile
 import zlib
@@ -13,6 +14,7 @@ from solvers.errors import InputError
 
 MOST_BYTES = 50_000_000  # packed or unpacked; the largest ship's bay plan is about 4 MB
 MOST_NESTING = 3
+MOST_JSON_VALUES = 3_000_000
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -21,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NO_CHARACTER = re.compile(r"\\u(0000|[dD][89a-fA-F])")  # no database takes these, unless paired
 _AS_WINDOWS = "kutay-as-windows-1252"
 
 
@@ -104,6 +107,8 @@ def read_json(data: bytes) -> Any:
 def read_json_lines(data: bytes) -> list[tuple[int, Any]]:
     """Each JSON value in the file, with the line on which it starts."""
     text = read_text(data).replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    if sum(map(text.count, ",[{\n")) > MOST_JSON_VALUES:
+        raise InputError(f"the file has more than the limit of {MOST_JSON_VALUES:,} JSON values")
     decoder, values, offset, line = json.JSONDecoder(), [], 0, 1
     while offset < len(text):
         if text[offset].isspace():
@@ -116,6 +121,10 @@ def read_json_lines(data: bytes) -> list[tuple[int, Any]]:
             raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})") from None
         except (RecursionError, ValueError):
             raise InputError(f"line {line}: the JSON is nested too deeply or holds too long a number") from None
+        if _NO_CHARACTER.search(text, offset, end) and re.search(
+            "[\ud800-\udfff]|\\\\u0000", json.dumps(value, ensure_ascii=False)
+        ):
+            raise InputError(f"line {line}: the JSON holds an escape that stands for no character")
         values.append((line, value))
         line += text.count("\n", offset, end)
         offset = end

@@ -166,9 +166,9 @@ def stacking_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     """A yard list, stacked so that nothing is rehandled. It can be uploaded again as it is."""
     report = get_report(request, pk)
     run, plan = report.run, report.plan
-    if not run.yard or not plan.yard:
+    if not (listed := run.yard_list()) or not plan.yard:
         raise Http404("The schedule has no yard list.")
-    yard, orders = make_yard(run.yard.yard_list(), run.stowage().work.exports, plan.settings.blocks), plan.yard.picks()
+    yard, orders = make_yard(listed, run.stowage().work.exports, plan.settings.blocks), plan.yard.picks()
     rows = (
         [name, *bay, row, tier]
         for bay, piles in yard.bays.items()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from kutay.runs.models import Run
+from solvers.errors import InputError
 from solvers.plan import Move
 from solvers.planning.figures import CraneTime, Visit, crane_times, dual_cycle_moves, visits_of
 from solvers.planning.waits import wait_reasons
@@ -34,6 +35,7 @@ class MoveRow(NamedTuple):
     letter: str
     box: Container | None
     dual: bool
+    done: bool = False  # by the call's COARRI
 
     @property
     def text(self) -> str:
@@ -106,6 +108,14 @@ class Report:
     def _paired(self) -> set[Move]:
         return dual_cycle_moves(self.plan)
 
+    @cached_property
+    def _done(self) -> dict[str, frozenset[str]]:
+        try:
+            progress = self.call.progress()
+        except InputError:  # the Lists tab says what is wrong
+            progress = None
+        return {"discharge": progress.lifted, "load": progress.placed, "shift": progress.placed} if progress else {}
+
     def move_rows(self, moves: list[Move]) -> list[MoveRow]:
         stowage, rows = self.run.stowage(), []
         for move in moves:
@@ -123,6 +133,7 @@ class Report:
                     stowage.work.letter(name) if name else "",
                     stowage.departure.get(name) or stowage.arrival.get(name),
                     move in self._paired,
+                    name in self._done.get(move.kind, ()),
                 )
             )
         return rows

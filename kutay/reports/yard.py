@@ -51,9 +51,8 @@ def call_yard(request: HttpRequest, pk: int) -> HttpResponse:
 def run_yard(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_report(request, pk)
     run, plan, stowage = report.run, report.plan, report.run.stowage()
-    if not run.yard or not plan.yard:
+    if not (listed := run.yard_list()) or not plan.yard:
         return render(request, "reports/yard_list.html", {**run.page_context("yard", "yard"), "report": report})
-    listed = run.yard.yard_list()
     context = _block(request, make_yard(listed, stowage.work.exports, plan.settings.blocks), plan.yard)
     loads = {move.container: move for move in plan.moves if move.kind == "load"}
     work = []

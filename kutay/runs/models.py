@@ -1,20 +1,23 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import Any
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from kutay.calls.models import Call, Revision, clock, stowage_of
+from kutay.calls.models import Call, Revision, clock, progress_in, stowage_of
 from kutay.calls.packed import unpack
 from kutay.runs.inputs import Inputs
 from solvers.plan import Plan, Sample
 from solvers.planning.figures import Figures
 from solvers.ship import call as ship_call
+from solvers.ship.progress import Progress
+from solvers.yard_list import YardList
 
 SILENCE = timedelta(seconds=15)  # after this, a run or a worker counts as dead
 SOURCES = {
@@ -77,12 +80,24 @@ class Job(models.Model):
 
 class RunQuerySet(models.QuerySet["Run"]):
     def with_figures(self) -> RunQuerySet:
-        return self.select_related("schedule", "author").defer("schedule__packed")
+        return self.select_related("schedule", "author", "first").defer("schedule__packed", "first__history")
 
     def latest_schedule(self) -> Run | None:
         """The working plan, or else the last that a planner asked for by itself."""
+        return self._leading().with_figures().first()
+
+    def latest_schedules(self, calls: Sequence[Call]) -> list[Run | None]:
+        """For each call, in two queries however many they are."""
+        leading = models.Subquery(self.filter(call=models.OuterRef("pk"))._leading().values("pk")[:1])
+        chosen = Call.objects.filter(pk__in=[call.pk for call in calls]).values_list(leading, flat=True)
+        runs = {run.call_id: run for run in self.filter(pk__in=list(chosen)).with_figures()}
+        for call in (call for call in calls if call.pk in runs):
+            runs[call.pk].call = call
+        return [runs.get(call.pk) for call in calls]
+
+    def _leading(self) -> RunQuerySet:
         done = self.filter(models.Q(working=True) | models.Q(in_study=False), status=Status.DONE)
-        return done.with_figures().order_by("-working", "-pk").first()
+        return done.order_by("-working", "-pk")
 
 
 class Run(Job):
@@ -94,11 +109,17 @@ class Run(Job):
     arrival = models.ForeignKey(Revision, models.RESTRICT, related_name="+")
     departure = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
     yard = models.ForeignKey(Revision, models.RESTRICT, null=True, related_name="+")
-    port = models.CharField(max_length=10, blank=True)
+    coarri = models.ForeignKey(
+        Revision, models.RESTRICT, null=True, related_name="+", help_text="It plans only what this leaves to do."
+    )
+    port = models.CharField(max_length=120, blank=True)
     profile = models.JSONField(null=True)
     starts_at = models.DateTimeField()
     base = models.ForeignKey(
         "self", models.RESTRICT, null=True, related_name="+", help_text="The schedule that it changes."
+    )
+    first = models.ForeignKey(
+        "self", models.RESTRICT, null=True, related_name="+", help_text="The base that has no base itself."
     )
     working = models.BooleanField(default=False, help_text="The one that the terminal works to.")
 
@@ -134,24 +155,36 @@ class Run(Job):
     @cached_property
     def outdated(self) -> list[str]:
         """What has changed since."""
-        first = self
-        while first.base:
-            first = first.base
-        then = {name: getattr(self, name) for name in SOURCES} | {"profile": first.profile}
-        changed = [SOURCES[name] for name, value in self.call.sources().items() if value != then[name]]
-        changed += ["berthing side"] * (self.call.berthing_side != self.inputs.settings.berthing_side)
-        lines = self.call.vessel.terminal.changes.filter(created_at__gt=first.created_at).values_list(
-            "lines", flat=True
-        )
-        return changed + ["terminal's settings"] * any(
-            not what.startswith(("Member", "Fleet")) for own in lines for what, *_ in own
-        )
+        first, call = self.first or self, self.call
+        then = {name: getattr(first if name in ("profile", "starts_at") else self, name) for name in SOURCES}
+        changed = [SOURCES[name] for name, value in call.sources().items() if value != then[name]]
+        changed += ["berthing side"] * (call.berthing_side != self.inputs.settings.berthing_side)
+        changed += ["COARRI"] * (self.coarri_id not in (None, call.coarri_id))
+        changed_at = call.vessel.terminal.settings_changed_at
+        return changed + ["terminal's settings"] * bool(changed_at and changed_at > first.created_at)
 
     def page_context(self, sheet: str, tab: str = "reports") -> dict[str, Any]:
         return {"run": self, "call": self.call, "tab": tab, "sheet": sheet, "schedule": self.schedule}
 
     def stowage(self) -> ship_call.Call:
-        return stowage_of(self.arrival, self.departure, self.port, self.profile)
+        done = self._done()
+        return done.rest if done else stowage_of(self.arrival, self.departure, self.port, self.profile)
+
+    def yard_list(self) -> YardList | None:
+        listed, done = self.yard.yard_list() if self.yard else None, self._done()
+        return listed.without(done.placed) if listed and done else listed
+
+    def _done(self) -> Progress | None:
+        if not self.coarri:
+            return None
+        return progress_in(stowage_of(self.arrival, self.departure, self.port, self.profile), bytes(self.coarri.packed))
+
+    @transaction.atomic
+    def make_working(self) -> None:
+        Call.objects.select_for_update().get(pk=self.call_id)  # two planners may press at once
+        Run.objects.filter(call=self.call_id, working=True).update(working=False)
+        Run.objects.filter(pk=self.pk).update(working=True)
+        self.working = True
 
 
 class Schedule(models.Model):

@@ -21,7 +21,7 @@ LEAST_COMPARISON_S = 0.5
 
 
 def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
-    inputs, call, yard_list = run.inputs, run.stowage(), run.yard.yard_list() if run.yard else None
+    inputs, call, yard_list = run.inputs, run.stowage(), run.yard_list()
     monitor.search = search = Search(inputs.seconds, inputs.seed, watch=monitor.watch)
     if run.base and inputs.changes:
         plan = revise_plan(call, run.base.schedule.plan(), inputs.changes, search, yard_list)

@@ -1,6 +1,7 @@
 """The life of a job. Every change of status is one conditional UPDATE, so it happens once however many try."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from kutay.celery import app
 from kutay.runs.inputs import Inputs
 from kutay.runs.models import ACTIVE, SILENCE, SOURCES, Job, Run, Status, Worker
 from solvers.planning.revise import Changes
+from solvers.settings import Outage
 
 MOST_TRIES = 3
 WAKE_TASK = "kutay.work_off_queue"
@@ -34,9 +36,30 @@ def record(call: Call, inputs: Inputs, author: Any, in_study: bool = False) -> R
 def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool) -> Run:
     """The clock and the vessel stay those of the base, since its moves go by them."""
     sources = base.call.sources() if call_as_now else {name: getattr(base, name) for name in SOURCES}
-    sources |= {"starts_at": base.starts_at, "profile": base.schedule.plan().vessel.to_json()}
-    options = replace(base.inputs, seconds=seconds, changes=changes).to_json()
-    run = Run.objects.create(call=base.call, base=base, options=options, author=author, **sources)
+    sources |= {"starts_at": base.starts_at, "coarri_id": base.coarri_id}
+    return _start_from(base, replace(base.inputs, seconds=seconds, changes=changes), sources, author)
+
+
+def plan_the_rest(base: Run, from_s: float, outages: Sequence[Outage], seconds: float, author: Any) -> Run:
+    """What the call's COARRI leaves to do, with the base's cranes.
+
+    Its clock, which `outages` go by, starts `from_s` into the base's.
+    """
+    settings = base.inputs.settings
+    cranes = [replace(crane, ready_s=max(0, crane.ready_s - from_s), start_position=None) for crane in settings.cranes]
+    coming = [
+        replace(outage, from_s=max(0, outage.from_s - from_s), to_s=outage.to_s - from_s, position=None)
+        for outage in base.schedule.plan().settings.outages
+        if outage.to_s > from_s
+    ]
+    inputs = Inputs(replace(settings, cranes=tuple(cranes), outages=(*coming, *outages)), seconds=seconds)
+    sources = base.call.sources() | {"starts_at": base.clock(from_s), "coarri_id": base.call.coarri_id}
+    return _start_from(base, inputs, sources, author)
+
+
+def _start_from(base: Run, inputs: Inputs, sources: dict[str, Any], author: Any) -> Run:
+    sources |= {"profile": base.schedule.plan().vessel.to_json(), "first_id": base.first_id or base.pk}
+    run = Run.objects.create(call=base.call, base=base, options=inputs.to_json(), author=author, **sources)
     wake_after_commit(1)
     return run
 

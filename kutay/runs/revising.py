@@ -2,11 +2,11 @@
 
 import json
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -27,6 +27,11 @@ MOST_HOURS_OFF = 240
 
 class ReplanForm(forms.Form):
     until = LocalTimeField(label="Keep all that starts before", help_text="The start of work keeps nothing.")
+    by_coarri = forms.BooleanField(
+        label="Go by the COARRI, not the clock",
+        required=False,
+        help_text="What it reports is done, and all else is planned from that moment.",
+    )
     crane = forms.TypedChoiceField(label="Crane that stops", coerce=int, required=False, empty_value=None)
     off_from = LocalTimeField(label="It stops at", required=False, help_text="Empty: at that same moment.")
     hours = forms.FloatField(label="For, hours", min_value=0.05, max_value=MOST_HOURS_OFF, initial=4, required=False)
@@ -41,10 +46,29 @@ class ReplanForm(forms.Form):
             *((n, plan.settings.crane_name(n)) for n in range(1, len(plan.settings.cranes) + 1)),
         ]
         self.initial["until"] = run.clock(plan.kept_until_s).replace(tzinfo=None)
+        self._by_coarri = bool(self["by_coarri"].data)
+        if coarri := run.call.coarri:
+            latest = max((entry.done_at or "" for entry in coarri.content().containers), default="")
+            self.initial.update(
+                by_coarri=True, until=datetime.fromisoformat(latest) if latest else self.initial["until"]
+            )
+            self.fields["until"].label, self.fields["until"].help_text = "Plan the rest from", ""
+        elif not self._by_coarri:
+            del self.fields["by_coarri"]
+        # The real work may have run past the plan's finish.
+        self._last_s = run.schedule.figures.makespan_s + 3600 * MOST_HOURS_OFF * self._by_coarri
+
+    def clean_by_coarri(self) -> bool:
+        try:
+            if self._by_coarri and not self._run.call.progress():
+                raise InputError("the call has no COARRI")
+        except InputError as error:
+            raise forms.ValidationError(f"The work that is done is not known: {error}.") from None
+        return self._by_coarri
 
     def clean_until(self) -> float:
         until_s, run = self._run.offset_s(self.cleaned_data["until"]), self._run
-        if not 0 <= until_s <= run.schedule.figures.makespan_s:
+        if not -3600 * MOST_HOURS_OFF * self._by_coarri <= until_s <= self._last_s:
             raise forms.ValidationError(
                 f"The work runs from {run.clock(0):%a %d %b %H:%M} to {run.finish:%a %d %b %H:%M}."
             )
@@ -54,23 +78,30 @@ class ReplanForm(forms.Form):
         data, outages = self.cleaned_data, []
         if not self.errors and data["crane"]:
             from_s = self._run.offset_s(data["off_from"]) if data["off_from"] else data["until"]
-            if not data["until"] <= from_s <= self._run.schedule.figures.makespan_s:
+            if not data["until"] <= from_s <= self._last_s:
                 self.add_error("off_from", "The crane must stop after the work that is kept, and before the finish.")
             elif not data["hours"]:
                 self.add_error("hours", "Say for how long the crane stops.")
             else:
+                from_s -= data["until"] * self._by_coarri  # that schedule's clock starts afresh
                 outages.append(Outage(data["crane"], from_s, from_s + 3600 * data["hours"]))
         self.changes = Changes(data.get("until", 0), tuple(outages))
         return data
+
+    def save(self, author: Any) -> Run:
+        run, changes, seconds = self._run, self.changes, self.cleaned_data["seconds"]
+        if self._by_coarri:
+            return queue.plan_the_rest(run, changes.until_s, changes.outages, seconds, author)
+        earlier = run.inputs.changes or Changes()
+        changes = replace(changes, pins=earlier.pins if not changes.outages else (), first=earlier.first)
+        return queue.revise(run, changes, seconds, author, call_as_now=True)
 
 
 def replan(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_finished_run(request, pk)
     form = ReplanForm(*posted(request), run=run)
     if form.is_valid():
-        earlier = run.inputs.changes or Changes()
-        changes = replace(form.changes, pins=earlier.pins if not form.changes.outages else (), first=earlier.first)
-        return redirect(queue.revise(run, changes, form.cleaned_data["seconds"], request.user, call_as_now=True))
+        return redirect(form.save(request.user))
     return render(request, "runs/replan.html", {**run.page_context("replan"), "form": form})
 
 
@@ -122,11 +153,9 @@ def preview(request: HttpRequest, pk: int) -> JsonResponse:
 
 
 @require_POST
-@transaction.atomic
 def mark_working(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_finished_run(request, pk)
-    run.call.runs.filter(working=True).update(working=False)
-    Run.objects.filter(pk=pk).update(working=True)
+    run.make_working()
     messages.success(request, f"{run} is now the working plan.")
     return redirect(run)
 

@@ -10,13 +10,14 @@ from django.contrib.auth import get_user_model
 
 from kutay.terminals.models import Block, Break, Crane, Member, Terminal
 from solvers.fleet.values import RATES, TASK_TIMES, Value
+from solvers.ship.bayplan import port_codes
 
 MOST_BREAK_MINUTES = 16 * 60
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 GROUPS = {
-    "Terminal": ["name", "port", "time_zone"],
+    "Terminal": ["name", "port", "port_aliases", "time_zone"],
     "Operating rules": ["dual_cycling", "safety_bays", "heel_limit_t_m", "one_hatch_open", "parking"],
-    "Timing": ["timing", "travel_s", "cover_s", "transfer_s"],
+    "Timing": ["timing", "travel_s", "cover_s", "transfer_s", "out_of_gauge_s", "break_bulk_s"],
     "Fixed timing": ["single_s", "dual_s", "shift_s"],
     "Kinematic timing": [
         *("row_pitch_m", "box_height_m", "high_cube_height_m", "hold_tier_m", "lane_m", "truck_bed_m"),
@@ -72,6 +73,8 @@ class TerminalForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.fields |= value_fields(RATES | TASK_TIMES, required=False)
         self.initial.update(self.instance.fleet_values)
+        for name in ("port_aliases", "out_of_gauge_s", "break_bulk_s"):
+            self.fields[name].disabled = self.is_bound and name not in self.data  # left out, it keeps its value
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(title, [self[name] for name in names]) for title, names in (GROUPS | FLEET_GROUPS).items()]
@@ -83,6 +86,12 @@ class TerminalForm(forms.ModelForm):
 
     def clean_port(self) -> str:
         return self.cleaned_data["port"].upper()
+
+    def clean_port_aliases(self) -> str:
+        codes = port_codes(self.cleaned_data["port_aliases"].upper())
+        if any(len(code) > 10 for code in codes):
+            raise forms.ValidationError("A port code has at most 10 characters.")
+        return ", ".join(codes)
 
     def clean_dual_s(self) -> float:
         dual_s, single_s = self.cleaned_data["dual_s"], self.cleaned_data.get("single_s")

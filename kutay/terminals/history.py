@@ -1,7 +1,9 @@
 """A terminal's settings as people read them, and what has changed between two readings."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Model
 from django.utils.text import capfirst
 
@@ -57,3 +59,15 @@ def differences(before: dict[Any, dict[str, str]], after: dict[Any, dict[str, st
         else:
             changes.append([(old or new or {})[""], *(("present", "removed") if old else ("–", "added"))])
     return changes
+
+
+def save_with_history(terminal: Terminal, parts: Iterable[Any], author: Any) -> None:
+    """`parts` are valid forms and formsets."""
+    with transaction.atomic():
+        before = snapshot(terminal) if terminal.pk else None
+        for part in parts:
+            part.save()
+        if lines := differences(before, snapshot(terminal)) if before else [["Terminal", "–", "added"]]:
+            change = terminal.changes.create(author=author, lines=lines)
+            if not all(what.startswith(("Member", "Fleet")) for what, *_ in lines):
+                Terminal.objects.filter(pk=terminal.pk).update(settings_changed_at=change.created_at)

@@ -13,6 +13,8 @@ from django.db import models
 from django.urls import reverse
 
 from solvers import settings as rules
+from solvers.fleet.values import PRICES
+from solvers.ship.bayplan import port_codes
 
 DEFAULTS = {**vars(rules.Settings()), **vars(rules.Crane()), **vars(rules.Block(""))}
 BREAKS_FOR_DAYS = 14
@@ -35,6 +37,10 @@ def _setting(name: str, label: str, help_text: str = "") -> dict[str, Any]:
     }
 
 
+def _price(name: str) -> dict[str, Any]:
+    return {"default": PRICES[name].default, "validators": _between(PRICES[name].least, PRICES[name].most)}
+
+
 def _values(row: models.Model, kind: Any) -> dict[str, Any]:
     columns = {field.name for field in row._meta.fields}
     return {item.name: getattr(row, item.name) for item in fields(kind) if item.name in columns}
@@ -43,12 +49,15 @@ def _values(row: models.Model, kind: Any) -> dict[str, Any]:
 class Terminal(models.Model):
     name = models.CharField(max_length=100, unique=True)
     port = models.CharField("port code", max_length=10, blank=True, help_text="As in the bay plans, such as NLRTM.")
+    port_aliases = models.CharField(max_length=80, blank=True, help_text="Other codes for this port, with commas.")
     time_zone = models.CharField(max_length=64, default="UTC")
 
     timing = models.CharField(max_length=10, choices=TIMINGS, default="kinematic")
     travel_s = models.FloatField(**_setting("travel_s", "travel per position, s", "One 40 ft bay, with setting up."))
     cover_s = models.FloatField(**_setting("cover_s", "hatch cover, each way, s"))
     transfer_s = models.FloatField(**_setting("transfer_s", "restow to another bay, s", "Over the quay, by truck."))
+    out_of_gauge_s = models.FloatField(**_setting("out_of_gauge_s", "out-of-gauge lift, s"))
+    break_bulk_s = models.FloatField(**_setting("break_bulk_s", "break-bulk lift, s"))
     single_s = models.FloatField(**_setting("single_s", "single cycle, s"))
     dual_s = models.FloatField(**_setting("dual_s", "dual cycle, s", "A load and a discharge together."))
     shift_s = models.FloatField(**_setting("shift_s", "shift on board, s"))
@@ -76,11 +85,12 @@ class Terminal(models.Model):
 
     trucks_per_crane = models.IntegerField("trucks per quay crane", default=5, validators=_between(1, 50))
     currency = models.CharField(max_length=5, default="USD")
-    quay_crane_price = models.FloatField("quay crane, per hour", default=105, validators=_between(0, 1e7))
-    yard_crane_price = models.FloatField("yard crane, per hour", default=87, validators=_between(0, 1e7))
-    truck_price = models.FloatField("truck, per hour", default=60, validators=_between(0, 1e7))
-    operator_percent = models.FloatField("operators add, %", default=25, validators=_between(0, 500))
+    quay_crane_price = models.FloatField("quay crane, per hour", **_price("quay_crane_price"))
+    yard_crane_price = models.FloatField("yard crane, per hour", **_price("yard_crane_price"))
+    truck_price = models.FloatField("truck, per hour", **_price("truck_price"))
+    operator_percent = models.FloatField("operators add, %", **_price("operator_percent"))
     fleet_values = models.JSONField(default=dict, help_text="The rates and task times of the fleet studies, by name.")
+    settings_changed_at = models.DateTimeField(null=True, help_text="Schedules from before this are outdated.")
 
     class Meta:
         ordering = ["name"]
@@ -94,6 +104,13 @@ class Terminal(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def port_codes(self) -> list[str]:
+        return port_codes(f"{self.port},{self.port_aliases}")
+
+    def with_aliases(self, port: str) -> str:
+        return ",".join(dict.fromkeys([port, *self.port_codes])) if port in self.port_codes else port
 
     def settings(self, cranes: Sequence[rules.Crane], **changes: Any) -> rules.Settings:
         values = {**_values(self, rules.Settings), "cranes": tuple(cranes), "blocks": self.yard_blocks()}

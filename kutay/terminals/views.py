@@ -2,14 +2,13 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from kutay.terminals.access import has_role, require, terminals_of
 from kutay.terminals.forms import GROUPS, TABLES, TerminalForm
-from kutay.terminals.history import differences, shown, snapshot
+from kutay.terminals.history import save_with_history, shown
 from kutay.terminals.models import Role, Terminal
 from solvers import settings as rules
 from solvers.errors import InputError
@@ -55,12 +54,7 @@ def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     formsets = [table.formset(data, instance=terminal) for table in TABLES.values()]
     parts: list[Any] = [form, *formsets]
     if all(part.is_valid() for part in parts):
-        with transaction.atomic():
-            before = snapshot(terminal) if pk else None
-            for part in parts:
-                part.save()
-            if lines := differences(before, snapshot(terminal)) if before else [["Terminal", "–", "added"]]:
-                terminal.changes.create(author_id=request.user.pk, lines=lines)
+        save_with_history(terminal, parts, request.user)
         messages.success(request, f"{terminal.name} is saved. Schedules already made keep the settings they had.")
         return redirect(terminal)
     tables = list(zip(TABLES.values(), formsets, strict=True))

@@ -1,4 +1,4 @@
-"""The rules that a terminal may switch on: where to dual-cycle, one hatch at a time, and the heeling limit."""
+"""The rules that a terminal sets: where to dual-cycle, special lifts, one hatch at a time, and the heeling limit."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from solvers.check.cargo import Timeline
 from solvers.check.cranes import dual_cycles
 from solvers.check.violation import Violation
-from solvers.plan import Move
+from solvers.plan import SLACK_S, Move
 from solvers.settings import Settings
 from solvers.ship.bayplan import Container
 from solvers.ship.cell import rows_off_centre
@@ -24,6 +24,7 @@ def check_operating_rules(
                 yield Violation("dual cycling", "the terminal does not dual-cycle", discharge)
             elif any(cell and cell.on_deck for cell in (load.target, discharge.source)):
                 yield Violation("dual cycling", "the terminal dual-cycles below deck only", discharge)
+    yield from _check_special_lifts(timeline, arrival, departure, settings)
     if settings.one_hatch_open:
         yield from _check_one_hatch(timeline, [*arrival.values(), *departure.values()], vessel)
     if settings.heel_limit_t_m is not None:
@@ -33,6 +34,26 @@ def check_operating_rules(
                 if not least - 0.01 <= moment <= most + 0.01:
                     yield Violation("heeling", f"the section's heeling moment reaches {moment:.0f} t·m", move)
                     break
+
+
+def _check_special_lifts(
+    timeline: Timeline, arrival: Boxes, departure: Boxes, settings: Settings
+) -> Iterator[Violation]:
+    least_s: dict[str | None, float] = {}
+    for name, box in (*arrival.items(), *departure.items()):
+        if box.out_of_gauge and (own_s := settings.break_bulk_s if box.break_bulk else settings.out_of_gauge_s):
+            least_s[name] = max(own_s, least_s.get(name, 0))
+    if not least_s:
+        return
+    paired = {move for pair in dual_cycles(timeline) for move in pair}
+    last_cells = {move.container: move.target for move, _ in timeline}
+    for move in (move for move, _ in timeline if move.container in least_s):
+        if move.end_s - move.start_s + SLACK_S < least_s[move.container]:
+            yield Violation("duration", f"this special lift takes at least {least_s[move.container]:.10g} s", move)
+        if move in paired:
+            yield Violation("dual cycling", "a special lift is never half of a dual cycle", move)
+        if move.target and last_cells[move.container] not in (move.target, None):
+            yield Violation("parking", "a special lift is never parked on board", move)
 
 
 def _check_one_hatch(timeline: Timeline, boxes: list[Container], vessel: Vessel) -> Iterator[Violation]:

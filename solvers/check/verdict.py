@@ -12,7 +12,7 @@ from solvers.check.violation import Violation
 from solvers.check.yard import check_yard
 from solvers.errors import InputError
 from solvers.plan import SLACK_S, Plan
-from solvers.ship.bayplan import BayPlan, Container
+from solvers.ship.bayplan import BayPlan, Container, port_codes
 from solvers.ship.pairing import pair_plans
 from solvers.ship.vessel import Vessel
 from solvers.yard_list import YardList, make_yard
@@ -35,7 +35,8 @@ def check_plan(
         port = port or plan.port
         if not port:
             raise InputError("with no departure plan, the port of call is needed")
-        after = {name: box for name, box in before.items() if box.pod != port}
+        codes = port_codes(port)
+        after = {name: box for name, box in before.items() if box.pod not in codes}
     boxes = [*before.values(), *after.values()]
     guesses: Iterator[Violation] = iter(())
     if vessel is None and plan.vessel.inferred:

@@ -31,6 +31,8 @@ class Recorded:
             ratios = (own / pace[-4:]).max(axis=1)[[move.crane - 1 for move in self.moves]]
             at_rest_s = 2 * pace.landing_s + pace.starts_stops_s * np.where(ratios < 1, 2, 1)
             is_box = np.array([move.cover is None for move in self.moves])
+            for least_s in filter(None, (self._settings.out_of_gauge_s, self._settings.break_bulk_s)):
+                is_box &= (ratios > 1) | (seconds + SLACK_S < least_s)  # no crane makes a special lift sooner
             seconds += is_box * (ratios - 1) * np.maximum(seconds - at_rest_s, 0)
         return np.ceil(seconds * 10 - 1e-6) / 10
 

@@ -41,7 +41,8 @@ def _fixed_s(work: SectionWork, pace: Pace, operations: np.ndarray, restow: np.n
         dual_cycles = most_dual_cycles(counted)
     else:  # a shift made only to set up a dual cycle would pay, so the order of the stacks says nothing
         dual_cycles = min((counted["kind"] == LIFT).sum(), (counted["kind"] == SET).sum())
-    return float(len(counted) * pace.single_s - dual_cycles * saving_s + restows_s)
+    special_s = np.maximum(operations["least_s"][~restow] - pace.single_s, 0).sum()
+    return float(special_s + len(counted) * pace.single_s - dual_cycles * saving_s + restows_s)
 
 
 def _kinematic_s(
@@ -51,7 +52,9 @@ def _kinematic_s(
     shift_s = 2 * pace.landing_s + 2 * pace.starts_stops_s
     restow_count = int(restow.sum()) // 2
     total_s = restow_count * shift_s + same_cell.sum() / 2 * (shift_s - pace.starts_stops_s)
-    boxes = operations[~restow]
+    special = ~restow & (operations["least_s"] > 0)
+    total_s += operations["least_s"][special].sum()
+    boxes = operations[~restow & ~special]
     travel_m = np.maximum(boxes["base_m"], pace.deck_m) + pace.clearance_m
 
     def across_s(hoist_m_per_s: float) -> np.ndarray:
@@ -63,7 +66,8 @@ def _kinematic_s(
     total_s += (loaded_s + pace.starts_stops_s + 2 * pace.landing_s).sum()
     climb_s, empty_s = climb_m / pace.hoist_empty_m_per_s, across_s(pace.hoist_empty_m_per_s)
     spared = most_dual_cycles(boxes) + 2 * restow_count
-    breaks = 2 * len(work.covers) + 1  # after these the spreader's way back from a load is not timed
+    # After these the spreader's way back from a load is not timed, or is within a special lift's own time.
+    breaks = 2 * len(work.covers) + 1 + int((operations["least_s"] > 0).sum())
     # The caps keep a needless shift or cover move from ever saving more than it costs.
     total_s += (climb_s[lifts] + pace.starts_stops_s).sum()
     total_s += _without_largest(np.minimum(empty_s[lifts], shift_s / 4), spared)

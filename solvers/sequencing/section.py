@@ -132,7 +132,9 @@ class SectionWork:
         rows = [self._operation(LIFT, name) for name in lifted] + [self._operation(SET, name) for name in placed]
         set_of = {name: index for index, name in enumerate(placed, len(lifted))}
         twins = [(index, set_of[name]) for index, name in enumerate(lifted) if name in set_of]
-        parkable = [pair for pair in twins if self.settings.parking and _parkable(self._arrival[lifted[pair[0]]])]
+        parkable = [
+            pair for pair in twins if self.settings.parking and all(map(_parkable, self._in_plans(lifted[pair[0]])))
+        ]
         first_spot = len(rows) + gate_count(len(self.covers))
         operations = np.zeros(first_spot + len(parkable), OPERATION)
         operations[: len(rows)] = rows
@@ -148,6 +150,10 @@ class SectionWork:
         operations["needs"] = np.bincount(edges[:, 1], minlength=len(operations))
         return operations, edges
 
+    def _in_plans(self, name: str) -> list[Container]:
+        """Either plan may be the only one to say that a restow is out of gauge."""
+        return [plan[name] for plan in (self._call.arrival, self._call.departure) if name in plan]
+
     def _operation(self, kind: int, name: str) -> tuple[int | float, ...]:
         """One row of OPERATION."""
         box = (self._arrival if kind == LIFT else self._departure)[name]
@@ -155,6 +161,11 @@ class SectionWork:
         covers = self._cover_bits(cell)
         # A restow weighs what the arrival plan says, whatever the departure plan does.
         weight_kg = self._call.arrival.get(name, box).weight_kg or 0
+        special_s = [
+            self.settings.break_bulk_s if each.break_bulk else self.settings.out_of_gauge_s
+            for each in self._in_plans(name)
+            if each.out_of_gauge
+        ]
         return (
             kind,
             self._lane[cell.row],
@@ -167,7 +178,7 @@ class SectionWork:
             0,
             cell.tier,
             on_deck,
-            dual_cycling == "everywhere" or (dual_cycling == "hold" and not on_deck),
+            not special_s and (dual_cycling == "everywhere" or (dual_cycling == "hold" and not on_deck)),
             _carries(box),
             name in self._call.work.restows,
             covers,
@@ -175,6 +186,7 @@ class SectionWork:
             self._bases_m[kind][name],
             geometry.height_m(box, self.settings),
             weight_kg / 1000,
+            max(special_s, default=0),
         )
 
     def _fixed_deck(self, cells: set[Cell], first_deck_tier: int) -> np.ndarray:

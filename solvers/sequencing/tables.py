@@ -34,6 +34,7 @@ OPERATION = np.dtype(
         ("base_m", np.float64),  # its underside, above the quay
         ("height_m", np.float64),
         ("weight_t", np.float64),
+        ("least_s", np.float64),  # of an out-of-gauge or break-bulk lift; otherwise 0
     ],
     align=True,
 )

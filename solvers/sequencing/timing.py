@@ -52,6 +52,8 @@ def time_steps(layout: Layout, pace: Pace, steps: np.ndarray, top_m: np.ndarray,
     for step in range(len(steps)):
         kind = steps[step, 0]
         seconds[step] = pace.cover_s if kind >= COVER_OFF else pace.shift_s if kind == SHIFT else pace.single_s
+        if kind < COVER_OFF:
+            seconds[step] = max(seconds[step], layout.operations[max(steps[step, 1], steps[step, 2])]["least_s"])
         if kind == DISCHARGE and step > 0 and steps[step - 1, 0] == LOAD:
             seconds[step - 1] = seconds[step] = pace.dual_s / 2
 
@@ -78,7 +80,8 @@ def time_by_path(
             seconds[step], last, over_ship = pace.cover_s, NONE, False
             continue
         if step >= first_timed:
-            seconds[step] = _move_s(layout, pace, top_m, source, target, last, over_ship)
+            least_s = layout.operations[max(source, target)]["least_s"]
+            seconds[step] = max(least_s, _move_s(layout, pace, top_m, source, target, last, over_ship))
         if source != NONE:
             _set_top(layout, top_m, source, 0.0)
         if target != NONE:

@@ -129,6 +129,11 @@ class BayPlan:
         )
 
 
+def port_codes(port: str | None) -> list[str]:
+    """One port may go by several codes, given with commas."""
+    return list(dict.fromkeys(re.findall(r"[^\s,;]+", port or "")))
+
+
 def ship_key(name: str | None) -> str:
     """A ship's name without what varies between systems: case, spaces, punctuation and "MV"."""
     return re.sub(r"[\W_]", "", re.sub(r"^M[./]?[VS]\.?\s+", "", (name or "").strip().upper()))

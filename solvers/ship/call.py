@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from solvers.errors import InputError
-from solvers.ship.bayplan import BayPlan
+from solvers.ship.bayplan import BayPlan, port_codes
 from solvers.ship.infer import infer_covers, infer_vessel
 from solvers.ship.pairing import pair_plans
 from solvers.ship.settle import settle
@@ -27,11 +27,12 @@ class Call:
 def make_call(
     arrival: BayPlan, departure: BayPlan | None = None, port: str | None = None, vessel: Vessel | None = None
 ) -> Call:
-    """Without a departure plan, discharge all that is for `port`. Without a vessel, infer it."""
+    """Without a departure plan, discharge all for `port`, which may list aliases. Without a vessel, infer it."""
     before, after, warnings = pair_plans(arrival, departure)
     if departure is None:
         _require_cargo_for(arrival, port)
-        after = {name: box for name, box in before.items() if box.pod != port}
+        codes = port_codes(port)
+        after = {name: box for name, box in before.items() if box.pod not in codes}
     if vessel is None:
         vessel = infer_vessel(before, after, arrival.vessel)
     else:
@@ -48,7 +49,7 @@ def make_call(
 
 def _require_cargo_for(arrival: BayPlan, port: str | None) -> None:
     ports = dict(arrival.discharge_ports())
-    if port not in ports:
+    if ports.keys().isdisjoint(port_codes(port)):
         cause = f"no container is for {port}" if port else "with no departure plan, the port of call is needed"
         known = ", ".join(f"{code} ({count})" for code, count in list(ports.items())[:12]) or "none"
         raise InputError(f"{cause}; discharge ports in the arrival plan: {known}")
@@ -70,14 +71,14 @@ def _port_warnings(before: Lifts, after: Lifts, work: Work, port: str | None) ->
     port = port or next((code for code, _ in leaving.most_common() if code), None)
     if port is None:
         return []
-    warnings = []
-    elsewhere = {code: count for code, count in leaving.most_common() if code not in (port, None)}
+    warnings, codes = [], [port, *port_codes(port)]
+    elsewhere = {code: count for code, count in leaving.most_common() if code not in (*codes, None)}
     if elsewhere:
         ports = ", ".join(f"{code} ({count})" for code, count in elsewhere.items())
         warnings.append(
             f"containers for ports other than {port} are discharged because the departure plan lacks them: {ports}"
         )
-    carried_on = sum(box.pod == port for box in after.values())
+    carried_on = sum(box.pod in codes for box in after.values())
     if carried_on:
         warnings.append(f"the departure plan still has {carried_on} for {port}; are the two plans the right way round?")
     return warnings

@@ -1,0 +1,57 @@
+"""What a file holds, in a few lines for people."""
+
+from collections import Counter
+
+from kutay.formats.any_file import Content
+from kutay.formats.lists import ContainerList
+from kutay.formats.movins import Instructions
+from kutay.formats.workload_table import Workloads
+from solvers.generate.workloads import Workload
+from solvers.ship.bayplan import BayPlan
+from solvers.ship.vessel import Vessel
+
+
+def warnings_of(content: Content) -> tuple[str, ...]:
+    return getattr(content.listed if isinstance(content, Instructions) else content, "warnings", ())
+
+
+def summary_of(content: Content) -> dict[str, str | None]:
+    match content:
+        case Instructions():
+            return summary_of(content.listed)
+        case BayPlan():
+            return _bay_plan(content)
+        case ContainerList():
+            kinds = Counter(entry.kind or "not said which" for entry in content.containers)
+            counts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
+            return {"Vessel": content.vessel or content.vessel_id, "Voyage": content.voyage, "Containers": counts}
+        case Vessel():
+            covers = "to be inferred" if content.lacks_covers else str(len(content.covers))
+            return {"Vessel": content.name, "Sections": str(len(content.sections)), "Covers": covers}
+        case Workloads():
+            totals = zip(Workload._fields, map(sum, zip(*content.by_position.values(), strict=True)), strict=True)
+            counts = ", ".join(f"{total:,} {name}" for name, total in totals)
+            return {"Vessel": content.vessel, "Bays": str(len(content.by_position)), "Containers": counts}
+        case _:
+            blocks = ", ".join(sorted({slot.block for slot in content.slots.values()}))
+            return {"Containers": f"{len(content.slots):,}", "Blocks": blocks}
+
+
+def _bay_plan(plan: BayPlan) -> dict[str, str | None]:
+    lengths = Counter(f"{box.length_ft} ft" if box.length_ft else "no length" for box in plan.containers)
+    special = {
+        "reefer": sum(box.temperature_c is not None for box in plan.containers),
+        "dangerous": sum(bool(box.dangerous) for box in plan.containers),
+        "out of gauge": sum(box.out_of_gauge for box in plan.containers),
+    }
+    return {
+        "Vessel": plan.vessel or plan.vessel_id,
+        "Voyage": plan.voyage,
+        "Made at": plan.made_at,
+        "Next port": plan.next_port,
+        "Containers": f"{len(plan.containers):,} in {len(plan.lifts()):,} lifts",
+        "Lengths": ", ".join(f"{length}: {count:,}" for length, count in sorted(lengths.items())),
+        "Weight": f"{sum(box.weight_kg or 0 for box in plan.containers) / 1000:,.1f} t",
+        "Special": ", ".join(f"{count:,} {name}" for name, count in special.items() if count) or "none",
+        "Discharge ports": ", ".join(f"{port} {count:,}" for port, count in plan.discharge_ports()),
+    }
