@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from kutay.formats.edifact import MOST_CONTAINERS, Message, Segment, read_messages
+from kutay.formats.edifact import MOST_CONTAINERS, Message, Segment, collector_paused, read_messages
 from kutay.formats.text import read_text
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, plain_number, same_ship
@@ -33,6 +33,7 @@ def read_baplie(data: bytes) -> BayPlan:
     return plan_of_messages(read_messages(read_text(data)))
 
 
+@collector_paused()
 def plan_of_messages(messages: list[Message]) -> BayPlan:
     """Messages for one vessel and voyage in one file are parts of one plan."""
     parts = [(message, read_message(message)) for message in messages if message.type == "BAPLIE"]

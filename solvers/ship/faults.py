@@ -3,6 +3,7 @@
 import re
 import string
 from collections.abc import Iterator
+from operator import lshift
 
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.cell import TIER_STEP, Cell
@@ -15,7 +16,7 @@ _VALUES = dict(zip(string.digits + string.ascii_uppercase, (n for n in range(39)
 
 
 def check_digit(first_ten: str) -> int:
-    return sum(_VALUES[character] << place for place, character in enumerate(first_ten)) % 11 % 10
+    return sum(map(lshift, map(_VALUES.__getitem__, first_ten), range(10))) % 11 % 10
 
 
 def faults(plan: BayPlan) -> list[str]:

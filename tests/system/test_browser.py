@@ -5,7 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import CRANE, audit, click_on, follow, plan, press
+from tests.browser import CRANE, audit, click_on, drop, follow, plan, press
+from tests.forms import upload
 
 pytestmark = pytest.mark.browser
 
@@ -104,3 +105,26 @@ def test_a_zoomed_gantt_chart_shows_single_moves(site):
     page.mouse.move(box["x"] + 200, box["y"] + box["height"] / 2, steps=5)
     page.mouse.up()
     expect(page.locator("#gantt .legendtext", has_text="Discharge")).to_be_visible()
+
+
+def test_a_dropped_file_is_previewed_and_what_is_unclear_is_asked(site):
+    page, table = site, b"cell,weight,pod\n0020182,21.5,TRMER\n0020184,18000,TRMER\n"
+    follow(page, "Calls")
+    follow(page, "New call")
+    drop(page, upload("letter.txt", b"Dear planner"))
+    expect(page.get_by_role("alert")).to_contain_text("This is not a bay plan")
+    page.evaluate(
+        """text => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([text], "<b>plan.csv"));
+          document.querySelector(".drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }""",
+        table.decode(),
+    )
+    page.get_by_label("The weights are in").select_option("mixed")
+    expect(page.locator("#preview")).to_contain_text("39.5 t")
+    expect(page.get_by_role("button", name="Save")).to_be_disabled()
+    audit(page)
+    press(page, "Remove letter.txt")
+    press(page, "Save")
+    expect(page.locator("h1")).to_have_text("<b>plan")

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from kutay.cli.main import main
+from solvers.plan import Plan
+from tests.messages import coarri, coprar
 from tests.ships import HERE
 
 CALL = "arrival.edi departure.edi"
@@ -155,3 +157,31 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(kutay):
     os.close(screen)
     assert b"%|" in shown
     assert kutay(f"plan {CALL} --iterations 1")[2] == ""
+
+
+def test_a_coprar_is_inspected_and_compared(kutay):
+    first = json.loads(kutay("inspect arrival.edi --json")[1])["containers"]
+    imports = [box["number"] for box in first if box["pod"] == HERE]
+    Path("order").write_bytes(coprar([*imports[1:], "STRAY"], ship=""))
+    assert (
+        json.loads(kutay("inspect order --json")[1])["containers"][-1].items()
+        >= {"number": "STRAY", "cell": None}.items()
+    )
+    assert "1 only in the COPRAR, 1 only in the plans" in kutay(f"compare order {CALL}")[1]
+    assert json.loads(kutay(f"compare order {CALL} --json")[1])[0]["only_planned"][0]["number"] == imports[0]
+
+
+@pytest.mark.parametrize("call", [f"{CALL} --yard yard.csv", f"arrival.edi --port XXABC,{HERE}"])
+def test_only_what_a_coarri_leaves_is_planned(kutay, call):
+    kutay(f"plan {call} --cranes 1 --iterations 1 --out plan.json")
+    moves = Plan.from_json(json.loads(Path("plan.json").read_text())).moves
+    Path("done").write_bytes(coarri(moves[: len(moves) // 2], ship=""))
+    assert kutay(f"plan {call} --done done --iterations 1 --out rest.json")[0] == 0
+    assert 0.4 < len(json.loads(Path("rest.json").read_text())["moves"]) / len(moves) < 0.6
+    assert (kutay(f"check rest.json {call} --done done")[0], kutay(f"check rest.json {call}")[0]) == (0, 1)
+
+
+def test_bay_workloads_are_planned_as_they_are(kutay):
+    Path("bays.csv").write_text("bay;imports;exports\n1;5;6\n3;7;0\n")
+    assert "12 imports, 6 exports" in kutay("plan bays.csv --iterations 1 --out plan.json")[1]
+    assert kutay("check plan.json bays.csv")[0] == 0
