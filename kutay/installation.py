@@ -14,11 +14,12 @@ IN_CHECKOUT = not (PACKAGE / "templates").is_dir()
 ASSETS = PACKAGE.parent if IN_CHECKOUT else PACKAGE
 
 
-def data_dir() -> Path:
+def data_dir(make: bool = True) -> Path:
     default = PACKAGE.parent / ".data" if IN_CHECKOUT else Path.home() / ".kutay"
     path = Path(os.environ.get("KUTAY_DATA_DIR") or default).expanduser().resolve()
     try:
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if make:
+            path.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{path}: the data folder cannot be made ({error.strerror}); set KUTAY_DATA_DIR") from None
     return path

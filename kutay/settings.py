@@ -1,5 +1,7 @@
 """Django settings. docs/running.md lists the environment variables."""
 
+import secrets
+from datetime import timedelta
 from importlib.resources import files
 from typing import Any
 
@@ -8,21 +10,31 @@ import environ
 from kutay.installation import ASSETS, data_dir, secret_key
 
 env = environ.Env()
-DATA_DIR = data_dir()
+DATABASE_URL, REDIS_URL, OWN_KEY = (
+    env.str(name, default="") for name in ("DATABASE_URL", "REDIS_URL", "KUTAY_SECRET_KEY")
+)
+NO_FILES = bool(DATABASE_URL and REDIS_URL)
+DATA_DIR = data_dir(make=not NO_FILES)
 
-SECRET_KEY = env.str("KUTAY_SECRET_KEY", default="") or secret_key(DATA_DIR)
-DEBUG = False
+# With DATABASE_URL and no key given, wsgi.py puts the database's own in place of this passing one.
+KEY_IN_DATABASE = bool(DATABASE_URL) and not OWN_KEY
+SECRET_KEY = secrets.token_urlsafe(50) if KEY_IN_DATABASE else OWN_KEY or secret_key(DATA_DIR)
+DEBUG = BEHIND_PROXY = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("KUTAY_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in env.list("KUTAY_HOSTS", default=[])]
 
 INSTALLED_APPS = [
-    "django.contrib.admin",
+    "kutay.admin_site.Config",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "kutay.accounts",
     "kutay.terminals",
     "kutay.calls",
     "kutay.runs",
@@ -30,6 +42,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -38,6 +51,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "kutay.urls"
 TEMPLATES = [
@@ -61,15 +75,17 @@ TEMPLATES = [
 ]
 
 database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "kutay.sqlite3"}
-if env.str("DATABASE_URL", default=""):
+if DATABASE_URL:
     database = env.db_url("DATABASE_URL")
 if database["ENGINE"].endswith("sqlite3"):
     # Without these, the web server and the workers meet lock errors.
     database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"}
-DATABASES = {"default": database}
+else:
+    database["OPTIONS"] = {"connect_timeout": 5, **database.get("OPTIONS", {})}
+DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-CELERY_BROKER_URL = env.str("REDIS_URL", default="") or "filesystem://localhost"
+CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "max_retries": 0}
 if CELERY_BROKER_URL == "filesystem://localhost":
     queue = DATA_DIR / "queue"
@@ -92,8 +108,58 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # so that a stranger cannot lock a planner out
+AXES_LOCKOUT_CALLABLE = "kutay.accounts.views.locked_out"
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "style-src": ["'self'", "'unsafe-inline'"],  # Plotly styles its charts in place
+        "img-src": ["'self'", "data:", "blob:"],
+        "object-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20_000_000  # an edit of every cell of the largest ship
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "kutay.api.authentication.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["kutay.api.protocol.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "kutay.api.protocol.AlwaysJSON",
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "kutay.api.protocol.Pages",
+    "DEFAULT_SCHEMA_CLASS": "kutay.api.schema.Schema",
+    "DEFAULT_THROTTLE_CLASSES": ["kutay.api.protocol.ReadThrottle", "kutay.api.protocol.WriteThrottle"],
+    "DEFAULT_THROTTLE_RATES": {
+        "read": f"{env.int('KUTAY_API_READS_PER_MINUTE', default=1200)}/min",
+        "write": f"{env.int('KUTAY_API_WRITES_PER_MINUTE', default=240)}/min",
+    },
+    "EXCEPTION_HANDLER": "kutay.api.errors.respond",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Kutay",
+    "DESCRIPTION": "Quay crane schedules from a ship's bay plans.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "POSTPROCESSING_HOOKS": [],  # each choice is listed where it is used
+}
 
 TIME_ZONE = "UTC"
 USE_I18N = False
@@ -105,8 +171,9 @@ WHITENOISE_USE_FINDERS = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}{job}: {message}", "style": "{"}},
+    "filters": {"job": {"()": "kutay.logs.JobFilter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["job"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"kutay": {"level": "INFO"}, "waitress.queue": {"level": "ERROR"}},
 }

@@ -96,6 +96,10 @@ class CallForm(forms.Form):
     def dropped(self) -> list[Dropped]:
         return getattr(self, "cleaned_data", {}).get("files", [])
 
+    def all_files(self) -> list[Dropped]:
+        named = ((role, self.cleaned_data[role]) for role in (*ROLES, "profile"))
+        return [*(Dropped(upload.name, upload, role=role) for role, upload in named if upload), *self.dropped]
+
     def asks_weights(self) -> bool:
         return bool(self.data.get("weights")) or any(each.asks_weights for each in self.dropped)
 

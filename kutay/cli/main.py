@@ -50,6 +50,12 @@ def _parser() -> argparse.ArgumentParser:
             "--processes", type=int, metavar="N", help="runs at a time (default: one per core, 2 to 4)"
         )
 
+    backup = commands.add_parser("backup", help="write the whole installation to one file")
+    restore = commands.add_parser("restore", help="read a backup into this installation's database")
+    restore.add_argument("--replace", action="store_true", help="overwrite the data that is there")
+    for command in (backup, restore):
+        command.add_argument("file", type=Path, metavar="FILE", help="or - for a pipe")
+
     inspect = commands.add_parser("inspect", help="show what a bay plan, list or profile holds")
     inspect.add_argument("file", type=Path, metavar="FILE")
     inspect.add_argument("--json", action="store_true")

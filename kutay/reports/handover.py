@@ -46,7 +46,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
                 for each in pair
                 if each.plan.moves
             ],
-            "bays": _bay_changes(*pair),
+            "bays": bay_changes(*pair),
         }
     return render(request, "reports/compare.html", context)
 
@@ -68,7 +68,7 @@ def _figures(report: Report) -> dict[str, Any]:
     }
 
 
-def _bay_changes(*pair: Report) -> list[BayChange]:
+def bay_changes(*pair: Report) -> list[BayChange]:
     changes = []
     for bay in sorted({row.bay for report in pair for row in report.visits}, key=int):
         visits = [[row for row in report.visits if row.bay == bay] for report in pair]

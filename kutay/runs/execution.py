@@ -2,13 +2,16 @@
 
 import logging
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from kutay.logs import logged_as
 from kutay.runs.models import Job, Status
 from solvers.errors import InputError, UnsoundPlanError
 from solvers.plan import Sample
@@ -48,12 +51,12 @@ class Monitor:
             while not finished.wait(BEAT_S):
                 try:
                     self.beat()
-                except DatabaseError:
+                except (DatabaseError, InterfaceError):
                     logger.exception("A heartbeat was missed")
                     connection.close()
             connection.close()
 
-        thread = threading.Thread(target=keep_beating, daemon=True)
+        thread = threading.Thread(target=copy_context().run, args=[keep_beating], daemon=True)
         thread.start()
         try:
             yield
@@ -74,18 +77,30 @@ class Monitor:
 
 
 def execute(job: Job) -> None:
-    monitor, name = Monitor(job), f"{type(job).__name__} {job.pk}"
-    try:
-        with monitor.beating():
-            save = import_string(job.WORK)(job, monitor)
-        with transaction.atomic():
-            if monitor.row.update(status=Status.DONE, stage="", progress=1, history=monitor.history):
-                save()
-    except _TakenAwayError:
-        logger.info("%s was called off", name)
-    except (InputError, UnsoundPlanError) as error:
-        logger.info("%s failed: %s", name, error)
-        monitor.row.update(status=Status.FAILED, error=str(error))
-    except Exception as error:
-        logger.exception("%s failed", name)
-        monitor.row.update(status=Status.FAILED, error=f"a fault in Kutay ({error!r:.300}); the worker's log has more")
+    with logged_as(job.log_name):
+        logger.info("Try %s starts", job.tries)
+        monitor, started = Monitor(job), time.monotonic()
+        try:
+            _work(job, monitor)
+            logger.info("Done in %.1f s", time.monotonic() - started)
+        except _TakenAwayError:
+            logger.info("Called off")
+        except (InputError, UnsoundPlanError) as error:
+            logger.info("Failed: %s", error)
+            monitor.row.update(status=Status.FAILED, error=str(error))
+        except (OperationalError, InterfaceError) as error:
+            logger.error("The database was lost; the job falls silent and is queued again: %s", error)
+            connection.close()
+        except Exception as error:
+            logger.exception("Failed")
+            reason = f"a fault in Kutay ({error!r:.300}); the worker's log has more, under {job.log_name}"
+            monitor.row.update(status=Status.FAILED, error=reason)
+
+
+def _work(job: Job, monitor: Monitor) -> None:
+    with monitor.beating():
+        save = import_string(job.WORK)(job, monitor)
+    with transaction.atomic():
+        if not monitor.row.update(status=Status.DONE, stage="", progress=1, history=monitor.history):
+            raise _TakenAwayError
+        save()

@@ -35,6 +35,17 @@ PARAMETERS = {
 }
 
 
+def tuning_fields() -> dict[str, forms.Field]:
+    labels = {name: label for group in PARAMETERS.values() for name, label in group.items()}
+    made: dict[str, forms.Field] = {}
+    for item in (item for item in fields(Tuning) if item.name in LIMITS):
+        kind: Any = forms.IntegerField if "int" in str(item.type) else forms.FloatField
+        least, most = LIMITS[item.name]
+        made[item.name] = kind(label=labels[item.name], min_value=least, max_value=most, required=False)
+        made[item.name].widget.attrs["placeholder"] = item.default or "preset"
+    return made
+
+
 class SearchForm(forms.Form):
     """What every way of starting runs asks."""
 
@@ -87,14 +98,7 @@ class PlanForm(CraneChoiceForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        labels = {name: label for group in PARAMETERS.values() for name, label in group.items()}
-        for item in fields(Tuning):
-            if item.name in LIMITS:
-                kind = forms.IntegerField if "int" in str(item.type) else forms.FloatField
-                least, most = LIMITS[item.name]
-                field = kind(label=labels[item.name], min_value=least, max_value=most, required=False)  # type: ignore[arg-type]
-                field.widget.attrs["placeholder"] = item.default or "preset"
-                self.fields[item.name] = field
+        self.fields |= tuning_fields()
 
     def parameters(self) -> dict[str, list[forms.BoundField]]:
         return {title: [self[name] for name in group] for title, group in PARAMETERS.items()}

@@ -70,6 +70,15 @@ class Job(models.Model):
         return type(self)._default_manager.filter(pk=self.pk, tries=self.tries)
 
     @property
+    def log_name(self) -> str:
+        return f"{self._meta.model_name}={self.pk}"
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether a planner waits for this one schedule."""
+        return False
+
+    @property
     def samples(self) -> list[Sample]:
         return [Sample(*sample) for sample in self.history]
 
@@ -136,6 +145,10 @@ class Run(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("report" if self.status == Status.DONE else "run", args=[self.pk])
+
+    @property
+    def is_urgent(self) -> bool:
+        return not self.in_study
 
     @cached_property
     def inputs(self) -> Inputs:

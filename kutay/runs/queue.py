@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from kutay.calls.models import Call
 from kutay.celery import app
+from kutay.logs import logged_as
 from kutay.runs.inputs import Inputs
 from kutay.runs.models import ACTIVE, SILENCE, SOURCES, Job, Run, Status, Worker
 from solvers.planning.revise import Changes
@@ -24,7 +25,12 @@ logger = logging.getLogger(__name__)
 
 
 def start(call: Call, inputs: Inputs, author: Any) -> Run:
-    run = record(call, inputs, author)
+    return _queued(record(call, inputs, author))
+
+
+def _queued(run: Run) -> Run:
+    with logged_as(run.log_name):
+        logger.info("Queued for call %s", run.call_id)
     wake_after_commit(1)
     return run
 
@@ -59,13 +65,11 @@ def plan_the_rest(base: Run, from_s: float, outages: Sequence[Outage], seconds: 
 
 def _start_from(base: Run, inputs: Inputs, sources: dict[str, Any], author: Any) -> Run:
     sources |= {"profile": base.schedule.plan().vessel.to_json(), "first_id": base.first_id or base.pk}
-    run = Run.objects.create(call=base.call, base=base, options=inputs.to_json(), author=author, **sources)
-    wake_after_commit(1)
-    return run
+    return _queued(Run.objects.create(call=base.call, base=base, options=inputs.to_json(), author=author, **sources))
 
 
 def wake_after_commit(jobs: int) -> None:
-    transaction.on_commit(partial(_wake, min(jobs, max(1, Worker.capacity()))))
+    transaction.on_commit(partial(_wake, min(jobs, max(1, 2 * Worker.capacity()))))
 
 
 def _wake(processes: int) -> None:
@@ -76,13 +80,39 @@ def _wake(processes: int) -> None:
         logger.warning("The queue cannot be reached: %s", error)
 
 
+def reachable() -> bool:
+    try:
+        with app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+    except Exception:  # each transport has its own
+        return False
+    return True
+
+
 def _jobs(**conditions: Any) -> list[QuerySet[Any]]:
     return [model._default_manager.filter(**conditions) for model in apps.get_models() if issubclass(model, Job)]
 
 
+def running_at(name: str) -> list[Job]:
+    """The jobs of a worker, whose processes are called NAME/PID."""
+    own = _jobs(status=Status.RUNNING, worker__startswith=f"{name}/")
+    return [job for jobs in own for job in jobs.only("in_study", "worker", "tries")]
+
+
+@transaction.atomic
 def claim_next(worker: str) -> Job | None:
+    """A worker whose processes are all busy with studies has one more, for a planner's run."""
+    name = worker.rpartition("/")[0]
+    processes = Worker.objects.select_for_update().filter(name=name).values_list("processes", flat=True).first()
+    running = running_at(name)
+    full = processes is not None and len(running) >= processes
+    if full and any(job.is_urgent for job in running):
+        return None
     while firsts := [job for jobs in _jobs(status=Status.QUEUED) for job in jobs.order_by("in_study", "pk")[:1]]:
-        if claim(job := min(firsts, key=lambda job: (job.in_study, job.created_at)), worker):
+        job = min(firsts, key=lambda job: (not job.is_urgent, job.in_study, job.created_at))
+        if full and not job.is_urgent:
+            break
+        if claim(job, worker):
             return job
     return None
 
@@ -106,6 +136,9 @@ def stop_early(jobs: QuerySet[Any]) -> None:
 def give_back(counts_as_try: bool = True, **conditions: Any) -> None:
     """For jobs whose process has gone."""
     for running in _jobs(status=Status.RUNNING, **conditions):
+        for job in running.only("tries"):
+            with logged_as(job.log_name):
+                logger.warning("Its process has gone, during try %s", job.tries)
         if counts_as_try:
             error = f"the worker died during this run {MOST_TRIES} times; it may have run out of memory"
             running.filter(tries__gte=MOST_TRIES).update(status=Status.FAILED, error=error)
@@ -118,4 +151,4 @@ def recover() -> None:
     """Queue again what has fallen silent, and make up for lost messages."""
     give_back(heartbeat_at__lt=timezone.now() - SILENCE)
     running, queued = (sum(jobs.count() for jobs in _jobs(status=status)) for status in (Status.RUNNING, Status.QUEUED))
-    _wake(min(Worker.capacity() - running, queued))
+    _wake(min(Worker.capacity() + Worker.objects.count() - running, queued))

@@ -18,8 +18,9 @@ from kutay.runs import queue
 from kutay.runs.forms import MOST_SECONDS
 from kutay.runs.models import Run
 from kutay.runs.views import get_finished_run
+from solvers.cranes.problem import Piece
 from solvers.errors import InputError, whole
-from solvers.planning.revise import Changes, Rest, pieces_of, split_at
+from solvers.planning.revise import Changes, Rest, Spell, pieces_of, split_at
 from solvers.settings import Outage
 
 MOST_HOURS_OFF = 240
@@ -118,7 +119,7 @@ def adjust(request: HttpRequest, pk: int) -> HttpResponse:
     columns: list[tuple[str, list[dict[str, Any]]]] = [
         (plan.settings.crane_name(n + 1), []) for n in range(len(plan.settings.cranes))
     ]
-    for index, piece in enumerate(pieces_of(plan, split_at(plan, plan.kept_until_s)[1])):
+    for index, piece in enumerate(open_pieces(run)):
         columns[piece.crane - 1][1].append(
             {
                 "index": index,
@@ -141,8 +142,7 @@ def preview(request: HttpRequest, pk: int) -> JsonResponse:
     run = get_finished_run(request, pk)
     plan = run.schedule.plan()
     try:
-        changes = _changes(request, run)
-        pieces = Rest(plan, *split_at(plan, changes.until_s), plan.settings, changes).by_hand()
+        pieces = timed_by_hand(run, _changes(request, run))
     except InputError as error:
         return JsonResponse({"error": f"This cannot be worked: {error}."})
     end_s = max((piece.end for piece in pieces.values()), default=plan.makespan_s)
@@ -165,14 +165,27 @@ def _times(run: Run, start_s: float, end_s: float) -> str:
 
 
 def _changes(request: HttpRequest, run: Run) -> Changes:
-    plan = run.schedule.plan()
     try:
-        sent = json.loads(request.POST["arrangement"])
-        order = tuple(tuple(whole(index, "a piece") for index in own) for own in sent["order"])
-        pins = tuple(
-            (whole(at, "a bay"), whole(crane, "a crane", 1, len(plan.settings.cranes))) for at, crane in sent["pins"]
-        )
-        first = tuple(whole(at, "a bay") for at in sent["first"])
+        changes = arranged(run, json.loads(request.POST["arrangement"]))
     except (KeyError, TypeError, ValueError, RecursionError):
         raise InputError("the arrangement cannot be read; reload the page") from None
-    return Changes(plan.kept_until_s, (), pins, first, () if "solve" in request.POST else order)
+    return replace(changes, order=()) if "solve" in request.POST else changes
+
+
+def arranged(run: Run, sent: dict[str, Any]) -> Changes:
+    plan = run.schedule.plan()
+    order = tuple(tuple(whole(index, "a piece") for index in own) for own in sent["order"])
+    pins = tuple(
+        (whole(at, "a bay"), whole(crane, "a crane", 1, len(plan.settings.cranes))) for at, crane in sent["pins"]
+    )
+    return Changes(plan.kept_until_s, (), pins, tuple(whole(at, "a bay") for at in sent["first"]), order)
+
+
+def open_pieces(run: Run) -> list[Spell]:
+    plan = run.schedule.plan()
+    return pieces_of(plan, split_at(plan, plan.kept_until_s)[1])
+
+
+def timed_by_hand(run: Run, changes: Changes) -> dict[int, Piece]:
+    plan = run.schedule.plan()
+    return Rest(plan, *split_at(plan, changes.until_s), plan.settings, changes).by_hand()

@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 def supervise(processes: int, stop: threading.Event) -> None:
-    name = f"{socket.gethostname()[:80]}-{secrets.token_hex(4)}"
+    name = f"{socket.gethostname()[:70]}-{secrets.token_hex(4)}"
     celery = _launch(name, processes)
     try:
         while not stop.is_set():
@@ -30,10 +30,13 @@ def supervise(processes: int, stop: threading.Event) -> None:
                 if celery.poll() is not None:
                     logger.error("The worker ended with status %s, and is started again", celery.returncode)
                     _kill(celery)
-                    queue.give_back(worker=name)
+                    queue.give_back(worker__startswith=f"{name}/")
                     celery = _launch(name, processes)
                 Worker.objects.update_or_create({"processes": processes, "seen_at": timezone.now()}, name=name)
                 Worker.objects.filter(seen_at__lt=timezone.now() - SILENCE).delete()
+                for job in queue.running_at(name):
+                    if not _is_alive(int(job.worker.rpartition("/")[2])):
+                        queue.give_back(worker=job.worker)
                 queue.recover()
             except DatabaseError as error:
                 logger.error("The database cannot be reached: %s", error)
@@ -43,12 +46,29 @@ def supervise(processes: int, stop: threading.Event) -> None:
         # A run's row holds all that it needs, so there is nothing to wind down.
         _kill(celery)
         with suppress(DatabaseError):
-            queue.give_back(counts_as_try=False, worker=name)
+            queue.give_back(counts_as_try=False, worker__startswith=f"{name}/")
             Worker.objects.filter(name=name).delete()
 
 
+def _is_alive(pid: int) -> bool:
+    try:
+        os.kill(pid, 0)
+    except OSError:
+        return False
+    return True
+
+
 def _launch(name: str, processes: int) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", "celery", "--app=kutay.celery", "--quiet", "worker", f"--concurrency={processes}"]
+    """With one process to spare; `queue.claim_next` says what for."""
+    command = [
+        sys.executable,
+        "-m",
+        "celery",
+        "--app=kutay.celery",
+        "--quiet",
+        "worker",
+        f"--concurrency={processes + 1}",
+    ]
     command += [f"--hostname=kutay@{name}", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     environment = {**os.environ, NAME_VARIABLE: name, "CELERY_SKIP_CHECKS": "1"}
     return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, start_new_session=True)

@@ -17,7 +17,7 @@ from solvers.planning.warm_up import warm_up, warm_up_yard
 
 @app.task(name=queue.WAKE_TASK)
 def work_off_queue() -> None:
-    while job := queue.claim_next(os.environ.get(NAME_VARIABLE, "")):
+    while job := queue.claim_next(f"{os.environ.get(NAME_VARIABLE, '')}/{os.getpid()}"):
         execute(job)
 
 

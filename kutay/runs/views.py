@@ -3,6 +3,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -11,7 +12,7 @@ from kutay.charts import fitness_chart
 from kutay.formats.durations import duration
 from kutay.runs import queue
 from kutay.runs.forms import PlanForm
-from kutay.runs.models import Run, Status, Worker
+from kutay.runs.models import SILENCE, Run, Status, Worker
 from kutay.terminals.access import require
 
 RUNS_PER_PAGE = 25
@@ -63,9 +64,16 @@ def waiting_text() -> str:
     return "Waiting for a worker" if Worker.capacity() else NO_WORKER
 
 
+def progress_text(run: Run) -> str:
+    # A run whose worker has died is still marked as running, until another worker finds it.
+    silent = run.heartbeat_at and run.heartbeat_at < timezone.now() - SILENCE
+    if run.status == Status.QUEUED or (run.status == Status.RUNNING and silent):
+        return waiting_text()
+    return run.stage or "Starting"
+
+
 def _progress(run: Run) -> dict[str, Any]:
-    history = run.samples
-    text = waiting_text() if run.status == Status.QUEUED else run.stage or "Starting"
+    history, text = run.samples, progress_text(run)
     if history:
         text += f" · best so far {duration(min(sample.best for sample in history))}"
     chart = fitness_chart({run.inputs.method_name: [history]}) if history else None

@@ -15,7 +15,7 @@ from solvers.fleet.problem import FleetProblem
 from solvers.fleet.values import PHASES, STRATEGIES
 from solvers.search import Search
 from solvers.simulation.cycling import ROLES, Cycling, simulate
-from solvers.simulation.schedule import Conditions, will_it_hold
+from solvers.simulation.schedule import Conditions, joined, will_it_hold
 
 NSGA2_CAP_S = 120
 CHOICES = {
@@ -39,9 +39,8 @@ def rehearse(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     run = Run.objects.get(pk=options["run"])
     plan, conditions = run.schedule.plan(), Conditions(**options["conditions"])
     plan = replace(plan, settings=replace(plan.settings, blocks=plan.settings.blocks or run.inputs.settings.blocks))
-    return will_it_hold(
-        plan, conditions, options["replications"], options["sails_s"], Search(watch=monitor.watch).interrupted
-    )
+    between, first_seed = Search(watch=monitor.watch).interrupted, options.get("first_seed", 0)
+    return will_it_hold(plan, conditions, options["replications"], options["sails_s"], between, first_seed)
 
 
 def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
@@ -154,7 +153,8 @@ def show_sweep(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
 
 
 def show_hold(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
-    options, result = trials[0].options, trials[0].answer
+    options = trials[0].options
+    result = joined([trial.answer for trial in trials], options["sails_s"])
     run = Run.objects.get(pk=options["run"])
     moments = {name: run.clock(result[f"{name}_s"]) for name in ("plan", "median", "ninetieth")}
     hours = [time_s / 3600 for time_s in sorted(result["finishes_s"])]

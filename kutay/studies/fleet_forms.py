@@ -19,6 +19,7 @@ from solvers.simulation.cycling import COUNTS, Cycling
 
 FORMAT = 1
 LEAD_BAYS = 3
+REPLICATIONS_PER_TRIAL = 25
 MOST_SWEPT, MOST_SIMULATED_LOADS = 40, 60_000_000
 
 
@@ -161,6 +162,10 @@ class HoldForm(forms.Form):
                 data["hours_between_breakdowns"],
                 data["repair_min"],
             )
-            options = {"run": run.pk, "sails_s": run.offset_s(data["sails"]), "replications": data["replications"]}
-            self.cases = [{"format": FORMAT, "name": str(run), "conditions": asdict(conditions), **options}]
+            options = {"format": FORMAT, "name": str(run), "run": run.pk, "conditions": asdict(conditions)}
+            options["sails_s"], count = run.offset_s(data["sails"]), data["replications"]
+            self.cases = [
+                {**options, "first_seed": first, "replications": min(REPLICATIONS_PER_TRIAL, count - first)}
+                for first in range(0, count, REPLICATIONS_PER_TRIAL)
+            ]
         return data

@@ -40,6 +40,13 @@ class Study(models.Model):
     def jobs(self) -> models.QuerySet[Any]:
         return Run.objects.filter(studies=self) if self.kind in OF_RUNS else self.trials.all()
 
+    def all_jobs(self) -> list[Any]:
+        if self.kind not in OF_RUNS:
+            return list(self.trials.all())
+        return list(
+            Run.objects.filter(studies=self).with_figures().select_related("call__vessel__terminal").order_by("pk")
+        )
+
 
 class Trial(Job):
     """One problem other than a schedule. Its options and its result each carry a format version."""

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -13,13 +13,14 @@ from kutay.runs.views import get_finished_run, waiting_text
 from kutay.studies import fleet
 from kutay.studies.fleet_forms import FleetForm, HoldForm, SimulationForm
 from kutay.studies.forms import CranesForm, MethodsForm
-from kutay.studies.models import OF_RUNS, Study, start_study, start_trials
+from kutay.studies.models import OF_RUNS, Study, Trial, start_study, start_trials
 from kutay.studies.results import compare_methods, count_cranes
 from kutay.studies.row_forms import RowForm, RowsForm
 from kutay.studies.row_stepping import step_through
 from kutay.studies.rows import compare_rows
 from solvers.errors import InputError
 
+STUDIES_SHOWN = 100
 FORMS: dict[str, type[MethodsForm | CranesForm]] = {"methods": MethodsForm, "cranes": CranesForm}
 ROW_FORMS: dict[str, type[RowsForm | RowForm]] = {"rows": RowsForm, "row": RowForm}
 FLEET_FORMS: dict[str, type[FleetForm | SimulationForm]] = {"fleet": FleetForm, "simulation": SimulationForm}
@@ -35,7 +36,11 @@ RESULTS: dict[str, Any] = {
 
 
 def _own_studies(request: HttpRequest) -> QuerySet[Study]:
-    return Study.objects.filter(call=None, trials__author=request.user.pk).distinct()
+    return Study.objects.filter(call=None, pk__in=Trial.objects.filter(author=request.user.pk).values("study"))
+
+
+def _counted(studies: QuerySet[Study]) -> QuerySet[Study]:
+    return studies.annotate(job_count=Count("runs") + Count("trials")).order_by("-pk")[:STUDIES_SHOWN]
 
 
 def _get_study(request: HttpRequest, pk: int) -> Study:
@@ -51,7 +56,11 @@ def studies(request: HttpRequest, pk: int) -> HttpResponse:
     forms = {name: form(request.POST if name == kind else None, call=call) for name, form in FORMS.items()}
     if kind in forms and forms[kind].is_valid():
         return redirect(start_study(call, kind, forms[kind].cases, request.user))
-    return render(request, "studies/list.html", {"call": call, "tab": "studies", "forms": forms})
+    return render(
+        request,
+        "studies/list.html",
+        {"call": call, "tab": "studies", "forms": forms, "studies": _counted(call.studies.all())},
+    )
 
 
 def row_studies(request: HttpRequest) -> HttpResponse:
@@ -62,7 +71,7 @@ def row_studies(request: HttpRequest) -> HttpResponse:
     return render(
         request,
         "studies/row_list.html",
-        {"forms": forms, "studies": _own_studies(request).filter(kind__in=ROW_FORMS)[:100]},
+        {"forms": forms, "studies": _counted(_own_studies(request).filter(kind__in=ROW_FORMS))},
     )
 
 
@@ -74,7 +83,7 @@ def fleet_study(request: HttpRequest, kind: str, pk: int | None = None) -> HttpR
         return redirect("stowage", pk)
     if form.is_valid():
         return redirect(start_trials(kind, form.cases, request.user, call))
-    earlier = (call.studies.all() if call else _own_studies(request)).filter(kind=kind)[:100]
+    earlier = _counted((call.studies.all() if call else _own_studies(request)).filter(kind=kind))
     context = {"call": call, "tab": "studies", "study": form.title, "kind": kind, "form": form, "studies": earlier}
     return render(request, "studies/fleet_form.html", context)
 
@@ -89,8 +98,7 @@ def hold(request: HttpRequest, pk: int) -> HttpResponse:
 
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     study = _get_study(request, pk)
-    now, jobs = _progress(study), study.jobs.order_by("pk")
-    runs = list(jobs.select_related("schedule", "author").defer("schedule__packed") if study.kind in OF_RUNS else jobs)
+    now, runs = progress_of(study), study.all_jobs()
     context = {
         "call": study.call,
         "tab": "studies",
@@ -106,7 +114,7 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @never_cache
 def progress(request: HttpRequest, pk: int) -> JsonResponse:
-    return JsonResponse(_progress(_get_study(request, pk)))
+    return JsonResponse(progress_of(_get_study(request, pk)))
 
 
 @require_POST
@@ -116,7 +124,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(study)
 
 
-def _progress(study: Study) -> dict[str, Any]:
+def progress_of(study: Study) -> dict[str, Any]:
     runs = list(study.jobs.values_list("status", "progress"))
     queued, running = (
         [share for status, share in runs if status == wanted] for wanted in (Status.QUEUED, Status.RUNNING)

@@ -113,8 +113,8 @@ class Terminal(models.Model):
         return ",".join(dict.fromkeys([port, *self.port_codes])) if port in self.port_codes else port
 
     def settings(self, cranes: Sequence[rules.Crane], **changes: Any) -> rules.Settings:
-        values = {**_values(self, rules.Settings), "cranes": tuple(cranes), "blocks": self.yard_blocks()}
-        return rules.Settings(**values | changes)
+        values = {**_values(self, rules.Settings), "cranes": tuple(cranes), **changes}
+        return rules.Settings(**values if "blocks" in changes else {**values, "blocks": self.yard_blocks()})
 
     def breaks_from(self, start: datetime, cranes: int) -> tuple[rules.Outage, ...]:
         """Every crane stops for every break."""

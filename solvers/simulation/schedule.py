@@ -182,12 +182,18 @@ def _take(trucks: list[float], needed_s: float) -> float:
 
 
 def will_it_hold(
-    plan: Plan, conditions: Conditions, replications: int, sails_s: float, between: Callable[[], Any] = lambda: None
+    plan: Plan,
+    conditions: Conditions,
+    replications: int,
+    sails_s: float,
+    between: Callable[[], Any] = lambda: None,
+    first_seed: int = 0,
 ) -> dict[str, Any]:
+    """A later share of the replications starts at `first_seed`, and leaves the search for trucks to the first."""
     rehearsal = Rehearsal(plan)
 
     def runs(own: Conditions, count: int) -> list[tuple[float, dict[str, float]]]:
-        return [(between(), rehearsal.run(own, seed))[1] for seed in range(count)]
+        return [(between(), rehearsal.run(own, seed))[1] for seed in range(first_seed, first_seed + count)]
 
     def holds(trucks: int) -> bool:
         found = runs(replace(conditions, trucks=trucks), min(replications, SIZING_REPLICATIONS))
@@ -198,13 +204,29 @@ def will_it_hold(
         np.array([time_s for time_s, _ in found]),
         range(1, 1 + MOST_PER_CRANE * (len(plan.settings.cranes) if conditions.pooled else 1)),
     )
-    enough = bisect_right(counts, False, key=holds)
+    enough = len(counts) if first_seed else bisect_right(counts, False, key=holds)
     return {
         "plan_s": plan.makespan_s,
         "finishes_s": finishes_s.round().tolist(),
+        **_spread(finishes_s, sails_s),
+        "waits_s": {cause: float(np.mean([waits[cause] for _, waits in found])) for cause in WAITS},
+        "fewest_trucks": counts[enough] if enough < len(counts) else None,
+    }
+
+
+def joined(shares: Sequence[dict[str, Any]], sails_s: float) -> dict[str, Any]:
+    """The answers for shares of the replications, as one."""
+    finishes_s = [time_s for share in shares for time_s in share["finishes_s"]]
+    counts = [len(share["finishes_s"]) for share in shares]
+    waits_s = {
+        cause: float(np.average([share["waits_s"][cause] for share in shares], weights=counts)) for cause in WAITS
+    }
+    return {**shares[0], "finishes_s": finishes_s, **_spread(np.array(finishes_s), sails_s), "waits_s": waits_s}
+
+
+def _spread(finishes_s: np.ndarray, sails_s: float) -> dict[str, float]:
+    return {
         "median_s": float(np.median(finishes_s)),
         "ninetieth_s": float(np.percentile(finishes_s, 90)),
         "chance": float((finishes_s <= sails_s + 0.5).mean()),
-        "waits_s": {cause: float(np.mean([waits[cause] for _, waits in found])) for cause in WAITS},
-        "fewest_trucks": counts[enough] if enough < len(counts) else None,
     }

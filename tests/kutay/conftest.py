@@ -1,10 +1,19 @@
 import pytest
+from django.core.cache import cache
 
+from kutay.accounts.models import Token
 from kutay.calls.models import Call
 from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
 from kutay.terminals.models import Crane, Role, Terminal
 from tests.forms import CALL_FORM, PLAN_FORM, call_files
+
+STUDY = {**PLAN_FORM, "most": 2}
+
+
+@pytest.fixture(autouse=True)
+def _fresh_rate_limits():
+    cache.clear()
 
 
 @pytest.fixture
@@ -43,3 +52,27 @@ def run(press_plan):
     press_plan()
     work_off_queue()
     return Run.objects.get()
+
+
+@pytest.fixture
+def everything(planner, terminal, call, press_plan):
+    """One of each thing that an address can name, by the word for it."""
+    planner.post(f"/calls/{call.pk}/files/", {"yard": call_files(yard=True)["yard"]})
+    press_plan()
+    planner.post(f"/calls/{call.pk}/studies/", {"kind": "cranes", **{f"cranes-{n}": v for n, v in STUDY.items()}})
+    work_off_queue()
+    run = Run.objects.get(in_study=False)
+    things = {
+        "terminals": terminal,
+        "cranes": terminal.cranes.last(),
+        "breaks": terminal.breaks.create(name="Lunch", starts="12:00"),
+        "blocks": terminal.blocks.create(name="A"),
+        "members": (member := terminal.members.get()),
+        "tokens": Token.issue(member.user, "own")[0],
+        "vessels": call.vessel,
+        "calls": call,
+        "studies": call.studies.get(),
+        **dict.fromkeys(("files", "revisions"), call.arrival),
+        **dict.fromkeys(("runs", "schedules"), run),
+    }
+    return {word: thing.pk for word, thing in things.items()}

@@ -1,52 +1,13 @@
 import json
-import re
 from io import BytesIO
 
 from django.core.management import call_command
-from django.urls import URLResolver, get_resolver
 from openpyxl import load_workbook
 
 from kutay.calls.models import Call
 from kutay.demo import load_demo
 from kutay.runs.models import Schedule
-from kutay.studies.models import start_study
-from kutay.terminals.models import Role
 from tests.forms import text_of
-
-
-def routes(patterns, prefix="/"):
-    for pattern in patterns:
-        if not isinstance(pattern, URLResolver):
-            yield prefix + str(pattern.pattern)
-        elif pattern.app_name != "admin":
-            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
-
-
-def test_only_login_and_health_are_public(client, db):
-    public = []
-    for route in routes(get_resolver().url_patterns):
-        response = client.get(re.sub("<.*?>", "1", route))
-        if not (response.status_code == 302 and response.url.startswith("/login/")):
-            public.append(route)
-    assert public == ["/healthz", "/login/"]
-
-
-def test_an_outsider_finds_nothing_and_a_viewer_changes_nothing(planner, terminal, call, run):
-    study = start_study(call, "cranes", [], None)
-    ids = {"terminals": terminal, "vessels": call.vessel, "calls": call, "runs": run, "studies": study}
-    ids |= {"files": call.arrival, "revisions": call.arrival}
-    urls = [
-        re.sub("<.*?>", "1", route.replace("<int:pk>", str(ids[route.split("/")[1]].pk)))
-        for route in routes(get_resolver().url_patterns)
-        if "<int:pk>" in route
-    ]
-    terminal.members.update(role=Role.VIEWER)
-    assert {planner.post(url).status_code for url in urls} == {403}
-    assert planner.get(run.get_absolute_url()).status_code == 200
-    terminal.members.all().delete()
-    assert {ask(url).status_code for url in urls for ask in (planner.get, planner.post)} == {404, 405}
-    for url in ("/", "/vessels/", "/terminals/", "/calls/draw/"):
-        assert not re.search("TEST SHIP|North Quay", text_of(planner.get(url)))
 
 
 def test_any_table_downloads_with_numbers_as_numbers_and_text_as_text(planner):

@@ -68,7 +68,7 @@ def test_flags_and_a_settings_file_reach_the_plan(kutay):
     ("command", "words"),
     [
         ("inspect missing.edi", "missing.edi: cannot be read"),
-        ("inspect vessel.json", "vessel.json: this is not a bay plan"),
+        ("plan vessel.json departure.edi", "vessel.json: this is a vessel profile, not a bay plan"),
         ("plan cut.edi departure.edi", "the file is cut off"),
         ("plan arrival.edi other/departure.edi", "two different ships"),
         ("plan arrival.edi", "the port of call is needed"),

@@ -1,0 +1,44 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from kutay.accounts.models import Token
+from solvers.errors import InputError
+
+
+class TokenForm(forms.ModelForm):
+    class Meta:
+        model = Token
+        fields = ["name"]
+
+
+@never_cache
+def tokens(request: HttpRequest) -> HttpResponse:
+    form, secret = TokenForm(request.POST if request.method == "POST" else None), None
+    if form.is_valid():
+        try:
+            form, (_, secret) = TokenForm(), Token.issue(request.user, form.cleaned_data["name"])
+        except InputError as error:
+            form.add_error("name", f"{error}.".capitalize())
+    context = {"form": form, "secret": secret, "tokens": Token.objects.filter(user=request.user.pk)}
+    return render(request, "accounts/tokens.html", context)
+
+
+@require_POST
+def revoke(request: HttpRequest, pk: int) -> HttpResponse:
+    (token := get_object_or_404(Token, pk=pk, user=request.user.pk)).delete()
+    messages.success(request, f"The token “{token}” is revoked.")
+    return redirect("tokens")
+
+
+def locked_out(request: HttpRequest, response: HttpResponse | None = None, *_: Any) -> HttpResponse:
+    if response is not None and request.path.startswith("/api/"):
+        return response  # the API has answered in its own shape
+    minutes = round(settings.AXES_COOLOFF_TIME.total_seconds() / 60)
+    return render(request, "accounts/locked.html", {"minutes": minutes}, status=429)

@@ -1,0 +1,134 @@
+"""What the requests and answers about calls look like."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from kutay.api.inputs import Id, Strict, serializer_of
+from kutay.api.resources import strings
+from kutay.calls.forms import DETAILS, OPTIONAL, CallForm
+from kutay.calls.intake import PLAN_ROLES
+from kutay.calls.models import KINDS, Call
+from kutay.calls.vessel_forms import BlankCallForm
+
+
+def _versions(**options: Any) -> serializers.ListField:
+    text = "The arrival's and the departure's revision, as the call last gave them."
+    return serializers.ListField(child=Id(allow_null=True), min_length=2, max_length=2, help_text=text, **options)
+
+
+def _form_fields(*names: str) -> dict[str, Any]:
+    return {name: CallForm.base_fields[name] for name in names}
+
+
+def _upload(name: str, form_fields: tuple[str, ...], **own: Any) -> type[Strict]:
+    files = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True), required=False, help_text="Of any kind; the content tells."
+    )
+    roles = serializers.ListField(
+        child=serializers.ChoiceField(["", *PLAN_ROLES]), required=False, help_text="By file, to overrule the guess."
+    )
+    named = {role: serializers.FileField(required=False) for role in (*PLAN_ROLES, "profile", "yard")}
+    return serializer_of(
+        name, _form_fields(*DETAILS, "weights", *form_fields), files=files, roles=roles, **named, **own
+    )
+
+
+NewCall = _upload("NewCall", ("separate",), terminal=Id())
+NewerFiles = _upload("NewerFiles", (), versions=_versions(required=False))
+CallChanges = serializer_of("CallChanges", _form_fields(*DETAILS, *(f"no_{role}" for role in OPTIONAL)))
+DrawnCall = serializer_of(
+    "DrawnCall", BlankCallForm.base_fields, terminal=Id(), name=serializers.CharField(max_length=100)
+)
+
+
+class CallSerializer(serializers.ModelSerializer[Call]):
+    terminal = serializers.IntegerField(source="vessel.terminal_id")
+    vessel_name = serializers.CharField(source="vessel.name")
+    versions = _versions()
+
+    class Meta:
+        model = Call
+        fields = ["id", "terminal", "vessel", "vessel_name", *DETAILS, *KINDS, "versions"]
+
+
+class SavedCallSerializer(CallSerializer):
+    changes = strings(help_text="What the files changed of those before.")
+
+    class Meta(CallSerializer.Meta):
+        fields = [*CallSerializer.Meta.fields, "changes"]
+
+
+class FileSerializer(serializers.Serializer[Any]):
+    name, kind, role = (serializers.CharField() for _ in range(3))
+    summary = serializers.DictField(child=serializers.CharField())
+    warnings = strings()
+
+
+class BayWorkSerializer(serializers.Serializer[Any]):
+    bay, position = serializers.CharField(source="section.label"), serializers.IntegerField(source="section.position")
+    imports, exports, restows, fixed, covers = (serializers.IntegerField() for _ in range(5))
+
+
+class WorkSerializer(serializers.Serializer[Any]):
+    imports, exports, fixed, covers_to_open = (serializers.IntegerField() for _ in range(4))
+    restows = serializers.DictField(child=serializers.CharField(), help_text="Why each moves, by container.")
+    covers_inferred = serializers.BooleanField()
+    warnings = strings()
+    bays = BayWorkSerializer(many=True)
+
+
+class PreviewSerializer(serializers.Serializer[Any]):
+    call = serializers.IntegerField(allow_null=True, help_text="The call that the files would be added to.")
+    vessel, port = serializers.CharField(), serializers.CharField(allow_null=True)
+    files, work = FileSerializer(many=True), WorkSerializer()
+    changes = strings()
+
+
+class BoxSerializer(Strict):
+    origin = serializers.CharField(default=None, help_text="The box that it was; by default, that of its number.")
+    number, type, pol, pod = (serializers.CharField(default=None, allow_null=True) for _ in range(4))
+    weight_kg = serializers.IntegerField(default=None, allow_null=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return {**attrs, "origin": attrs["origin"] or attrs["number"]}
+
+
+class CellSerializer(Strict):
+    cell = serializers.RegexField(r"^[0-9]{7,8}$", help_text="BBBRRTT")
+    boxes = BoxSerializer(many=True, help_text="What the cell now holds; none empties it.")
+
+
+class CellsSerializer(Strict):
+    arrival, departure = (CellSerializer(many=True, default=list) for _ in range(2))
+
+
+class EditSerializer(Strict):
+    versions, changes = _versions(), CellsSerializer()
+
+
+class FaultSerializer(serializers.Serializer[Any]):
+    side, cell, text = (serializers.CharField() for _ in range(3))
+
+
+class FindingsSerializer(serializers.Serializer[Any]):
+    faults, restows = FaultSerializer(many=True), strings()
+    counts = serializers.DictField(child=serializers.IntegerField())
+
+
+class MismatchSerializer(serializers.Serializer[Any]):
+    number, cell, text = serializers.CharField(), serializers.CharField(allow_null=True), serializers.CharField()
+
+
+class ComparisonSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    matched, unnumbered = serializers.IntegerField(), serializers.IntegerField()
+    only_listed, only_planned = MismatchSerializer(many=True), MismatchSerializer(many=True)
+
+
+class DoneSerializer(serializers.Serializer[Any]):
+    lifted, placed, warnings = strings(), strings(), strings()
+
+
+class ListsSerializer(serializers.Serializer[Any]):
+    coprar, coarri = ComparisonSerializer(many=True), DoneSerializer(allow_null=True)

@@ -1,0 +1,154 @@
+"""Calls: their uploads, their work, and edits to their bay plans."""
+
+from functools import partial
+from typing import Any
+
+import django_filters
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from kutay.api import call_shapes as shapes
+from kutay.api.inputs import filled, id_in, on_the_clock, read, valid
+from kutay.api.resources import PLAN_FORMATS, IdFilter, Resource, action, file_schema, filters, format_in
+from kutay.calls.editing import ConflictError, check_edit, save_edit
+from kutay.calls.exports import departure_file
+from kutay.calls.forms import CallForm
+from kutay.calls.models import Call
+from kutay.calls.vessel_forms import BlankCallForm
+from kutay.calls.workload import RESTOW_CAUSES, workloads
+from kutay.terminals.access import require
+from kutay.terminals.models import Terminal
+from solvers.ship.call import Call as Stowage
+
+MULTIPART = [parsers.MultiPartParser]
+
+
+class Calls(Resource):
+    queryset, serializer_class = Call.objects.select_related("vessel__terminal"), shapes.CallSerializer
+    terminal_path = ("vessel", "terminal")
+    filterset_class = filters(
+        terminal=IdFilter("vessel__terminal"),
+        vessel=IdFilter(),
+        vessel_name=django_filters.CharFilter("vessel__name", "icontains"),
+        voyage=django_filters.CharFilter(lookup_expr="iexact"),
+        starts_after=django_filters.IsoDateTimeFilter("starts_at", "gte"),
+        starts_before=django_filters.IsoDateTimeFilter("starts_at", "lt"),
+    )
+    parser_classes = [*Resource.parser_classes, *MULTIPART]
+
+    @extend_schema(
+        request={"multipart/form-data": shapes.NewCall},
+        responses={(200, "application/json"): shapes.SavedCallSerializer, 201: shapes.SavedCallSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        """All the files are saved, or none. If `files` name a known voyage, they become its call's newest revisions."""
+        return self._saved(self._new_call())
+
+    @extend_schema(request=shapes.NewCall, responses=shapes.PreviewSerializer)
+    @action("post", detail=False, parser_classes=MULTIPART)
+    def preview(self, request: Request) -> Response:
+        """What making the call would do. Nothing is saved."""
+        return _preview(self._new_call())
+
+    @extend_schema(request=shapes.NewerFiles, responses=shapes.SavedCallSerializer)
+    @action("post", parser_classes=MULTIPART)
+    def uploads(self, request: Request, pk: str) -> Response:
+        """Newer plans, lists or a profile."""
+        return self._saved(self._changed(shapes.NewerFiles))
+
+    @extend_schema(request=shapes.NewerFiles, responses=shapes.PreviewSerializer)
+    @action("post", url_path="uploads/preview", parser_classes=MULTIPART)
+    def uploads_preview(self, request: Request, pk: str) -> Response:
+        return _preview(self._changed(shapes.NewerFiles))
+
+    @extend_schema(request={"application/json": shapes.CallChanges})
+    def partial_update(self, request: Request, pk: str) -> Response:
+        return self.shown(self._changed(shapes.CallChanges).save(request.user))
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """With its uploads and schedules."""
+        self.get_object().delete_whole()
+        return Response(status=204)
+
+    @extend_schema(request={"application/json": shapes.DrawnCall}, responses={201: shapes.CallSerializer})
+    @action("post", detail=False)
+    def draw(self, request: Request) -> Response:
+        """An empty ship of a regular shape, to fill by edits."""
+        self._terminal()
+        form = filled(partial(BlankCallForm, user=request.user), read(shapes.DrawnCall, request.data))
+        return self.shown(form.save(), 201)
+
+    @extend_schema(request={"application/json": shapes.EditSerializer})
+    @action("post")
+    def edits(self, request: Request, pk: str) -> Response:
+        """Saves the cells as new revisions, unless `versions` are no longer the call's."""
+        call, edit = self.get_object(), read(shapes.EditSerializer, request.data)
+        return self.shown(save_edit(call.pk, edit["versions"], edit["changes"], request.user))
+
+    @extend_schema(request={"application/json": shapes.EditSerializer}, responses=shapes.FindingsSerializer)
+    @action("post", url_path="edits/check")
+    def edits_check(self, request: Request, pk: str) -> Response:
+        """The faults and the work that an edit would give. Nothing is saved."""
+        return Response(check_edit(self.get_object(), **read(shapes.EditSerializer, request.data)))
+
+    @extend_schema(responses=shapes.WorkSerializer)
+    @action()
+    def work(self, request: Request, pk: str) -> Response:
+        return Response(shapes.WorkSerializer(_work(self.get_object().stowage())).data)
+
+    @extend_schema(responses=shapes.ListsSerializer)
+    @action()
+    def lists(self, request: Request, pk: str) -> Response:
+        """Where the COPRAR and the plans differ, and what the COARRI marks as done."""
+        call = self.get_object()
+        done = call.progress()
+        coarri = done and {"lifted": sorted(done.lifted), "placed": sorted(done.placed), "warnings": done.warnings}
+        return Response({"coprar": [each.to_json() for each in call.orders_compared()], "coarri": coarri})
+
+    @file_schema(PLAN_FORMATS)
+    @action()
+    def departure(self, request: Request, pk: str) -> FileResponse:
+        """The departure plan as BAPLIE 2.2, CSV or Excel."""
+        return departure_file(self.get_object(), format_in(request, PLAN_FORMATS))
+
+    def _terminal(self) -> Terminal:
+        require(self.request._request, terminal := get_object_or_404(Terminal, pk=id_in(self.request, "terminal")))
+        return terminal
+
+    def _new_call(self) -> CallForm:
+        zone = self._terminal().zone
+        values = on_the_clock(read(shapes.NewCall, self.request.data), zone)
+        return valid(CallForm(values, self.request.FILES, user=self.request.user))
+
+    def _changed(self, shape: Any) -> CallForm:
+        call, values = self.get_object(), read(shape, self.request.data)
+        if values.get("versions", call.versions) != call.versions:
+            raise ConflictError([], [])
+        files = {} if shape is shapes.CallChanges else self.request.FILES
+        return valid(CallForm(on_the_clock(values, call.zone), files, user=self.request.user, call=call))
+
+    def _saved(self, form: CallForm) -> Response:
+        changes, status = form.changes, 200 if form.call.pk else 201
+        return Response({**self.shown(form.save(self.request.user)).data, "changes": changes}, status)
+
+
+def _work(stowage: Stowage) -> dict[str, Any]:
+    work = stowage.work
+    return {
+        **{name: len(getattr(work, name)) for name in ("imports", "exports", "fixed")},
+        "covers_to_open": len(work.opened),
+        "restows": {name: RESTOW_CAUSES[cause] for name, cause in work.restows.items()},
+        "covers_inferred": stowage.vessel.inferred,
+        "warnings": stowage.warnings,
+        "bays": workloads(stowage),
+    }
+
+
+def _preview(form: CallForm) -> Response:
+    assert form.stowage
+    found = {"call": form.call.pk, "vessel": form.vessel.name, "port": form.port_of_call(), "changes": form.changes}
+    return Response(shapes.PreviewSerializer({**found, "files": form.all_files(), "work": _work(form.stowage)}).data)

@@ -1,0 +1,102 @@
+"""From a request to the pages' forms. Serializers check the types; the forms have the rules and the defaults."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime, tzinfo
+from typing import Any, TypeVar
+
+from django import forms
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from kutay.calls.forms import YEARS
+
+F = TypeVar("F", bound=forms.BaseForm)
+MOST_ID = 2**63 - 1
+
+
+class Strict(serializers.Serializer[Any]):
+    """A misspelt name must not pass for one that was left out."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        known = {name for name, field in self.fields.items() if not field.read_only}
+        if isinstance(data, Mapping) and (unknown := sorted(data.keys() - known)):
+            raise serializers.ValidationError({name[:50]: ["There is no such field to set."] for name in unknown[:20]})
+        return super().to_internal_value(data)
+
+
+class Id(serializers.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"min_value": 1, "max_value": MOST_ID, **options})
+
+
+class Clock(serializers.DateTimeField):
+    """With no offset, a time is the terminal's."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if value.year not in YEARS:
+            raise serializers.ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
+        return value
+
+
+def serializer_of(name: str, fields: Mapping[str, forms.Field], /, **own: Any) -> type[Strict]:
+    """`own` adds fields, replaces them, or with None leaves them out."""
+    made = {key: _field_of(field) for key, field in fields.items() if key not in own}
+    return type(f"{name}Serializer", (Strict,), made | {key: field for key, field in own.items() if field is not None})
+
+
+def _field_of(field: Any) -> Any:
+    help_text = ". ".join(str(text) for text in (field.label, field.help_text) if text)
+    options: dict[str, Any] = {"required": False, "help_text": help_text}
+    if isinstance(field, forms.ModelMultipleChoiceField):
+        return serializers.ListField(child=Id(), **options)
+    if isinstance(field, forms.ChoiceField):
+        choices = [value for value, _ in field.choices if value]  # type: ignore[misc,union-attr]
+        many = isinstance(field, forms.MultipleChoiceField)
+        refusal = {"invalid_choice": f"This must be one of {', '.join(map(str, choices))}."}
+        one = serializers.ChoiceField(choices, error_messages=refusal, **({} if many else options))
+        return serializers.ListField(child=one, **options) if many else one
+    if isinstance(field, forms.IntegerField):
+        kind: Any = serializers.FloatField if isinstance(field, forms.FloatField) else serializers.IntegerField
+        return kind(min_value=field.min_value, max_value=field.max_value, allow_null=not field.required, **options)
+    if isinstance(field, forms.CharField):
+        return serializers.CharField(max_length=field.max_length, allow_blank=not field.required, **options)
+    kinds = {forms.BooleanField: serializers.BooleanField, forms.DateTimeField: Clock}
+    return next(kind for own, kind in kinds.items() if isinstance(field, own))(**options)
+
+
+def read(serializer: Any, data: Any, **options: Any) -> dict[str, Any]:
+    reader = serializer(data=data, **options)
+    reader.is_valid(raise_exception=True)
+    return dict(reader.validated_data)
+
+
+def id_in(request: Request, name: str) -> int:
+    """Read before all else, so that whoever may not use it learns nothing from other errors."""
+    return read(type("IdSerializer", (serializers.Serializer,), {name: Id()}), request.data)[name]
+
+
+def on_the_clock(values: dict[str, Any], zone: tzinfo | None) -> dict[str, Any]:
+    return {
+        name: value.astimezone(zone).replace(tzinfo=None) if isinstance(value, datetime) and value.tzinfo else value
+        for name, value in values.items()
+    }
+
+
+def filled(make: Callable[..., F], values: dict[str, Any], zone: tzinfo | None = None, files: Any = None) -> F:
+    """The form as its page would send it, with these values changed."""
+    blank = make()
+    data = {field.name: _proposed(field) for field in blank} | on_the_clock(values, zone)
+    return valid(make({blank.add_prefix(name): value for name, value in data.items()}, files or {}))
+
+
+def _proposed(bound: Any) -> Any:
+    """Where nothing is selected, a browser sends the first choice."""
+    if bound.value() is None and type(bound.field) in (forms.ChoiceField, forms.TypedChoiceField):
+        return next(value for value, _ in bound.field.choices)
+    return bound.value()
+
+
+def valid(form: F) -> F:
+    if not form.is_valid():
+        raise serializers.ValidationError({name: list(map(str, errors)) for name, errors in form.errors.items()})
+    return form

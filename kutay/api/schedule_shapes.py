@@ -1,0 +1,131 @@
+"""What the requests and answers about schedules look like."""
+
+from dataclasses import fields
+from typing import Any
+
+from rest_framework import serializers
+
+from kutay.api.inputs import Id, Strict, serializer_of
+from kutay.api.resources import strings
+from kutay.runs.models import Run
+from kutay.runs.revising import ReplanForm
+from solvers.plan import KINDS
+from solvers.planning.figures import Figures
+from solvers.settings import MOST_CRANES
+
+_FIELD_OF: dict[Any, Any] = {int: serializers.IntegerField, float: serializers.FloatField, list[str]: strings}
+FiguresSerializer: Any = type(
+    "FiguresSerializer",
+    (serializers.Serializer,),
+    {item.name: _FIELD_OF[item.type]() for item in fields(Figures)} | {"gap": serializers.FloatField()},
+)
+Replan = serializer_of(
+    "Replan",
+    ReplanForm.base_fields,
+    crane=serializers.IntegerField(min_value=1, max_value=MOST_CRANES, required=False, help_text="The one that stops."),
+)
+
+
+def _whole(source: str | None = None) -> serializers.IntegerField:
+    return serializers.IntegerField(source=source)
+
+
+def _seconds(source: str | None = None) -> serializers.FloatField:
+    return serializers.FloatField(source=source)
+
+
+def _text(source: str | None = None) -> serializers.CharField:
+    return serializers.CharField(source=source, allow_null=True)
+
+
+def _numbers(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.IntegerField(min_value=0, max_value=10**6), **options)
+
+
+class ScheduleSerializer(serializers.ModelSerializer[Run]):
+    method = serializers.CharField(source="inputs.method_name")
+    finish = serializers.DateTimeField()
+    outdated = strings(help_text="What has changed since it was made.")
+    figures = FiguresSerializer(source="schedule.figures")
+    single_cycling_s = serializers.FloatField(source="schedule.single_cycling_s", allow_null=True)
+
+    class Meta:
+        model = Run
+        fields = [
+            "id",
+            "call",
+            "base",
+            "method",
+            "working",
+            "outdated",
+            "starts_at",
+            "finish",
+            "figures",
+            "single_cycling_s",
+        ]
+
+
+class CraneTimeSerializer(serializers.Serializer[Any]):
+    crane, moves = _whole("time.crane"), _whole("time.container_moves")
+    name, bays, end = serializers.CharField(), strings(), serializers.DateTimeField(allow_null=True)
+    working_s, travelling_s, waiting_s = (_seconds(f"time.{name}_s") for name in ("working", "travelling", "waiting"))
+
+
+class ReportSerializer(serializers.Serializer[Any]):
+    cranes, cost, warnings = CraneTimeSerializer(many=True), serializers.CharField(), strings(source="plan.warnings")
+
+
+class MoveSerializer(serializers.Serializer[Any]):
+    crane, crane_name, bay = _whole("move.crane"), serializers.CharField(source="crane"), serializers.CharField()
+    kind = serializers.ChoiceField(KINDS, source="move.kind")
+    start, start_s, end_s = serializers.DateTimeField(), _seconds("move.start_s"), _seconds("move.end_s")
+    container, cover = _text("move.container"), _text("move.cover")
+    dual, done = serializers.BooleanField(), serializers.BooleanField(help_text="By the call's COARRI.")
+
+    def get_fields(self) -> dict[str, Any]:
+        return {**super().get_fields(), "from": _text("move.source"), "to": _text("move.target")}
+
+
+class MoveFilterSerializer(serializers.Serializer[Any]):
+    crane, bay = serializers.IntegerField(required=False), serializers.IntegerField(required=False)
+    kind, container = serializers.ChoiceField(KINDS, required=False), serializers.CharField(required=False)
+    from_s = serializers.FloatField(required=False, help_text="Those that start then or later.")
+    to_s = serializers.FloatField(required=False, help_text="Those that start before.")
+
+
+class VisitSerializer(serializers.Serializer[Any]):
+    crane, bay, waits_for = _whole("visit.crane"), serializers.CharField(), serializers.CharField()
+    start, end, wait_s = serializers.DateTimeField(), serializers.DateTimeField(), _seconds("visit.wait_s")
+    discharges, loads, shifts, covers, dual_cycles = (_whole() for _ in range(5))
+
+
+class YardMoveSerializer(serializers.Serializer[Any]):
+    kind, container, yard_crane = serializers.CharField(), serializers.CharField(), _whole()
+    start_s, end_s, due_s = (_seconds() for _ in range(3))
+
+    def get_fields(self) -> dict[str, Any]:
+        return {**super().get_fields(), "from": _text("source"), "to": _text("target")}
+
+
+class PieceSerializer(serializers.Serializer[Any]):
+    piece, crane, position = (_whole() for _ in range(3))
+    start_s, end_s = _seconds(), _seconds()
+
+
+class ArrangementSerializer(Strict):
+    order = serializers.ListField(
+        child=_numbers(), default=list, help_text="For each crane, its pieces. Empty: the solver's choice."
+    )
+    pins = serializers.ListField(
+        child=_numbers(min_length=2, max_length=2), default=list, help_text="Pairs of a position and its crane."
+    )
+    first = _numbers(default=list, help_text="Positions whose work waits for no other.")
+
+
+class BayChangeSerializer(serializers.Serializer[Any]):
+    bay, other_cranes = serializers.CharField(), serializers.BooleanField()
+    later_s = serializers.FloatField(allow_null=True)
+
+
+class OtherScheduleSerializer(serializers.Serializer[Any]):
+    against = Id(help_text="Another schedule of the call.")

@@ -1,0 +1,142 @@
+"""Schedules: their figures, moves and files, and making new ones from them."""
+
+import math
+from functools import partial
+from typing import Any
+
+import django_filters
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from kutay.api import schedule_shapes as shapes
+from kutay.api.inputs import filled, read
+from kutay.api.resources import TABLE_FORMATS, IdFilter, Resource, action, file_schema, filters, format_in
+from kutay.api.runs import RunSerializer
+from kutay.reports import handover, views
+from kutay.reports.report import Report
+from kutay.runs import queue
+from kutay.runs.models import Run, Status
+from kutay.runs.revising import ReplanForm, arranged, open_pieces, timed_by_hand
+
+
+class Schedules(Resource):
+    """The result of a run that is done, which the checker has replayed. Times in seconds count from `starts_at`."""
+
+    queryset = Run.objects.filter(status=Status.DONE).with_figures().select_related("call__vessel__terminal")
+    serializer_class, terminal_path = shapes.ScheduleSerializer, ("call", "vessel", "terminal")
+    filterset_class = filters(
+        call=IdFilter(), terminal=IdFilter("call__vessel__terminal"), working=django_filters.BooleanFilter()
+    )
+
+    @extend_schema(responses=shapes.ReportSerializer)
+    @action()
+    def report(self, request: Request, pk: str) -> Response:
+        """Each crane's time, the cost, and the warnings."""
+        return Response(shapes.ReportSerializer(Report(self.get_object())).data)
+
+    @extend_schema(parameters=[shapes.MoveFilterSerializer], responses=shapes.MoveSerializer(many=True))
+    @action()
+    def moves(self, request: Request, pk: str) -> Response:
+        report, wanted = Report(self.get_object()), read(shapes.MoveFilterSerializer, request.query_params)
+        from_s, to_s, bay = wanted.pop("from_s", -math.inf), wanted.pop("to_s", math.inf), wanted.pop("bay", None)
+        moves = [
+            move
+            for move in report.plan.moves
+            if from_s <= move.start_s < to_s
+            and all(getattr(move, name) == value for name, value in wanted.items())
+            and (bay is None or move.position(report.plan.vessel) == report.plan.vessel.position_of.get(bay))
+        ]
+        return self.paged(moves, shapes.MoveSerializer, report.move_rows)
+
+    @extend_schema(responses=shapes.VisitSerializer(many=True))
+    @action()
+    def visits(self, request: Request, pk: str) -> Response:
+        """Each unbroken spell of a crane in a bay, with what it waited for."""
+        return self.paged(Report(self.get_object()).visits, shapes.VisitSerializer)
+
+    @extend_schema(responses=shapes.YardMoveSerializer(many=True))
+    @action(url_path="yard-moves")
+    def yard_moves(self, request: Request, pk: str) -> Response:
+        yard = self.get_object().schedule.plan().yard
+        return self.paged(yard.moves if yard else (), shapes.YardMoveSerializer)
+
+    @extend_schema(parameters=[shapes.OtherScheduleSerializer], responses=shapes.BayChangeSerializer(many=True))
+    @action()
+    def compare(self, request: Request, pk: str) -> Response:
+        run, against = self.get_object(), read(shapes.OtherScheduleSerializer, request.query_params)["against"]
+        other = get_object_or_404(self.get_queryset(), call=run.call_id, pk=against)
+        return self.paged(handover.bay_changes(Report(other), Report(run)), shapes.BayChangeSerializer)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action()
+    def plan(self, request: Request, pk: str) -> FileResponse:
+        """The whole plan, as `kutay plan --out` writes it and `kutay check` reads it."""
+        return views.plan_file(request._request, self.get_object().pk)
+
+    @file_schema(TABLE_FORMATS)
+    @action()
+    def export(self, request: Request, pk: str) -> FileResponse:
+        """The moves, as a table."""
+        return handover.moves_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
+
+    @file_schema(TABLE_FORMATS)
+    @action()
+    def stacking(self, request: Request, pk: str) -> FileResponse:
+        """The yard list, stacked beforehand so that nothing is rehandled."""
+        return handover.stacking_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
+
+    @extend_schema(request=None)
+    @action("post")
+    def working(self, request: Request, pk: str) -> Response:
+        """Makes it the one that the terminal works to."""
+        (run := self.get_object()).make_working()
+        return self.shown(run)
+
+    @extend_schema(request=shapes.Replan, responses={201: RunSerializer})
+    @action("post")
+    def replan(self, request: Request, pk: str) -> Response:
+        run = self.get_object()
+        form = filled(partial(ReplanForm, run=run), read(shapes.Replan, request.data), run.call.zone)
+        return Response(RunSerializer(form.save(request.user)).data, 201)
+
+    @extend_schema(responses=shapes.PieceSerializer(many=True))
+    @action()
+    def pieces(self, request: Request, pk: str) -> Response:
+        """The pieces of work that `adjust` can put in another order."""
+        pieces = enumerate(open_pieces(self.get_object()))
+        rows = [_piece(n, each.crane, each.position, each.moves[0].start_s, each.moves[-1].end_s) for n, each in pieces]
+        return self.paged(rows, shapes.PieceSerializer)
+
+    @extend_schema(request=shapes.ArrangementSerializer, responses={201: RunSerializer})
+    @action("post")
+    def adjust(self, request: Request, pk: str) -> Response:
+        run = self.get_object()
+        changes = arranged(run, read(shapes.ArrangementSerializer, request.data))
+        if changes.order:
+            timed_by_hand(run, changes)  # refused now, and not by a run that fails
+        new = queue.revise(run, changes, run.inputs.seconds, request.user, call_as_now=False)
+        return Response(RunSerializer(new).data, 201)
+
+    @extend_schema(request=shapes.ArrangementSerializer, responses=shapes.PieceSerializer(many=True))
+    @action("post", url_path="adjust/preview", pagination_class=None)
+    def adjust_preview(self, request: Request, pk: str) -> Response:
+        """The times that an order would give. Nothing is saved."""
+        run = self.get_object()
+        changes = arranged(run, read(shapes.ArrangementSerializer, request.data))
+        timed, pieces = timed_by_hand(run, changes), open_pieces(run)
+        order = ((n, crane) for crane, own in enumerate(changes.order, 1) for n in own)
+        return Response([_piece(n, crane, pieces[n].position, timed[n].start, timed[n].end) for n, crane in order])
+
+
+def _piece(piece: int, crane: int, position: int, start_s: float, end_s: float) -> dict[str, Any]:
+    return {
+        "piece": piece,
+        "crane": crane,
+        "position": position,
+        "start_s": round(start_s, 1),
+        "end_s": round(end_s, 1),
+    }

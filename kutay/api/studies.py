@@ -1,0 +1,152 @@
+"""Studies: starting each kind, and what they found."""
+
+import json
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import django_filters
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db.models import Q
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from kutay.api.inputs import Id, filled, id_in, read, serializer_of
+from kutay.api.resources import IdFilter, Resource, action, filters
+from kutay.calls.views import get_call
+from kutay.runs import queue
+from kutay.runs.models import Run, Status
+from kutay.runs.views import get_finished_run
+from kutay.studies.fleet_forms import HoldForm
+from kutay.studies.models import KINDS, OF_RUNS, Study, Trial, start_study, start_trials
+from kutay.studies.views import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS, progress_of
+from kutay.terminals.access import terminals_of
+from kutay.terminals.forms import value_fields
+
+_ROW = serializers.DictField(required=False, help_text="As for `kutay solve row`. It replaces the other fields.")
+INPUTS = {
+    **{kind: serializer_of(f"{kind.title()}Study", form.base_fields, call=Id()) for kind, form in FORMS.items()},
+    **{
+        kind: serializer_of(
+            f"{kind.title()}Study",
+            form.base_fields
+            | value_fields({name: value for own in form.groups.values() for name, value in own.items()}),
+            call=Id(required=False, help_text="Start from its volumes and its terminal's values."),
+        )
+        for kind, form in FLEET_FORMS.items()
+    },
+    "rows": serializer_of("RowsStudy", ROW_FORMS["rows"].base_fields),
+    "row": serializer_of("RowStudy", ROW_FORMS["row"].base_fields, file=None, problem=_ROW),
+    "hold": serializer_of("HoldStudy", HoldForm.base_fields, schedule=Id()),
+}
+# Of what a study's page is given, the part that holds its figures.
+SUMMARIES = {
+    "methods": "methods",
+    "cranes": "counts",
+    "rows": "sizes",
+    "fleet": "points",
+    "simulation": "sweeps",
+    "hold": "result",
+}
+
+
+class StudySerializer(serializers.ModelSerializer[Study]):
+    class Meta:
+        model = Study
+        fields = ["id", "kind", "call", "created_at"]
+
+
+class StudyResultsSerializer(serializers.Serializer[Any]):
+    active, progress, text = serializers.BooleanField(), serializers.FloatField(), serializers.CharField()
+    failures = serializers.ListField(child=serializers.CharField())
+    summary = serializers.JSONField(allow_null=True, help_text="Of the runs that are done; its shape goes by the kind.")
+
+
+class TrialSerializer(serializers.ModelSerializer[Trial]):
+    class Meta:
+        model = Trial
+        fields = ["id", "status", "error", "options", "result"]
+
+
+def _starts(kind: str) -> Any:
+    def start(self: "Studies", request: Request) -> Response:
+        return self.shown(_start(request, kind), 201)
+
+    start.__name__, start.__doc__ = f"start_{kind}", f"{KINDS[kind]} — what is left out is as its page proposes it."
+    documented = extend_schema(request=INPUTS[kind], responses={201: StudySerializer})
+    return documented(action("post", detail=False, url_path=kind)(start))
+
+
+class Studies(Resource):
+    """A study of no call is seen only by its author."""
+
+    queryset, serializer_class = Study.objects.all(), StudySerializer
+    terminal_path = ("call", "vessel", "terminal")
+    filterset_class = filters(call=IdFilter(), kind=django_filters.ChoiceFilter(choices=list(KINDS.items())))
+    start_methods, start_cranes, start_rows, start_row, start_fleet, start_simulation, start_hold = map(_starts, KINDS)
+
+    def get_queryset(self) -> Any:
+        if getattr(self, "swagger_fake_view", False):
+            return Study.objects.none()
+        own = Q(call=None, pk__in=Trial.objects.filter(author=self.request.user.pk).values("study"))
+        return Study.objects.filter(own | Q(call__vessel__terminal__in=terminals_of(self.request.user)))
+
+    def check_object_permissions(self, request: Request, obj: Any) -> None:
+        if obj.call_id:
+            super().check_object_permissions(request, obj)
+
+    @extend_schema(responses=StudyResultsSerializer)
+    @action()
+    def results(self, request: Request, pk: str) -> Response:
+        study = self.get_object()
+        progress, jobs = progress_of(study), study.all_jobs()
+        failures = [f"{job}: {job.error}" for job in jobs if job.error]
+        done = [job for job in jobs if job.status == Status.DONE]
+        return Response({**progress, "failures": failures, "summary": _summary(study.kind, done) if done else None})
+
+    @extend_schema(responses=TrialSerializer(many=True))
+    @action()
+    def trials(self, request: Request, pk: str) -> Response:
+        """Each problem with its whole answer. The studies of methods and cranes have runs instead."""
+        return self.paged(self.get_object().trials.all(), TrialSerializer)
+
+    @extend_schema(request=None)
+    @action("post")
+    def cancel(self, request: Request, pk: str) -> Response:
+        queue.cancel((study := self.get_object()).jobs)
+        return self.shown(study)
+
+
+def _start(request: Request, kind: str) -> Study:
+    if kind == "hold":
+        run = get_finished_run(request._request, id_in(request, "schedule"))
+        cases = filled(partial(HoldForm, run=run), read(INPUTS[kind], request.data), run.call.zone).cases
+        return start_trials(kind, cases, request.user, run.call)
+    if kind in ROW_FORMS:
+        values = read(INPUTS[kind], request.data)
+        file = SimpleUploadedFile("problem", json.dumps(values["problem"]).encode()) if "problem" in values else None
+        row_form: Any = filled(ROW_FORMS[kind], values, files={"row-file": file})
+        return start_trials(kind, row_form.cases, request.user)
+    of_call = kind in OF_RUNS or (isinstance(request.data, dict) and "call" in request.data)
+    call = get_call(request._request, id_in(request, "call")) if of_call else None
+    form: Any = filled(partial((FORMS | FLEET_FORMS)[kind], call=call), read(INPUTS[kind], request.data))
+    if call and kind in OF_RUNS:
+        return start_study(call, kind, form.cases, request.user)
+    return start_trials(kind, form.cases, request.user, call)
+
+
+def _summary(kind: str, done: Sequence[Any]) -> Any:
+    return _plain(RESULTS[kind](done, {})[SUMMARIES[kind]]) if kind in SUMMARIES else done[0].answer
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Run):
+        return {"schedule": value.pk, "makespan_s": value.schedule.figures.makespan_s}
+    if isinstance(value := value._asdict() if hasattr(value, "_asdict") else value, dict):
+        return {key: _plain(inner) for key, inner in value.items() if key != "idxmin"}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,43 @@
+from typing import Any
+
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework import exceptions, routers, views
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+
+from kutay.api import calls, revisions, runs, schedules, studies, terminals, tokens, vessels
+
+RESOURCES: dict[str, Any] = {
+    "tokens": tokens.Tokens,
+    "terminals": terminals.Terminals,
+    **terminals.ROWS,
+    "vessels": vessels.Vessels,
+    "calls": calls.Calls,
+    "revisions": revisions.Revisions,
+    "templates": revisions.Templates,
+    "runs": runs.Runs,
+    "schedules": schedules.Schedules,
+    "studies": studies.Studies,
+}
+
+
+class Unknown(views.APIView):
+    schema = None
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        raise exceptions.NotFound("There is no such address. Each ends with a slash, and /api/docs/ lists them.")
+
+
+router = routers.SimpleRouter()
+for prefix, resource in RESOURCES.items():
+    router.register(prefix, resource, f"api-{prefix}")
+
+_PUBLIC: dict[str, Any] = {"authentication_classes": [], "content_negotiation_class": DefaultContentNegotiation}
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(**_PUBLIC), name="api-schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", **_PUBLIC), name="api-reference"),
+    path("v1/", include(router.urls)),
+    re_path("^v1/", Unknown.as_view()),
+]

@@ -1,0 +1,49 @@
+import json
+from functools import partial
+from typing import Any
+
+import django_filters
+from django.core.files.uploadedfile import SimpleUploadedFile
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from kutay.api.inputs import Strict, filled, read
+from kutay.api.resources import IdFilter, Resource, action, filters
+from kutay.calls.forms import VesselForm
+from kutay.calls.models import Vessel
+
+
+class VesselSerializer(Strict, serializers.ModelSerializer[Vessel]):
+    profile = serializers.DictField(allow_null=True, help_text="Sections and covers. Null: each call infers its own.")
+
+    class Meta:
+        model = Vessel
+        fields = ["id", "terminal", "name", "profile"]
+        read_only_fields = ["terminal"]
+
+
+class ProfileFileSerializer(Strict):
+    file = serializers.FileField(help_text="STAF, OpenVesselDefinition, or Kutay's JSON.")
+
+
+class Vessels(Resource):
+    """A vessel is made by its first call."""
+
+    queryset, serializer_class = Vessel.objects.order_by("name", "pk"), VesselSerializer
+    filterset_class = filters(terminal=IdFilter(), name=django_filters.CharFilter(lookup_expr="icontains"))
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        vessel, values = self.get_object(), read(VesselSerializer, request.data, partial=True)
+        profile = values.get("profile")
+        file = None if profile is None else SimpleUploadedFile("profile", json.dumps(profile).encode())
+        return self._save(vessel, {**values, "no_profile": "profile" in values and profile is None}, file)
+
+    @extend_schema(request=ProfileFileSerializer)
+    @action("post", parser_classes=[parsers.MultiPartParser])
+    def profile(self, request: Request, pk: str) -> Response:
+        return self._save(self.get_object(), {}, read(ProfileFileSerializer, request.data)["file"])
+
+    def _save(self, vessel: Vessel, values: dict[str, Any], file: Any) -> Response:
+        return self.shown(filled(partial(VesselForm, instance=vessel), values, files={"new_profile": file}).save())

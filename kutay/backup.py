@@ -1,0 +1,146 @@
+"""A whole installation in one file, for any database.
+
+The file is gzipped JSON lines: a heading that names the migrations, then each table with its rows. It is restored into
+the tables as those migrations made them, and then migrated like any database, so later releases can read it.
+"""
+
+import base64
+import gzip
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time
+from itertools import chain
+from typing import IO, Any
+
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import DataError, IntegrityError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from solvers.errors import InputError
+
+FORMAT = 1
+# Logins, living workers and the key that signs logins belong to one set of machines.
+LEFT_OUT = {"sessions.session", "runs.worker", "accounts.signingkey"}
+_ROWS_AT_A_TIME = 20  # a row may hold a whole ship
+
+
+def write_backup(file: IO[bytes]) -> int:
+    """Kutay may be running meanwhile. Returns the number of rows."""
+    with gzip.open(file, "wt", compresslevel=3, encoding="ascii") as out, _snapshot():
+        loader = MigrationExecutor(connection).loader
+        if not (applied := sorted(loader.applied_migrations)):
+            raise InputError("there is no installation here to back up; check KUTAY_DATA_DIR or DATABASE_URL")
+        _require_known(applied, "the database")
+        print(json.dumps({"kutay_backup": FORMAT, "migrations": applied}), file=out)
+        count = 0
+        for label, model in _models(applied).items():
+            columns = [field.attname for field in model._meta.concrete_fields]
+            print(json.dumps({"table": label, "columns": columns}), file=out)
+            for row in model._base_manager.order_by("pk").values_list(*columns).iterator(_ROWS_AT_A_TIME):
+                print(json.dumps(row, default=_as_text), file=out)
+                count += 1
+        print(json.dumps({"rows": count}), file=out)
+    return count
+
+
+def restore_backup(file: IO[bytes], replace: bool) -> int:
+    """All or nothing. Returns the number of rows."""
+    try:
+        lines = map(json.loads, gzip.open(file, "rt", encoding="ascii"))  # noqa: SIM115
+        heading = next(lines)
+        if heading["kutay_backup"] > FORMAT:
+            raise InputError(f"the backup has format {heading['kutay_backup']}, which needs a newer Kutay")
+        _require_known(applied := [(app, name) for app, name in heading["migrations"]], "the backup")
+        # SQLite can change its tables in a transaction only if it was told beforehand to leave the keys unchecked.
+        with connection.constraint_checks_disabled(), transaction.atomic():
+            _drop_tables(replace)
+            _migrate_to(applied)
+            count = _load(lines, _models(applied))
+            connection.check_constraints()
+            call_command("migrate", verbosity=0)
+    except InputError:
+        raise
+    except (
+        OSError,
+        EOFError,
+        zlib.error,
+        ValueError,
+        LookupError,
+        TypeError,
+        StopIteration,
+        IntegrityError,
+        DataError,
+    ):
+        raise InputError("this is not a whole Kutay backup; nothing is changed") from None
+    return count
+
+
+@contextmanager
+def _snapshot() -> Iterator[None]:
+    """One moment's data, without holding up those who write."""
+    begin = "BEGIN ISOLATION LEVEL REPEATABLE READ" if connection.vendor == "postgresql" else "BEGIN DEFERRED"
+    with connection.cursor() as cursor:
+        cursor.execute(begin)
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
+
+
+def _require_known(migrations: list[tuple[str, str]], what: str) -> None:
+    if unknown := set(migrations) - MigrationExecutor(connection).loader.graph.nodes.keys():
+        raise InputError(f"{what} is from a newer Kutay, which has the migration {'.'.join(min(unknown))}")
+
+
+def _models(migrations: list[tuple[str, str]]) -> dict[str, Any]:
+    state = MigrationExecutor(connection).loader.project_state(migrations)
+    models = {model._meta.label_lower: model for model in state.apps.get_models(include_auto_created=True)}
+    return {label: model for label, model in sorted(models.items()) if label not in LEFT_OUT}
+
+
+def _as_text(value: Any) -> str:
+    return value.isoformat() if isinstance(value, datetime | time) else base64.b64encode(value).decode()
+
+
+def _drop_tables(replace: bool) -> None:
+    """Only Kutay's: the database may hold others."""
+    own = connection.introspection.django_table_names(only_existing=True)
+    own += ["django_migrations"] * ("django_migrations" in connection.introspection.table_names())
+    with connection.cursor() as cursor:
+        for table in {"auth_user", "terminals_terminal"} & set(own) if not replace else ():
+            cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
+            if cursor.fetchone():
+                raise InputError("this installation already holds data; add --replace to overwrite all of it")
+        for table in own:
+            cascade = " CASCADE" * (connection.vendor == "postgresql")
+            cursor.execute(f"DROP TABLE {connection.ops.quote_name(table)}{cascade}")
+
+
+def _migrate_to(migrations: list[tuple[str, str]]) -> None:
+    executor = MigrationExecutor(connection)
+    graph = executor.loader.graph
+    order = dict.fromkeys(chain.from_iterable(map(graph.forwards_plan, migrations)))
+    executor.migrate(migrations, plan=[(graph.nodes[key], False) for key in order])
+
+
+def _load(lines: Iterator[Any], models: dict[str, Any]) -> int:
+    count, model, fields, stated = 0, None, [], None
+    for line in lines:
+        if isinstance(line, list) and model:
+            values = {field.attname: field.to_python(value) for field, value in zip(fields, line, strict=True)}
+            model(**values).save_base(raw=True, force_insert=True)  # raw, so that its dates stay
+            count += 1
+        elif "table" in line:
+            model = models[line["table"]]
+            fields = [model._meta.get_field(name) for name in line["columns"]]
+        else:
+            stated = line["rows"]
+    if stated != count:
+        raise EOFError
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
+            cursor.execute(statement)
+    return count
