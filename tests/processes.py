@@ -9,11 +9,13 @@ import subprocess
 import sys
 import time
 from http.cookiejar import CookieJar
+from itertools import count
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
 PATIENCE_S = 240  # covers compiling the solvers on a slow machine
+_numbers = count(1)
 
 
 def wait_for(condition, what):
@@ -29,19 +31,20 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def environment_for(folder, own):
+    inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    return {**inherited, "KUTAY_DATA_DIR": str(folder / "data"), **own}
+
+
 class Command:
     """A `kutay` command that runs until it is stopped."""
 
-    def __init__(self, folder, *arguments, **environment):
+    def __init__(self, folder, *arguments, program=(sys.executable, "-m", "kutay"), cwd=None, **environment):
         folder.mkdir(exist_ok=True)
-        inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
-        self._log = folder / f"{arguments[0]}.log"
+        self._log = folder / f"{arguments[0]}-{next(_numbers)}.log"
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "kutay", *arguments],
-                env={**inherited, "KUTAY_DATA_DIR": str(folder), **environment},
-                stdout=log,
-                stderr=log,
+                [*program, *arguments], env=environment_for(folder, environment), cwd=cwd, stdout=log, stderr=log
             )
 
     def __enter__(self):

@@ -45,6 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--new-password", action="store_true", help="make and print a new password for admin")
 
     worker = commands.add_parser("worker", help="run a worker alone")
+    worker.add_argument("--check", action="store_true", help="start none, and exit 1 unless one runs on this machine")
     for command in (serve, worker):
         command.add_argument(
             "--processes", type=int, metavar="N", help="runs at a time (default: one per core, 2 to 4)"

@@ -5,10 +5,14 @@ import argparse
 from kutay.cli.site import django_site, stop_signal, worker_processes
 
 
-def run(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> int:
     processes = worker_processes(args.processes)
     with django_site():
-        from kutay.runs.supervisor import supervise
+        from kutay.runs.supervisor import runs_here, supervise
 
+        if args.check:
+            print("A worker is running here." if (running := runs_here()) else "No worker is running here.")
+            return int(not running)
         print(f"A worker with {processes} processes is running. Ctrl-C stops it.", flush=True)
         supervise(processes, stop_signal())
+    return 0

@@ -238,6 +238,10 @@ class Worker(models.Model):
         return self.name
 
     @classmethod
+    def living(cls) -> models.QuerySet[Worker]:
+        return cls.objects.filter(seen_at__gt=timezone.now() - SILENCE)
+
+    @classmethod
     def capacity(cls) -> int:
         """How many runs the living workers take at a time."""
-        return sum(cls.objects.filter(seen_at__gt=timezone.now() - SILENCE).values_list("processes", flat=True))
+        return sum(cls.living().values_list("processes", flat=True))

@@ -18,11 +18,16 @@ from kutay.runs.models import SILENCE, Worker
 
 NAME_VARIABLE = "KUTAY_WORKER_NAME"
 PATROL_S = 2
+_MACHINE = socket.gethostname()[:70]
 logger = logging.getLogger(__name__)
 
 
+def runs_here() -> bool:
+    return any(worker.name.rpartition("-")[0] == _MACHINE for worker in Worker.living())
+
+
 def supervise(processes: int, stop: threading.Event) -> None:
-    name = f"{socket.gethostname()[:70]}-{secrets.token_hex(4)}"
+    name = f"{_MACHINE}-{secrets.token_hex(4)}"
     celery = _launch(name, processes)
     try:
         while not stop.is_set():

@@ -1,24 +1,13 @@
 import os
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser import add_terminal, audit, press, upload_call
-from tests.processes import Command, free_port, wait_for
+from tests.processes import Command
+from tests.services import program
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-def program(*names):
-    folders = [os.environ["PATH"], *map(str, sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))]
-    for name in names:
-        if path := shutil.which(name, path=os.pathsep.join(folders)):
-            return path
-    pytest.skip(f"{names[0]} is not installed")
 
 
 @pytest.fixture
@@ -60,44 +49,3 @@ def site(page, server, request):
     upload_call(page, request.node.name[5:60])
     yield page
     audit(page)
-
-
-class Redis:
-    def __init__(self, folder):
-        self._port = free_port()
-        self._command = [program("redis-server"), "--bind", "127.0.0.1", "--port", str(self._port), "--save", ""]
-        self._log, self.url = folder / "redis.log", f"redis://127.0.0.1:{self._port}/0"
-
-    def start(self):
-        with self._log.open("w") as log:
-            self._process = subprocess.Popen(self._command, stdout=log, cwd=self._log.parent)
-        wait_for(lambda: "eady to accept" in self._log.read_text(), "Redis")
-
-    def stop(self):
-        self._process.kill()
-        self._process.wait()
-
-
-@pytest.fixture
-def redis(tmp_path):
-    server = Redis(tmp_path)
-    server.start()
-    yield server
-    server.stop()
-
-
-@pytest.fixture
-def postgres_url():
-    initdb, control, port = program("initdb"), program("pg_ctl"), free_port()
-    user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
-    with tempfile.TemporaryDirectory() as folder:
-        if user:
-            shutil.chown(folder, user)
-
-        def run(*command):
-            subprocess.run([*command, "-D", "data"], user=user, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-
-        run(initdb, "--username=kutay", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
-        run(control, "start", "--wait", "--log=log", "-o", f"-p {port} -h 127.0.0.1 -k {folder}")
-        yield f"postgres://kutay@127.0.0.1:{port}/postgres"
-        run(control, "stop", "--mode=immediate")

@@ -4,9 +4,7 @@ import socket
 import subprocess
 import sys
 
-import pytest
-
-from tests.forms import CALL_FORM, PLAN_FORM, call_files
+from tests.forms import PLAN_FORM
 from tests.processes import Command, Session, alive, wait_for
 
 LONG_SEARCH = {**PLAN_FORM, "cranes": [1, 2], "method": "grasp-ga", "seconds": 6, "stall_generations": 100_000}
@@ -51,21 +49,3 @@ def test_a_port_in_use_is_named(tmp_path):
         result = subprocess.run(command, capture_output=True, text=True)
     assert (result.returncode, result.stderr.count("\n")) == (2, 1)
     assert "choose another with --port" in result.stderr
-
-
-@pytest.mark.services
-def test_web_and_worker_share_only_postgresql_and_redis(tmp_path, postgres_url, redis):
-    shared = {"DATABASE_URL": postgres_url, "REDIS_URL": redis.url}
-    with (
-        Command(tmp_path / "web", "serve", "--port", "0", "--no-worker", **shared) as server,
-        Command(tmp_path / "worker", "worker", **shared),
-    ):
-        session = Session(server.url, server.password)
-        call = session.post("/calls/new/", {**CALL_FORM, "terminal": 1, **call_files(profile=True, yard=True)})
-        form = {**PLAN_FORM, "cranes": [1, 2]}
-        assert "Gantt chart" in session.report(session.post(f"{call}scheduling/", form))
-        redis.stop()
-        run = session.post(f"{call}scheduling/", form)
-        redis.start()
-        assert "Gantt chart" in session.report(run)
-    assert not list(tmp_path.glob("*/*.sqlite3"))

@@ -1,0 +1,102 @@
+"""A whole installation in either set-up, and a client of its API."""
+
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+
+import requests
+
+from tests.forms import call_files
+from tests.processes import Command, environment_for, wait_for
+from tests.services import Redis, postgres
+
+ONE_MACHINE, SHARED = SET_UPS = ("SQLite", "PostgreSQL and Redis")
+
+
+class FileQueue:
+    def __init__(self, folder):
+        self._folder = folder
+
+    def stop(self):
+        shutil.rmtree(self._folder.rename(self._folder.with_suffix(".lost")))
+
+    def start(self):
+        self._folder.mkdir(exist_ok=True)
+
+
+class Installation:
+    def __init__(self, folder, queue, **environment):
+        self.folder, self.queue, self.environment = folder, queue, environment
+
+    def start(self, *arguments, **environment):
+        return Command(self.folder, *arguments, **self.environment | environment)
+
+    def serve(self, **environment):
+        return self.start("serve", "--port", "0", "--no-demo", "--no-worker", **environment)
+
+    def worker(self, processes=1, **environment):
+        return self.start("worker", "--processes", str(processes), **environment)
+
+    def python(self, *arguments, **options):
+        environment = environment_for(self.folder, self.environment)
+        return subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, **options)
+
+    def kutay(self, *arguments, **options):
+        return self.python("-m", "kutay", *map(str, arguments), **options)
+
+    def shell(self, code):
+        """Runs it with Django's models at hand, and returns what it prints."""
+        result = self.python("-m", "django", "shell", "--settings=kutay.settings", "-v0", "-c", code, text=True)
+        assert result.returncode == 0, result.stderr
+        return result.stdout.strip()
+
+
+@contextmanager
+def installation(set_up, folder):
+    folder.mkdir(exist_ok=True)
+    if set_up == ONE_MACHINE:
+        yield Installation(folder, FileQueue(folder / "data" / "queue"))
+        return
+    with ExitStack() as stack:
+        url, redis = stack.enter_context(postgres()), Redis(folder)
+        redis.start()
+        stack.callback(redis.stop)
+        yield Installation(folder, redis, DATABASE_URL=url, REDIS_URL=redis.url)
+
+
+class Remote:
+    def __init__(self, url, password, user="admin"):
+        self.url, self._http = url, requests.Session()
+        self._http.trust_env = False
+        token = self.ask("post", "tokens/", json={"name": "tests"}, auth=(user, password))["token"]
+        self._http.headers["Authorization"] = f"Bearer {token}"
+
+    def ask(self, method, path, **options):
+        response = self._http.request(method, f"{self.url}/api/v1/{path}", timeout=120, **options)
+        assert response.ok, response.text
+        return response.json()
+
+    def get(self, path, **query):
+        return self.ask("get", path, params=query)
+
+    def post(self, path, **body):
+        return self.ask("post", path, json=body)
+
+    def add_terminal(self, cranes=3):
+        terminal = self.post("terminals/", name="North Quay")["id"]
+        for place in range(1, cranes + 1):
+            self.post("cranes/", terminal=terminal, place=place, name=f"QC {place}")
+        return terminal
+
+    def add_call(self, terminal, files=None):
+        return self.ask("post", "calls/", data={"terminal": terminal}, files=files or call_files())["id"]
+
+    def run_when(self, run, condition, what):
+        return wait_for(lambda: condition(now := self.get(f"runs/{run}/")) and now, what)
+
+    def searching(self, run):
+        return self.run_when(run, lambda now: now["best_s"], "the search")
+
+    def ended(self, run):
+        return self.run_when(run, lambda now: now["status"] not in ("queued", "running"), "the run to end")

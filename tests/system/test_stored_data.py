@@ -1,0 +1,80 @@
+"""What a release stored opens whole: in place, and carried by a backup."""
+
+import gzip
+
+import pytest
+
+from tests.installation import ONE_MACHINE, SHARED, Remote, installation
+from tests.processes import Session
+from tests.stored import DUMPS, install
+
+EVERY_ROW = """
+import hashlib, json
+from django.apps import apps
+for model in (model for model in apps.get_models(True) if model._meta.app_label not in ("sessions", "accounts")):
+    rows = model.objects.order_by("pk").values_list()
+    rows = [[bytes(value) if isinstance(value, memoryview) else value for value in row] for row in rows]
+    print(model._meta.label, hashlib.md5(json.dumps(rows, sort_keys=True, default=repr).encode()).hexdigest())
+"""
+
+
+@pytest.fixture(params=DUMPS, ids=lambda dump: dump.name)
+def released(request, tmp_path):
+    with installation(ONE_MACHINE, tmp_path / "released") as kutay:
+        install(request.param, kutay.folder / "data")
+        yield kutay
+
+
+def opens_whole(kutay):
+    with kutay.start("serve", "--port", "0", "--no-demo") as server:
+        api, pages = Remote(server.url, server.password), Session(server.url, server.password)
+        assert api.get("calls/1/")["vessel_name"] == "ÇINAR & SONS"
+        assert [each["containers"] for each in api.get("revisions/")["results"]] == [100, 33, 101, 101]
+        assert [api.get(f"schedules/{n}/")["figures"]["makespan_s"] for n in (1, 2, 3)] == [3346.3, 6889.1, 9190.0]
+        assert [each["id"] for each in api.get("schedules/", working=True)["results"]] == [2]
+        assert api.ended(6)["status"] == "done"  # it was queued
+        studies = api.get("studies/")["results"]
+        assert len(studies) == 7
+        for study in (study for study in studies if study["call"]):
+            assert "<table" in pages.get(f"/studies/{study['id']}/")
+        for page in ("", "editor/", "files/", "yard/", "sequencing/", "reports/", "scheduling/", "lists/"):
+            assert "ÇINAR &amp; SONS" in pages.get(f"/calls/1/{page}")
+        assert "North Quay" in pages.get("/terminals/1/edit/")
+        assert api.ended(api.post("schedules/2/replan/", seconds=0.2)["id"])["status"] == "done"
+        assert api.add_call(1) == 2
+    kutay.shell(
+        "from django.test import Client\n"
+        "(client := Client(SERVER_NAME='localhost')).force_login(User.objects.get(username='planner'))\n"
+        "assert {client.get(study.get_absolute_url()).status_code for study in Study.objects.all()} == {200}"
+    )
+
+
+def test_a_released_database_is_migrated_and_opens(released):
+    opens_whole(released)
+
+
+@pytest.mark.services
+def test_a_backup_goes_from_sqlite_to_postgresql_and_back(released, tmp_path):
+    backup = tmp_path / "kutay.backup"
+    assert released.kutay("backup", backup).returncode == 0  # before it is migrated
+    assert backup.stat().st_mode & 0o077 == 0
+    with installation(SHARED, tmp_path / "shared") as shared:
+        assert shared.kutay("restore", backup).returncode == 0
+        opens_whole(shared)
+        piped = shared.kutay("backup", "-").stdout
+        assert b"add --replace" in released.kutay("restore", "-", input=piped).stderr
+        assert released.kutay("restore", "-", "--replace", input=piped).returncode == 0
+        assert released.shell(EVERY_ROW) == shared.shell(EVERY_ROW)
+
+
+def test_a_damaged_or_newer_backup_changes_nothing(released):
+    whole = released.kutay("backup", "-").stdout
+    lines = gzip.decompress(whole).splitlines(keepends=True)
+    for data, words in (
+        (whole[: len(whole) // 2], b"not a whole Kutay backup"),
+        (gzip.compress(b"".join(lines[:-9])), b"not a whole Kutay backup"),
+        (gzip.compress(b"".join(lines).replace(b"0001_initial", b"0999_later")), b"from a newer Kutay"),
+    ):
+        result = released.kutay("restore", "-", "--replace", input=data)
+        assert (result.returncode, words in result.stderr) == (2, True)
+    assert gzip.decompress(released.kutay("backup", "-").stdout) == b"".join(lines)
