@@ -1,12 +1,13 @@
 FROM python:3.11-slim
 
-RUN useradd --create-home kutay
+RUN useradd --create-home --uid 10001 kutay
 WORKDIR /src
 COPY . .
 RUN pip install --no-cache-dir --constraint requirements.txt .
 
 USER kutay
 WORKDIR /home/kutay
-RUN python -c "from solvers.planning.warm_up import warm_up_all; warm_up_all()"
+# The data folder is made here so that a volume put over it belongs to this user.
+RUN mkdir -m 700 .kutay && python -c "from solvers.planning.warm_up import warm_up_all; warm_up_all()"
 EXPOSE 8000
 CMD ["kutay", "serve", "--host", "0.0.0.0"]

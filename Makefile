@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: install run test lint bench requirements
+.PHONY: install run test test-package lint bench requirements
 
 install: .venv/compiled
 
@@ -10,6 +10,9 @@ run: install
 
 test: install
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+test-package: .venv/installed
+	$(BIN)/pytest -m package $(PYTEST_ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-# Needs KUTAY_SECRET_KEY and POSTGRES_PASSWORD in the environment, or in .env. See docs/running.md.
+# Needs KUTAY_SECRET_KEY and POSTGRES_PASSWORD in the environment, or in .env. See docs/deployment.md.
 x-kutay: &kutay
   build: .
   init: true
@@ -8,6 +8,7 @@ x-kutay: &kutay
     REDIS_URL: redis://redis:6379/0
     KUTAY_SECRET_KEY: ${KUTAY_SECRET_KEY:?choose a long random key}
     KUTAY_HOSTS: ${KUTAY_HOSTS:-}
+    DJANGO_SETTINGS_MODULE: ${KUTAY_SETTINGS:-kutay.settings}
 
 services:
   web:
@@ -18,7 +19,7 @@ services:
       postgres: {condition: service_healthy}
       redis: {condition: service_healthy}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/healthz')"]
+      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/readyz')"]
       interval: 5s
       start_period: 120s
 
@@ -27,9 +28,16 @@ services:
     command: kutay worker
     depends_on:
       web: {condition: service_healthy} # it has migrated the database
+    healthcheck:
+      test: [CMD, kutay, worker, --check]
+      interval: 30s
+      timeout: 20s
+      start_period: 60s
 
   redis:
     image: redis:7-alpine
+    user: redis
+    command: redis-server --save "" # it holds nothing that the database does not
     restart: unless-stopped
     healthcheck:
       test: [CMD, redis-cli, ping]
@@ -37,6 +45,7 @@ services:
 
   postgres:
     image: postgres:15-alpine
+    user: postgres
     restart: unless-stopped
     environment:
       POSTGRES_USER: kutay

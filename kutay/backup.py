@@ -58,22 +58,16 @@ def restore_backup(file: IO[bytes], replace: bool) -> int:
         with connection.constraint_checks_disabled(), transaction.atomic():
             _drop_tables(replace)
             _migrate_to(applied)
+            _check_keys("DEFERRED")
             count = _load(lines, _models(applied))
             connection.check_constraints()
+            _check_keys("IMMEDIATE")  # PostgreSQL alters no table that has checks pending
             call_command("migrate", verbosity=0)
     except InputError:
         raise
-    except (
-        OSError,
-        EOFError,
-        zlib.error,
-        ValueError,
-        LookupError,
-        TypeError,
-        StopIteration,
-        IntegrityError,
-        DataError,
-    ):
+    except (IntegrityError, DataError) as error:
+        raise InputError(f"the database refuses a row ({' '.join(str(error).split())}); nothing is changed") from None
+    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, StopIteration):
         raise InputError("this is not a whole Kutay backup; nothing is changed") from None
     return count
 
@@ -88,6 +82,11 @@ def _snapshot() -> Iterator[None]:
             yield
         finally:
             cursor.execute("ROLLBACK")
+
+
+def _check_keys(when: str) -> None:
+    if connection.vendor == "postgresql":
+        connection.cursor().execute(f"SET CONSTRAINTS ALL {when}")
 
 
 def _require_known(migrations: list[tuple[str, str]], what: str) -> None:

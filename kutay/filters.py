@@ -1,8 +1,10 @@
-"""Template filters for times and shares."""
+"""Template filters for times, shares and page numbers."""
 
+from collections.abc import Iterator
 from datetime import datetime, tzinfo
 
 from django import template
+from django.core.paginator import Page
 
 from kutay.formats.durations import duration
 
@@ -30,3 +32,8 @@ def day_time(moment: datetime) -> str:
 @register.filter
 def day_seconds(moment: datetime) -> str:
     return f"{moment:%a %H:%M:%S}"
+
+
+@register.filter
+def page_numbers(page: Page) -> Iterator[int | str]:
+    return page.paginator.get_elided_page_range(page.number)

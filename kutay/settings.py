@@ -1,4 +1,4 @@
-"""Django settings. docs/running.md lists the environment variables."""
+"""Django settings. docs/deployment.md lists the environment variables."""
 
 import secrets
 from datetime import timedelta
@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "kutay.studies",
 ]
 MIDDLEWARE = [
+    "kutay.probes.answer_first",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",

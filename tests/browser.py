@@ -34,6 +34,14 @@ def audit(page):
     page.set_viewport_size(size)
 
 
+def log_in(page, server):
+    page.goto(server.url)
+    audit(page)
+    page.get_by_label("Username").fill("admin")
+    page.get_by_label("Password").fill(server.password)
+    press(page, "Log in")
+
+
 def add_terminal(page, name):
     follow(page, "Terminals")
     follow(page, "New terminal")

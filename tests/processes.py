@@ -18,11 +18,11 @@ PATIENCE_S = 240  # covers compiling the solvers on a slow machine
 _numbers = count(1)
 
 
-def wait_for(condition, what):
+def wait_for(condition, what, every_s=0.1):
     deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(every_s)
     return value
 
 
@@ -87,22 +87,28 @@ def alive(pid):
 
 
 class Session:
-    def __init__(self, url, password):
-        self._url, self._cookies = url, CookieJar()
+    def __init__(self, url, password, user="admin"):
+        self.url, self._cookies = url, CookieJar()
         self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self._cookies))
         self.get("/login/")
-        assert self.post("/login/", {"username": "admin", "password": password}) == "/"
+        assert self.post("/login/", {"username": user, "password": password}) == "/"
 
     def get(self, path):
-        with self._opener.open(self._url + path) as response:
+        with self._opener.open(self.url + path) as response:
             return response.read().decode()
 
     def post(self, path, data):
         """Returns the path that the answer leads to."""
+        with self._send(path, encode_multipart(BOUNDARY, data), MULTIPART_CONTENT) as response:
+            return response.url.removeprefix(self.url)
+
+    def post_json(self, path, data):
+        with self._send(path, json.dumps(data).encode(), "application/json") as response:
+            return json.load(response)
+
+    def _send(self, path, body, kind):
         token = next(cookie.value for cookie in self._cookies if cookie.name == "csrftoken")
-        headers = {"Content-Type": MULTIPART_CONTENT, "X-CSRFToken": token}
-        with self._opener.open(Request(self._url + path, encode_multipart(BOUNDARY, data), headers)) as response:
-            return response.url.removeprefix(self._url)
+        return self._opener.open(Request(self.url + path, body, {"Content-Type": kind, "X-CSRFToken": token}))
 
     def progress(self, run):
         return json.loads(self.get(f"{run.removesuffix('report/')}progress/"))

@@ -8,7 +8,6 @@ from typing import Any
 
 import django_filters
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db.models import Q
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -23,7 +22,6 @@ from kutay.runs.views import get_finished_run
 from kutay.studies.fleet_forms import HoldForm
 from kutay.studies.models import KINDS, OF_RUNS, Study, Trial, start_study, start_trials
 from kutay.studies.views import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS, progress_of
-from kutay.terminals.access import terminals_of
 from kutay.terminals.forms import value_fields
 
 _ROW = serializers.DictField(required=False, help_text="As for `kutay solve row`. It replaces the other fields.")
@@ -91,8 +89,7 @@ class Studies(Resource):
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
             return Study.objects.none()
-        own = Q(call=None, pk__in=Trial.objects.filter(author=self.request.user.pk).values("study"))
-        return Study.objects.filter(own | Q(call__vessel__terminal__in=terminals_of(self.request.user)))
+        return Study.own(self.request.user) | super().get_queryset()
 
     def check_object_permissions(self, request: Request, obj: Any) -> None:
         if obj.call_id:

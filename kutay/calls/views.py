@@ -3,6 +3,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -20,6 +21,8 @@ from kutay.terminals.access import require, terminals_of
 from kutay.terminals.models import Role
 from solvers.errors import InputError
 
+ROWS_PER_PAGE = 50
+
 
 def get_call(request: HttpRequest, pk: int) -> Call:
     call = get_object_or_404(Call.objects.select_related("vessel__terminal"), pk=pk)
@@ -35,6 +38,10 @@ def get_vessel(request: HttpRequest, pk: int) -> Vessel:
 def posted(request: HttpRequest) -> tuple[Any, ...]:
     """The arguments that bind a form, when the request has any."""
     return (request.POST, request.FILES) if request.method == "POST" else ()
+
+
+def sought(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:100]  # PostgreSQL refuses a NUL
 
 
 def call_delete(request: HttpRequest, pk: int) -> HttpResponse:
@@ -167,12 +174,13 @@ def neighbours(positions: Iterable[int], position: int) -> dict[str, int | None]
 
 def vessel_list(request: HttpRequest) -> HttpResponse:
     vessels = (
-        Vessel.objects.filter(terminal__in=terminals_of(request.user))
+        Vessel.objects.filter(terminal__in=terminals_of(request.user), name__icontains=(text := sought(request)))
         .select_related("terminal")
         .annotate(call_count=Count("calls"))
-        .order_by("name")
+        .order_by("name", "pk")
     )
-    return render(request, "calls/vessels.html", {"vessels": vessels})
+    page = Paginator(vessels, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "calls/vessels.html", {"page": page, "search": text})
 
 
 def vessel_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -34,7 +34,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
     others = report.call.runs.filter(status=Status.DONE).exclude(pk=pk).with_figures()
     wanted = request.GET.get("with") or str(report.run.base_id)
     context = {**report.run.page_context("compare"), "report": report, "others": others[:200]}
-    if other := next((run for run in others if str(run.pk) == wanted), None) or others.first():
+    if other := others.filter(pk=wanted if wanted.isdecimal() and len(wanted) < 19 else None).first() or others.first():
         pair = Report(other), report
         rows = zip(_figures(pair[0]).items(), _figures(pair[1]).values(), strict=True)
         context |= {

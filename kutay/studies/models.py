@@ -40,6 +40,11 @@ class Study(models.Model):
     def jobs(self) -> models.QuerySet[Any]:
         return Run.objects.filter(studies=self) if self.kind in OF_RUNS else self.trials.all()
 
+    @classmethod
+    def own(cls, user: Any) -> models.QuerySet["Study"]:
+        """Those of no call, which only their author sees."""
+        return cls.objects.filter(call=None, pk__in=Trial.objects.filter(author=user.pk).values("study"))
+
     def all_jobs(self) -> list[Any]:
         if self.kind not in OF_RUNS:
             return list(self.trials.all())

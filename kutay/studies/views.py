@@ -13,7 +13,7 @@ from kutay.runs.views import get_finished_run, waiting_text
 from kutay.studies import fleet
 from kutay.studies.fleet_forms import FleetForm, HoldForm, SimulationForm
 from kutay.studies.forms import CranesForm, MethodsForm
-from kutay.studies.models import OF_RUNS, Study, Trial, start_study, start_trials
+from kutay.studies.models import OF_RUNS, Study, start_study, start_trials
 from kutay.studies.results import compare_methods, count_cranes
 from kutay.studies.row_forms import RowForm, RowsForm
 from kutay.studies.row_stepping import step_through
@@ -35,10 +35,6 @@ RESULTS: dict[str, Any] = {
 }
 
 
-def _own_studies(request: HttpRequest) -> QuerySet[Study]:
-    return Study.objects.filter(call=None, pk__in=Trial.objects.filter(author=request.user.pk).values("study"))
-
-
 def _counted(studies: QuerySet[Study]) -> QuerySet[Study]:
     return studies.annotate(job_count=Count("runs") + Count("trials")).order_by("-pk")[:STUDIES_SHOWN]
 
@@ -46,7 +42,7 @@ def _counted(studies: QuerySet[Study]) -> QuerySet[Study]:
 def _get_study(request: HttpRequest, pk: int) -> Study:
     study = get_object_or_404(Study, pk=pk)
     if study.call_id is None:
-        return get_object_or_404(_own_studies(request), pk=pk)
+        return get_object_or_404(Study.own(request.user), pk=pk)
     get_call(request, study.call_id)
     return study
 
@@ -71,7 +67,7 @@ def row_studies(request: HttpRequest) -> HttpResponse:
     return render(
         request,
         "studies/row_list.html",
-        {"forms": forms, "studies": _counted(_own_studies(request).filter(kind__in=ROW_FORMS))},
+        {"forms": forms, "studies": _counted(Study.own(request.user).filter(kind__in=ROW_FORMS))},
     )
 
 
@@ -83,7 +79,7 @@ def fleet_study(request: HttpRequest, kind: str, pk: int | None = None) -> HttpR
         return redirect("stowage", pk)
     if form.is_valid():
         return redirect(start_trials(kind, form.cases, request.user, call))
-    earlier = _counted((call.studies.all() if call else _own_studies(request)).filter(kind=kind))
+    earlier = _counted((call.studies.all() if call else Study.own(request.user)).filter(kind=kind))
     context = {"call": call, "tab": "studies", "study": form.title, "kind": kind, "form": form, "studies": earlier}
     return render(request, "studies/fleet_form.html", context)
 

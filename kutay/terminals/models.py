@@ -202,10 +202,17 @@ class Role(models.IntegerChoices):
     ADMIN = 3
 
 
+class MemberManager(models.Manager["Member"]):
+    def get_queryset(self) -> models.QuerySet[Member]:
+        return super().get_queryset().select_related("user")  # a member is always shown by name
+
+
 class Member(models.Model):
     terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="members")
     user = models.ForeignKey(django_settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     role = models.IntegerField(choices=Role, default=Role.PLANNER)
+
+    objects = MemberManager()
 
     class Meta:
         ordering = ["pk"]

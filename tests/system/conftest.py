@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser import add_terminal, audit, press, upload_call
+from tests.browser import add_terminal, audit, log_in, upload_call
 from tests.processes import Command
 from tests.services import program
 
@@ -40,11 +40,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def site(page, server, request):
     """Logged in, on the Stowage tab of a new call at a new terminal."""
-    page.goto(server.url)
-    audit(page)
-    page.get_by_label("Username").fill("admin")
-    page.get_by_label("Password").fill(server.password)
-    press(page, "Log in")
+    log_in(page, server)
     add_terminal(page, request.node.name[5:60])
     upload_call(page, request.node.name[5:60])
     yield page

@@ -31,7 +31,7 @@ def api(kutay):
 
 @pytest.fixture
 def plan(kutay, api):
-    call = api.add_call(kutay.terminal)
+    call = api.add_call(kutay.terminal, call_files(teu=3000))  # enough bays for a search that does not run dry
     return lambda **options: api.post("runs/", **{"call": call, "seconds": 0.2, **options})["id"]
 
 
@@ -97,7 +97,7 @@ def test_cancel_frees_the_process_and_a_study_holds_up_no_planner(kutay, api, pl
         assert api.post(f"runs/{long}/cancel/")["status"] == "cancelled"
         happened_once(api, waiting, worker)
         assert f"[run={long}]: Called off" in worker.output
-        study = api.post("studies/methods/", call=call, methods=["best"], replications=20, seconds=600)["id"]
+        study = api.post("studies/methods/", call=call, methods=["best"], replications=6, seconds=600)["id"]
         wait_for(lambda: api.get("runs/", study=study, status="running")["count"], "the study")
         happened_once(api, plan(), worker)
         assert api.get(f"studies/{study}/results/")["progress"] < 0.5

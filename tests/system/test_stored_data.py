@@ -26,7 +26,7 @@ def released(request, tmp_path):
 
 
 def opens_whole(kutay):
-    with kutay.start("serve", "--port", "0", "--no-demo") as server:
+    with kutay.start("serve", "--port", "0", "--new-password") as server:
         api, pages = Remote(server.url, server.password), Session(server.url, server.password)
         assert api.get("calls/1/")["vessel_name"] == "ÇINAR & SONS"
         assert [each["containers"] for each in api.get("revisions/")["results"]] == [100, 33, 101, 101]
@@ -34,8 +34,8 @@ def opens_whole(kutay):
         assert [each["id"] for each in api.get("schedules/", working=True)["results"]] == [2]
         assert api.ended(6)["status"] == "done"  # it was queued
         studies = api.get("studies/")["results"]
-        assert len(studies) == 7
-        for study in (study for study in studies if study["call"]):
+        assert len(studies) == 5  # two more are the planner's own
+        for study in studies:
             assert "<table" in pages.get(f"/studies/{study['id']}/")
         for page in ("", "editor/", "files/", "yard/", "sequencing/", "reports/", "scheduling/", "lists/"):
             assert "ÇINAR &amp; SONS" in pages.get(f"/calls/1/{page}")

@@ -1,0 +1,72 @@
+"""Every route, with who may use it. A new route fails test_access.py until it is listed here."""
+
+import re
+
+from django.urls import URLResolver
+
+# From the least to the most trusted. The outsider is the admin of another terminal, and staff besides.
+PEOPLE = ["anonymous", "outsider", "viewer", "planner", "admin"]
+ROOT = "root"  # the installation's admin
+# Who may read and who may change; None where the route does not do that. * is an id.
+ROUTES = {
+    ("anonymous", None): "/healthz /readyz /api/schema/ /api/docs/",
+    ("anonymous", "anonymous"): "/login/",
+    ("outsider", None): """
+        / /vessels/ /terminals/ /terminals/pace/ /templates/{name}.csv /api/v1/templates/{name}/
+        /api/v1/vessels/ /api/v1/revisions/ /api/v1/schedules/ /api/v1/studies/""",
+    (None, "outsider"): """
+        /logout/ /table/ /tokens/*/revoke/ /api/v1/tokens/*/ /api/v1/studies/rows/ /api/v1/studies/row/""",
+    ("outsider", "outsider"): "/password/ /tokens/ /api/v1/tokens/ /studies/ /studies/fleet/ /studies/simulation/",
+    ("outsider", "planner"): "/calls/new/ /calls/draw/ /api/v1/calls/ /api/v1/runs/",
+    ("outsider", "admin"): "/api/v1/cranes/ /api/v1/breaks/ /api/v1/blocks/ /api/v1/members/",
+    ("outsider", ROOT): "/api/v1/terminals/",
+    ("viewer", None): """
+        /terminals/*/ /files/*/ /files/*/plan.csv /calls/*/ /calls/*/bays/1/ /calls/*/departure.csv /calls/*/lists/
+        /calls/*/sequencing/ /calls/*/reports/ /calls/*/yard/ /runs/*/ /runs/*/progress/
+        /runs/*/report/ /runs/*/schedule/ /runs/*/cranes/1/ /runs/*/bays/ /runs/*/bays/1/ /runs/*/yard/ /runs/*/gantt/
+        /runs/*/compare/ /runs/*/print/split/ /runs/*/print/cranes/ /runs/*/print/cranes/1/ /runs/*/print/bays/
+        /runs/*/print/bays/1/ /runs/*/moves.csv /runs/*/stacking.csv /runs/*/plan.json /studies/*/ /studies/*/progress/
+        /api/v1/terminals/*/changes/ /api/v1/calls/*/departure/ /api/v1/calls/*/lists/ /api/v1/calls/*/work/
+        /api/v1/revisions/*/ /api/v1/revisions/*/changes/ /api/v1/revisions/*/content/ /api/v1/revisions/*/export/
+        /api/v1/revisions/*/original/ /api/v1/runs/*/ /api/v1/schedules/*/ /api/v1/schedules/*/compare/
+        /api/v1/schedules/*/export/ /api/v1/schedules/*/moves/ /api/v1/schedules/*/pieces/ /api/v1/schedules/*/plan/
+        /api/v1/schedules/*/report/ /api/v1/schedules/*/stacking/ /api/v1/schedules/*/visits/
+        /api/v1/schedules/*/yard-moves/ /api/v1/studies/*/ /api/v1/studies/*/results/ /api/v1/studies/*/trials/""",
+    ("viewer", "planner"): """
+        /vessels/*/ /vessels/*/edit/ /revisions/*/ /calls/*/files/ /calls/*/delete/ /calls/*/scheduling/
+        /calls/*/studies/ /calls/*/fleet/ /calls/*/simulation/ /runs/*/adjust/ /runs/*/replan/ /runs/*/hold/
+        /api/v1/vessels/*/ /api/v1/calls/*/""",
+    (None, "planner"): """
+        /calls/new/preview/ /calls/*/files/preview/ /calls/*/editor/check/ /calls/*/editor/save/
+        /runs/*/adjust/preview/ /runs/*/working/ /runs/*/stop/ /studies/*/cancel/
+        /api/v1/vessels/*/profile/ /api/v1/calls/draw/ /api/v1/calls/preview/ /api/v1/calls/*/edits/
+        /api/v1/calls/*/edits/check/ /api/v1/calls/*/uploads/ /api/v1/calls/*/uploads/preview/
+        /api/v1/revisions/*/restore/ /api/v1/runs/*/cancel/ /api/v1/runs/*/stop/ /api/v1/schedules/*/adjust/
+        /api/v1/schedules/*/adjust/preview/ /api/v1/schedules/*/replan/ /api/v1/schedules/*/working/
+        /api/v1/studies/*/cancel/ /api/v1/studies/methods/ /api/v1/studies/cranes/ /api/v1/studies/hold/
+        /api/v1/studies/fleet/ /api/v1/studies/simulation/""",
+    ("planner", None): "/calls/*/editor/",
+    ("viewer", "admin"): """
+        /api/v1/terminals/*/ /api/v1/cranes/*/ /api/v1/breaks/*/ /api/v1/blocks/*/ /api/v1/members/*/""",
+    ("admin", "admin"): "/terminals/*/edit/",
+    (ROOT, ROOT): "/terminals/new/",
+    (ROOT, None): "/api/v1/",  # any other address there, which nobody finds
+}
+LEAST = {route: least for least, routes in ROUTES.items() for route in routes.split()}
+
+
+def all_routes(patterns, prefix="/"):
+    for each in patterns:
+        route = prefix + str(each.pattern).strip("^$")
+        for parameter, word in (("pk", "*"), ("name", "{name}"), ("kind", "csv"), (r"\w+", "1")):
+            route = re.sub(rf"\(\?P<{parameter}>[^)]*\)|<(\w+:)?{parameter}>", word, route)
+        yield from all_routes(each.url_patterns, route) if isinstance(each, URLResolver) else [route]
+
+
+def address(route, ids):
+    url = route.format(name="yard-list")
+    return url.replace("*", str(ids[re.search(r"(\w+)/\*", url)[1]])) if "*" in url else url
+
+
+def readable(ids):
+    return [address(route, ids) for route, (reader, _) in LEAST.items() if reader]
