@@ -10,6 +10,7 @@ import sys
 import time
 from http.cookiejar import CookieJar
 from itertools import count
+from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
@@ -91,7 +92,9 @@ class Session:
         self.url, self._cookies = url, CookieJar()
         self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self._cookies))
         self.get("/login/")
-        assert self.post("/login/", {"username": user, "password": password}) == "/"
+        login = urlencode({"username": user, "password": password}).encode()
+        with self._send("/login/", login, "application/x-www-form-urlencoded") as response:
+            assert response.url == f"{url}/"
 
     def get(self, path):
         with self._opener.open(self.url + path) as response:

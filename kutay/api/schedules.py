@@ -16,7 +16,8 @@ from kutay.api import schedule_shapes as shapes
 from kutay.api.inputs import filled, read
 from kutay.api.resources import TABLE_FORMATS, IdFilter, Resource, action, file_schema, filters, format_in
 from kutay.api.runs import RunSerializer
-from kutay.reports import handover, views
+from kutay.reports import files
+from kutay.reports.compare import bay_changes
 from kutay.reports.report import Report
 from kutay.runs import queue
 from kutay.runs.models import Run, Status
@@ -69,25 +70,25 @@ class Schedules(Resource):
     def compare(self, request: Request, pk: str) -> Response:
         run, against = self.get_object(), read(shapes.OtherScheduleSerializer, request.query_params)["against"]
         other = get_object_or_404(self.get_queryset(), call=run.call_id, pk=against)
-        return self.paged(handover.bay_changes(Report(other), Report(run)), shapes.BayChangeSerializer)
+        return self.paged(bay_changes(Report(other), Report(run)), shapes.BayChangeSerializer)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action()
     def plan(self, request: Request, pk: str) -> FileResponse:
         """The whole plan, as `kutay plan --out` writes it and `kutay check` reads it."""
-        return views.plan_file(request._request, self.get_object().pk)
+        return files.plan_file(request._request, self.get_object().pk)
 
     @file_schema(TABLE_FORMATS)
     @action()
     def export(self, request: Request, pk: str) -> FileResponse:
         """The moves, as a table."""
-        return handover.moves_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
+        return files.moves_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
 
     @file_schema(TABLE_FORMATS)
     @action()
     def stacking(self, request: Request, pk: str) -> FileResponse:
         """The yard list, stacked beforehand so that nothing is rehandled."""
-        return handover.stacking_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
+        return files.stacking_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
 
     @extend_schema(request=None)
     @action("post")

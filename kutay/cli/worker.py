@@ -13,6 +13,6 @@ def run(args: argparse.Namespace) -> int:
         if args.check:
             print("A worker is running here." if (running := runs_here()) else "No worker is running here.")
             return int(not running)
-        print(f"A worker with {processes} processes is running. Ctrl-C stops it.", flush=True)
+        print(f"A worker is running; runs at a time: {processes}. Ctrl-C stops it.", flush=True)
         supervise(processes, stop_signal())
     return 0

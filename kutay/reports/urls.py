@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kutay.reports import handover, views, yard
+from kutay.reports import compare, files, printing, views, yard
 
 urlpatterns = [
     path("calls/<int:pk>/sequencing/", views.latest, {"tab": "sequencing"}, name="sequencing"),
@@ -13,13 +13,13 @@ urlpatterns = [
     path("calls/<int:pk>/yard/", yard.call_yard, name="yard"),
     path("runs/<int:pk>/yard/", yard.run_yard, name="run-yard"),
     path("runs/<int:pk>/gantt/", views.gantt_moves, name="gantt-moves"),
-    path("runs/<int:pk>/compare/", handover.compare, name="compare"),
-    path("runs/<int:pk>/print/split/", handover.print_split, name="print-split"),
-    path("runs/<int:pk>/print/cranes/", handover.print_cranes, name="print-cranes"),
-    path("runs/<int:pk>/print/cranes/<int:number>/", handover.print_cranes, name="print-crane"),
-    path("runs/<int:pk>/print/bays/", handover.print_bays, name="print-bays"),
-    path("runs/<int:pk>/print/bays/<int:position>/", handover.print_bays, name="print-bay"),
-    path("runs/<int:pk>/moves.<slug:kind>", handover.moves_file, name="moves-file"),
-    path("runs/<int:pk>/stacking.<slug:kind>", handover.stacking_file, name="stacking-file"),
-    path("runs/<int:pk>/plan.json", views.plan_file, name="plan-file"),
+    path("runs/<int:pk>/compare/", compare.compare, name="compare"),
+    path("runs/<int:pk>/print/split/", printing.print_split, name="print-split"),
+    path("runs/<int:pk>/print/cranes/", printing.print_cranes, name="print-cranes"),
+    path("runs/<int:pk>/print/cranes/<int:number>/", printing.print_cranes, name="print-crane"),
+    path("runs/<int:pk>/print/bays/", printing.print_bays, name="print-bays"),
+    path("runs/<int:pk>/print/bays/<int:position>/", printing.print_bays, name="print-bay"),
+    path("runs/<int:pk>/moves.<slug:kind>", files.moves_file, name="moves-file"),
+    path("runs/<int:pk>/stacking.<slug:kind>", files.stacking_file, name="stacking-file"),
+    path("runs/<int:pk>/plan.json", files.plan_file, name="plan-file"),
 ]

@@ -1,10 +1,8 @@
-import gzip
-from io import BytesIO
 from typing import Any
 
 from django.core.exceptions import BadRequest
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 
 from kutay.calls.bay_drawing import BayFrame
@@ -95,8 +93,3 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         heeling=charts.heeling_chart(curve, report.settings.heel_limit_t_m),
         **neighbours(report.moves_at, position),
     )
-
-
-def plan_file(request: HttpRequest, pk: int) -> FileResponse:
-    data = BytesIO(gzip.decompress(get_report(request, pk).schedule.packed))
-    return FileResponse(data, as_attachment=True, filename=f"schedule-{pk}.json")
