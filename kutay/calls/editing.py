@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from kutay.calls.bay_drawing import tiers_down
 from kutay.calls.models import Call, Revision
-from kutay.calls.uploads import Upload, add_revision
+from kutay.calls.uploads import Upload, new_revision
 from kutay.formats.baplie_writer import write_baplie
 from solvers.errors import InputError, listed, member, whole, within
 from solvers.ship import call as ship_call
@@ -154,10 +154,9 @@ def _faults(boxes: tuple[Container, ...]) -> list[tuple[Cell, str]]:
     return located_faults(BayPlan(boxes))
 
 
-@transaction.atomic
 def save_edit(call_id: int, versions: Any, changes: Any, author: Any) -> Call:
     """`versions` are the revisions that the planner last knew of."""
-    call = Call.objects.select_for_update().get(pk=call_id)
+    call = Call.objects.get(pk=call_id)
     current = plans_of(call)
     plans = edited(current, changes)
     if versions != call.versions:
@@ -165,16 +164,30 @@ def save_edit(call_id: int, versions: Any, changes: Any, author: Any) -> Call:
     for side, plan in plans.items():
         for cell, text in repeated_numbers(plan):
             raise InputError(f"{side}, cell {cell}: {text}")
-    ship_call.make_call(plans["arrival"], plans["departure"], vessel=call.stowage().vessel)
-    for side, plan in plans.items():
-        if plan is not current[side] or getattr(call, side) is None:
-            add_plan(call, side, replace(plan, warnings=tuple(faults(plan))), author)
-    call.save()
-    return call
+    ship_call.require_inside(call.stowage().vessel, (box.cell for plan in plans.values() for box in plan.containers))
+    revisions = [
+        _revision(call, side, replace(plan, warnings=tuple(faults(plan))), author)
+        for side, plan in plans.items()
+        if plan is not current[side] or getattr(call, side) is None
+    ]
+    with transaction.atomic():  # only now, since on SQLite it keeps every other writer waiting
+        call = Call.objects.select_for_update().get(pk=call_id)
+        if versions == call.versions:
+            for revision in revisions:
+                revision.save()
+                setattr(call, revision.role, revision)
+            call.save()
+            return call
+    raise _conflict(call, versions, changes)
 
 
-def add_plan(call: Call, side: str, plan: BayPlan, author: Any) -> None:
-    add_revision(call, side, Upload(f"{side}-edited.edi", write_baplie(plan, timezone.now()), plan), author)
+def _revision(call: Call, side: str, plan: BayPlan, author: Any) -> Revision:
+    (revision := new_revision(call, side, as_upload(side, plan), author)).remember(plan)
+    return revision
+
+
+def as_upload(side: str, plan: BayPlan) -> Upload:
+    return Upload(f"{side}-edited.edi", write_baplie(plan, timezone.now()), plan)
 
 
 def known_revisions(call: Call, versions: Any) -> QuerySet[Revision]:

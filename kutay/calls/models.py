@@ -11,6 +11,7 @@ from django.db import models, transaction
 from django.urls import reverse
 
 from kutay.calls.packed import unpack
+from kutay.calls.remembered import remembered
 from kutay.formats.lists import ContainerList
 from kutay.terminals.models import Terminal
 from solvers.ship import call as ship_call
@@ -145,6 +146,10 @@ class Revision(models.Model):
     def bay_plan(self) -> BayPlan:
         return _bay_plan(bytes(self.packed))
 
+    def remember(self, plan: BayPlan) -> None:
+        """Spares the next page from unpacking what was just packed."""
+        _bay_plan(bytes(self.packed), plan)
+
     def yard_list(self) -> YardList:
         return YardList.from_json(unpack(bytes(self.packed)))
 
@@ -178,13 +183,12 @@ def stowage_of(arrival: Revision, departure: Revision | None, port: str, profile
     return _stowage(bytes(arrival.packed), departure and bytes(departure.packed), port, json.dumps(profile))
 
 
-# Keyed by content, so nothing cached can go stale.
-@lru_cache(maxsize=16)
-def _bay_plan(packed: bytes) -> BayPlan:
-    return BayPlan.from_json(unpack(packed))
+@remembered(lambda plan: len(plan.containers), key=lambda packed, known=None: packed)
+def _bay_plan(packed: bytes, known: BayPlan | None = None) -> BayPlan:
+    return known or BayPlan.from_json(unpack(packed))
 
 
-@lru_cache(maxsize=8)
+@remembered(lambda stowage: len(stowage.arrival) + len(stowage.departure))
 def _stowage(arrival: bytes, departure: bytes | None, port: str, profile_text: str) -> ship_call.Call:
     profile = json.loads(profile_text)
     vessel = profile and ship_vessel.Vessel.from_json(profile)

@@ -29,6 +29,13 @@ class Column(NamedTuple):
     count_y: float
     patches: list[Patch]
 
+    def outlines(self) -> list[tuple[str, str]]:
+        """One SVG path for each letter; a large ship has thousands of patches."""
+        paths: dict[str, str] = defaultdict(str)
+        for letter, x, y, width, height in self.patches:
+            paths[letter] += f"M{x} {y}h{width}v{height}h-{width}z"
+        return list(paths.items())
+
 
 class SideView:
     """Bars of work, then the ship on arrival, then on departure. A tier is shared out by what its boxes are."""

@@ -49,9 +49,14 @@ def content_after(earlier: Any, role: str, upload: Upload) -> Any:
 
 def add_revision(call: Call, role: str, upload: Upload, author: Any) -> None:
     """Make the upload the call's current one. The caller saves the call."""
+    (revision := new_revision(call, role, upload, author)).save()
+    setattr(call, role, revision)
+
+
+def new_revision(call: Call, role: str, upload: Upload, author: Any) -> Revision:
     earlier = getattr(call, role) if role in LISTS else None
     document = content_after(earlier and earlier.content(), role, upload).to_json()
-    revision = Revision.objects.create(
+    return Revision(
         call=call,
         role=role,
         file_name=upload.name[-200:],
@@ -60,7 +65,6 @@ def add_revision(call: Call, role: str, upload: Upload, author: Any) -> None:
         containers=len(document["containers"]),
         author=author,
     )
-    setattr(call, role, revision)
 
 
 def what_changed(before: Any, after: Any) -> str:

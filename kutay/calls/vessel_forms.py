@@ -7,9 +7,10 @@ from typing import Any
 from django import forms
 from django.db import transaction
 
-from kutay.calls.editing import SIDES, add_plan
+from kutay.calls.editing import SIDES, as_upload
 from kutay.calls.forms import next_hour
 from kutay.calls.models import Call, Vessel
+from kutay.calls.uploads import add_revision
 from kutay.terminals.access import terminals_of
 from kutay.terminals.forms import DELETE_BOX, RowLabels
 from kutay.terminals.models import Role
@@ -188,6 +189,6 @@ class BlankCallForm(forms.Form):
             vessel.save()
         call = Call.objects.create(vessel=vessel, starts_at=next_hour(vessel.terminal.zone))
         for side in SIDES:
-            add_plan(call, side, BayPlan((), vessel=data["name"]), self._user)
+            add_revision(call, side, as_upload(side, BayPlan((), vessel=data["name"])), self._user)
         call.save()
         return call

@@ -1,6 +1,5 @@
 """Writes a bay plan as BAPLIE 2.2."""
 
-import re
 from collections.abc import Iterator
 from datetime import datetime
 
@@ -8,6 +7,7 @@ from kutay.formats.baplie import OVERHANGS
 from solvers.ship.bayplan import BayPlan, Container
 
 _QUALIFIERS = {side: (qualifier, place) for qualifier, (side, place) in OVERHANGS.items() if qualifier != "13"}
+_RELEASED = str.maketrans({**dict.fromkeys(map(chr, range(32)), " "), **{mark: f"?{mark}" for mark in "?:+'"}})
 
 
 def write_baplie(plan: BayPlan, made: datetime) -> bytes:
@@ -30,7 +30,7 @@ def _cargo(plan: BayPlan) -> Iterator[str]:
     """A rider with no particulars of its own is an EQA. A flat repeats its cell, and any other box its EQD."""
     units: list[tuple[Container, list[str | None]]] = []
     for box in plan.containers:
-        if units and box == units[-1][0]._replace(number=box.number, weight_kg=None, bundled=True):
+        if units and box.bundled and box == units[-1][0]._replace(number=box.number, weight_kg=None, bundled=True):
             units[-1][1].append(box.number)
         else:
             units.append((box, []))
@@ -67,4 +67,4 @@ def _equipment(box: Container, riders: list[str | None]) -> Iterator[str]:
 
 
 def _text(value: str | None) -> str:
-    return re.sub(r"([?:+'])", r"?\1", re.sub(r"[\x00-\x1f]", " ", value or ""))
+    return (value or "").translate(_RELEASED)

@@ -1,17 +1,16 @@
 """A finished run, with all that its pages share."""
 
-from collections import defaultdict
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
 from django.urls import reverse
 
+from kutay.reports.outline import outline_of
 from kutay.runs.models import Run
 from solvers.errors import InputError
 from solvers.plan import Move
-from solvers.planning.figures import CraneTime, Visit, crane_times, dual_cycle_moves, visits_of
-from solvers.planning.waits import wait_reasons
+from solvers.planning.figures import CraneTime, Visit
 from solvers.ship.bayplan import Container
 
 KIND_NAMES = {
@@ -71,7 +70,8 @@ class CraneRow(NamedTuple):
 class Report:
     def __init__(self, run: Run) -> None:
         self.run, self.call, self.schedule = run, run.call, run.schedule
-        self.plan, self.figures = run.schedule.plan(), run.schedule.figures
+        self._outline, self.figures = outline_of(run.schedule), run.schedule.figures
+        self.plan, self.moves_at = self._outline.plan, self._outline.moves_at
         self.settings = self.plan.settings
         self.finish = run.finish
         single_s = self.schedule.single_cycling_s
@@ -94,21 +94,6 @@ class Report:
         return self.plan.vessel.section_at[position].label
 
     @cached_property
-    def moves_at(self) -> dict[int, list[Move]]:
-        moves = defaultdict(list)
-        for move in self.plan.moves:
-            moves[move.position(self.plan.vessel)].append(move)
-        return dict(sorted(moves.items()))
-
-    @cached_property
-    def _steps(self) -> dict[Move, int]:
-        return {move: step for moves in self.moves_at.values() for step, move in enumerate(moves, 1)}
-
-    @cached_property
-    def _paired(self) -> set[Move]:
-        return dual_cycle_moves(self.plan)
-
-    @cached_property
     def _done(self) -> dict[str, frozenset[str]]:
         try:
             progress = self.call.progress()
@@ -123,7 +108,7 @@ class Report:
             rows.append(
                 MoveRow(
                     move,
-                    self._steps[move],
+                    self._outline.steps[move],
                     position,
                     self.bay_label(position),
                     self.settings.crane_name(move.crane),
@@ -132,7 +117,7 @@ class Report:
                     KIND_NAMES[move.kind],
                     stowage.work.letter(name) if name else "",
                     stowage.departure.get(name) or stowage.arrival.get(name),
-                    move in self._paired,
+                    move in self._outline.paired,
                     name in self._done.get(move.kind, ()),
                 )
             )
@@ -140,7 +125,6 @@ class Report:
 
     @cached_property
     def visits(self) -> list[VisitRow]:
-        visits = visits_of(self.plan)
         return [
             VisitRow(
                 visit,
@@ -149,15 +133,15 @@ class Report:
                 self.run.clock(visit.start_s),
                 self.run.clock(visit.end_s),
                 visit.end_s - visit.start_s,
-                visit.kinds["discharge"],
-                visit.kinds["load"],
-                visit.kinds["shift"],
-                visit.kinds["cover_off"] + visit.kinds["cover_on"],
-                sum(move in self._paired for move in visit.moves) // 2,
-                self.step_url(visit.position, self._steps[visit.moves[0]]),
+                kinds["discharge"],
+                kinds["load"],
+                kinds["shift"],
+                kinds["cover_off"] + kinds["cover_on"],
+                dual_cycles,
+                self.step_url(visit.position, self._outline.steps[visit.moves[0]]),
                 reason,
             )
-            for visit, reason in zip(visits, wait_reasons(self.plan, visits), strict=True)
+            for visit, kinds, dual_cycles, reason in self._outline.visits
         ]
 
     def visits_by(self, crane: int) -> list[VisitRow]:
@@ -166,7 +150,7 @@ class Report:
     @cached_property
     def cranes(self) -> list[CraneRow]:
         rows = []
-        for time in crane_times([row.visit for row in self.visits], len(self.settings.cranes)):
+        for time in self._outline.crane_times:
             own = self.visits_by(time.crane)
             bays = [row.bay for row, last in zip(own, [None, *own], strict=False) if not last or last.bay != row.bay]
             utilisation = time.working_s / self.plan.makespan_s if self.plan.makespan_s else 0

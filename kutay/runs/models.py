@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from kutay.calls.models import Call, Revision, clock, progress_in, stowage_of
 from kutay.calls.packed import unpack
+from kutay.calls.remembered import remembered
 from kutay.runs.inputs import Inputs
 from solvers.plan import Plan, Sample
 from solvers.planning.figures import Figures
@@ -224,7 +225,7 @@ class Schedule(models.Model):
         return _plan(bytes(self.packed))
 
 
-@lru_cache(maxsize=8)
+@remembered(lambda plan: len(plan.moves))
 def _plan(packed: bytes) -> Plan:
     return Plan.from_json(unpack(packed))
 

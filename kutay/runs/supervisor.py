@@ -76,7 +76,7 @@ def _launch(name: str, processes: int) -> subprocess.Popen[bytes]:
     ]
     command += [f"--hostname=kutay@{name}", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     environment = {**os.environ, NAME_VARIABLE: name, "CELERY_SKIP_CHECKS": "1"}
-    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, start_new_session=True)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, process_group=0)
 
 
 def _kill(celery: subprocess.Popen[bytes]) -> None:

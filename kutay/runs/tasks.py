@@ -14,6 +14,8 @@ from kutay.runs.execution import execute
 from kutay.runs.supervisor import NAME_VARIABLE
 from solvers.planning.warm_up import warm_up, warm_up_yard
 
+NICENESS = 5  # where pages and searches share the cores, pages come first
+
 
 @app.task(name=queue.WAKE_TASK)
 def work_off_queue() -> None:
@@ -24,6 +26,7 @@ def work_off_queue() -> None:
 @worker_init.connect
 def _prepare(**_: Any) -> None:
     if NAME_VARIABLE in os.environ:
+        os.nice(NICENESS)
         threading.Thread(target=_die_with_supervisor, daemon=True).start()
     warm_up_yard()
     warm_up()  # before the fork, so that every process starts warm

@@ -1,10 +1,12 @@
 """One call of one ship: both stowages, the vessel, and the work between them."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan, port_codes
+from solvers.ship.cell import Cell
 from solvers.ship.infer import infer_covers, infer_vessel
 from solvers.ship.pairing import pair_plans
 from solvers.ship.settle import settle
@@ -55,11 +57,15 @@ def _require_cargo_for(arrival: BayPlan, port: str | None) -> None:
         raise InputError(f"{cause}; discharge ports in the arrival plan: {known}")
 
 
-def _misfits(vessel: Vessel, before: Lifts, after: Lifts) -> list[str]:
-    stacks = {(box.cell.bay, box.cell.row, box.cell.on_deck): box.cell for box in (*before.values(), *after.values())}
-    for cell in stacks.values():
+def require_inside(vessel: Vessel, cells: Iterable[Cell]) -> None:
+    for cell in {cell.bay: cell for cell in cells}.values():
         if not vessel.holds(cell):
             raise InputError(f"cell {cell} lies in no section of the vessel profile; is it this ship's profile?")
+
+
+def _misfits(vessel: Vessel, before: Lifts, after: Lifts) -> list[str]:
+    stacks = {(box.cell.bay, box.cell.row, box.cell.on_deck): box.cell for box in (*before.values(), *after.values())}
+    require_inside(vessel, stacks.values())
     open_bays = sorted({cell.bay for cell in stacks.values() if not cell.on_deck and not vessel.covers_of(cell)})
     names = ", ".join(f"{bay:02}" for bay in open_bays)
     return [f"the vessel profile has no cover over some hold cells of bay {names}"] if open_bays else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from solvers.errors import InputError
@@ -21,15 +22,12 @@ class Cell(NamedTuple):
     @classmethod
     def parse(cls, code: str) -> Cell:
         """Read BBBRRTT. The bay may have lost its zeros; eight digits mean a tier past 99."""
-        if isinstance(code, str) and code.isascii() and code.isdigit() and 5 <= len(code) <= 8:
-            tier_digits = 3 if len(code) == 8 else 2
-            rest, tier = divmod(int(code), 10**tier_digits)
-            if rest >= 100:
-                return cls(rest // 100, rest % 100, tier)
+        if isinstance(code, str) and 5 <= len(code) <= 8 and (cell := _parsed(code)):
+            return cell
         raise InputError(f"{code!r:.30} is not a cell: expected bay, row and tier as BBBRRTT")
 
     def __str__(self) -> str:
-        return f"{self.bay:03}{self.row:02}{self.tier:02}"
+        return _code(self)
 
     @property
     def on_deck(self) -> bool:
@@ -49,6 +47,20 @@ class Cell(NamedTuple):
         bay, row, tier = self
         on_deck = tier >= FIRST_DECK_TIER
         return ((bay, row, on_deck),) if bay % 2 else ((bay - 1, row, on_deck), (bay + 1, row, on_deck))
+
+
+# All ships use the same few thousand cells, so plans can share them.
+@lru_cache(maxsize=2**16)
+def _parsed(code: str) -> Cell | None:
+    if not (code.isascii() and code.isdigit()):
+        return None
+    rest, tier = divmod(int(code), 1000 if len(code) == 8 else 100)
+    return Cell(rest // 100, rest % 100, tier) if rest >= 100 else None
+
+
+@lru_cache(maxsize=2**16)
+def _code(cell: Cell) -> str:
+    return f"{cell.bay:03}{cell.row:02}{cell.tier:02}"
 
 
 def athwart(row: int) -> int:

@@ -2,22 +2,21 @@
 
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan, Container, same_ship
-from solvers.ship.cell import Column
 
 _Lifts = dict[str, Container]
 
 
 def clashes(lifts: _Lifts) -> dict[str, str]:
     """Each box whose slot an earlier box has taken, with that box."""
-    taken: dict[tuple[Column, int], str] = {}
+    taken: dict[tuple[int, int, int], str] = {}
     found = {}
     for name, box in lifts.items():
-        slots = [(column, box.cell.tier) for column in box.cell.columns]
-        others = [taken[slot] for slot in slots if slot in taken]
-        if others:
-            found[name] = others[0]
+        bay, row, tier = box.cell
+        fore, aft = (box.cell, box.cell) if bay % 2 else ((bay - 1, row, tier), (bay + 1, row, tier))
+        if other := taken.get(fore) or taken.get(aft):
+            found[name] = other
         else:
-            taken.update(dict.fromkeys(slots, name))
+            taken[fore] = taken[aft] = name
     return found
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 from solvers.ship.stow import Lifts, Stow
 from solvers.ship.vessel import Vessel
@@ -34,8 +35,10 @@ def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
     imports, exports = arrival.keys() - staying, departure.keys() - staying
     still = {name: arrival[name] for name in staying - restows.keys()}
     stow = Stow(still)
-    worked = [arrival[name].cell for name in (*imports, *restows)]
-    worked += [departure[name].cell for name in (*exports, *restows)]
+    cells = [arrival[name].cell for name in (*imports, *restows)]
+    cells += [departure[name].cell for name in (*exports, *restows)]
+    cells.sort(key=attrgetter("tier"), reverse=True)
+    worked = list({(cell.bay, cell.row, cell.on_deck): cell for cell in cells}.values())  # each stack's lowest
     opened: set[str] = set()
     while worked:
         cell = worked.pop()
