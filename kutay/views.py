@@ -1,15 +1,12 @@
-"""The pages that belong to no one app."""
+"""The home page, which belongs to no one app."""
 
-from django.contrib.auth.views import PasswordChangeView
-from django.contrib.messages.views import SuccessMessageMixin
 from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse_lazy
 
 from kutay.calls.models import Call
-from kutay.calls.views import ROWS_PER_PAGE, sought
+from kutay.pages import ROWS_PER_PAGE, sought
 from kutay.runs.models import ACTIVE, Run, Worker
 from kutay.terminals.access import terminals_of
 from kutay.terminals.models import Role
@@ -29,9 +26,3 @@ def home(request: HttpRequest) -> HttpResponse:
         "has_terminal": terminals_of(request.user, Role.PLANNER).exists(),
     }
     return render(request, "home.html", context)
-
-
-class PasswordView(SuccessMessageMixin, PasswordChangeView):
-    template_name = "accounts/password.html"
-    success_url = reverse_lazy("home")
-    success_message = "Your password is changed."

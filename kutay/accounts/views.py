@@ -3,12 +3,16 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth.views import PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from kutay.accounts.models import Token
+from kutay.pages import posted
 from solvers.errors import InputError
 
 
@@ -18,9 +22,15 @@ class TokenForm(forms.ModelForm):
         fields = ["name"]
 
 
+class PasswordView(SuccessMessageMixin, PasswordChangeView):
+    template_name = "accounts/password.html"
+    success_url = reverse_lazy("home")
+    success_message = "Your password is changed."
+
+
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
-    form, secret = TokenForm(request.POST if request.method == "POST" else None), None
+    form, secret = TokenForm(*posted(request)), None
     if form.is_valid():
         try:
             form, (_, secret) = TokenForm(), Token.issue(request.user, form.cleaned_data["name"])

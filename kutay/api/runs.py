@@ -11,11 +11,11 @@ from rest_framework.response import Response
 
 from kutay.api.inputs import Id, filled, id_in, read, serializer_of
 from kutay.api.resources import IdFilter, Resource, action, filters
-from kutay.calls.views import get_call
+from kutay.calls.access import get_call
 from kutay.runs import queue
 from kutay.runs.forms import PlanForm, tuning_fields
 from kutay.runs.models import Run, Status
-from kutay.runs.views import progress_text, waiting_text
+from kutay.runs.progress import progress_text, waiting_text
 
 NewRun = serializer_of("NewRun", PlanForm.base_fields | tuning_fields(), call=Id())
 

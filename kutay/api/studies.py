@@ -15,13 +15,14 @@ from rest_framework.response import Response
 
 from kutay.api.inputs import Id, filled, id_in, read, serializer_of
 from kutay.api.resources import IdFilter, Resource, action, filters
-from kutay.calls.views import get_call
+from kutay.calls.access import get_call
 from kutay.runs import queue
+from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run, Status
-from kutay.runs.views import get_finished_run
 from kutay.studies.fleet_forms import HoldForm
+from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
 from kutay.studies.models import KINDS, OF_RUNS, Study, Trial, start_study, start_trials
-from kutay.studies.views import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS, progress_of
+from kutay.studies.progress import progress_of
 from kutay.terminals.forms import value_fields
 
 _ROW = serializers.DictField(required=False, help_text="As for `kutay solve row`. It replaces the other fields.")

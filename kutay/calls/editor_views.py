@@ -7,11 +7,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from kutay.calls.access import get_call
 from kutay.calls.editing import ConflictError, check_edit, for_editor, save_edit
 from kutay.calls.models import KINDS, Revision
 from kutay.calls.uploads import restore
 from kutay.calls.vessel_forms import BlankCallForm
-from kutay.calls.views import get_call, posted
+from kutay.pages import posted
 from kutay.terminals.access import require
 from kutay.terminals.models import Role
 from solvers.errors import InputError, member

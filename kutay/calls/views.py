@@ -9,39 +9,19 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpRe
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from kutay.calls.access import get_call, get_vessel
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.editing import ConflictError
 from kutay.calls.exports import blank_table_file, departure_file, export_of, original_of
 from kutay.calls.forms import CallForm, VesselForm
-from kutay.calls.models import LISTS, Call, Revision, Vessel
+from kutay.calls.models import LISTS, Revision, Vessel
 from kutay.calls.side_view import SideView
 from kutay.calls.vessel_forms import SectionFormSet
 from kutay.calls.workload import RESTOW_CAUSES, workloads
-from kutay.terminals.access import require, terminals_of
+from kutay.pages import ROWS_PER_PAGE, posted, sought
+from kutay.terminals.access import terminals_of
 from kutay.terminals.models import Role
 from solvers.errors import InputError
-
-ROWS_PER_PAGE = 50
-
-
-def get_call(request: HttpRequest, pk: int) -> Call:
-    call = get_object_or_404(Call.objects.select_related("vessel__terminal"), pk=pk)
-    require(request, call.vessel.terminal)
-    return call
-
-
-def get_vessel(request: HttpRequest, pk: int) -> Vessel:
-    require(request, (vessel := get_object_or_404(Vessel, pk=pk)).terminal)
-    return vessel
-
-
-def posted(request: HttpRequest) -> tuple[Any, ...]:
-    """The arguments that bind a form, when the request has any."""
-    return (request.POST, request.FILES) if request.method == "POST" else ()
-
-
-def sought(request: HttpRequest) -> str:
-    return request.GET.get("q", "").replace("\0", "").strip()[:100]  # PostgreSQL refuses a NUL
 
 
 def call_delete(request: HttpRequest, pk: int) -> HttpResponse:

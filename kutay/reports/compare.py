@@ -7,8 +7,7 @@ from django.shortcuts import render
 
 from kutay.formats.durations import duration
 from kutay.reports import charts
-from kutay.reports.report import Report
-from kutay.reports.views import get_report
+from kutay.reports.report import Report, get_report
 from kutay.runs.models import Status
 
 

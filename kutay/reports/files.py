@@ -6,7 +6,7 @@ from io import BytesIO
 from django.http import FileResponse, Http404, HttpRequest
 
 from kutay.downloads import table_file
-from kutay.reports.views import get_report
+from kutay.reports.report import get_report
 from solvers.planning.yard_work import stacked_beforehand
 from solvers.yard_list import make_yard
 

@@ -7,9 +7,8 @@ from django.shortcuts import render
 
 from kutay.calls.bay_drawing import BayFrame
 from kutay.charts import COLOURS
-from kutay.reports.report import Report
+from kutay.reports.report import Report, get_report
 from kutay.reports.stepping import stays_through
-from kutay.reports.views import get_report
 
 SPLIT_WIDTH, SPLIT_HEIGHT, AXIS_X, AXIS_Y = 760, 640, 70, 20
 MOST_TICKS = 24

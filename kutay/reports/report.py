@@ -4,9 +4,11 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from django.http import HttpRequest
 from django.urls import reverse
 
 from kutay.reports.outline import outline_of
+from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run
 from solvers.errors import InputError
 from solvers.plan import Move
@@ -158,3 +160,7 @@ class Report:
                 CraneRow(time, self.settings.crane_name(time.crane), bays, own[-1].end if own else None, utilisation)
             )
         return rows
+
+
+def get_report(request: HttpRequest, pk: int) -> Report:
+    return Report(get_finished_run(request, pk))

@@ -5,20 +5,16 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 
+from kutay.calls.access import get_call
 from kutay.calls.bay_drawing import BayFrame
-from kutay.calls.views import get_call, neighbours
+from kutay.calls.views import neighbours
 from kutay.charts import fitness_chart
 from kutay.reports import charts
-from kutay.reports.report import Report
+from kutay.reports.report import Report, get_report
 from kutay.reports.stepping import stays_through
-from kutay.runs.views import get_finished_run
 from solvers.check.operating import heeling
 
 MOVES_PER_PAGE = 250
-
-
-def get_report(request: HttpRequest, pk: int) -> Report:
-    return Report(get_finished_run(request, pk))
 
 
 def _page(request: HttpRequest, report: Report, name: str, **context: Any) -> HttpResponse:

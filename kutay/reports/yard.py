@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from kutay.calls.views import get_call
-from kutay.reports.views import get_report
+from kutay.calls.access import get_call
+from kutay.reports.report import get_report
 from solvers.errors import InputError
 from solvers.planning.yard_work import stacked_beforehand
 from solvers.yard_list import Yard, YardBay, make_yard

@@ -12,12 +12,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from kutay.calls.forms import LocalTimeField
-from kutay.calls.views import posted
 from kutay.formats.durations import duration
+from kutay.pages import posted
 from kutay.runs import queue
+from kutay.runs.access import get_finished_run
 from kutay.runs.forms import MOST_SECONDS
 from kutay.runs.models import Run
-from kutay.runs.views import get_finished_run
 from solvers.cranes.problem import Piece
 from solvers.errors import InputError, whole
 from solvers.planning.revise import Changes, Rest, Spell, pieces_of, split_at

@@ -1,34 +1,22 @@
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from kutay.calls.views import get_call, posted
+from kutay.calls.access import get_call
 from kutay.charts import fitness_chart
 from kutay.formats.durations import duration
+from kutay.pages import posted
 from kutay.runs import queue
+from kutay.runs.access import get_run
 from kutay.runs.forms import PlanForm
-from kutay.runs.models import SILENCE, Run, Status, Worker
-from kutay.terminals.access import require
+from kutay.runs.models import Run, Status
+from kutay.runs.progress import progress_text
 
 RUNS_PER_PAGE = 25
-NO_WORKER = "No worker is running. The run starts as soon as one does: ask an admin to run “kutay worker”."
-
-
-def get_run(request: HttpRequest, pk: int) -> Run:
-    run = get_object_or_404(Run.objects.select_related("call__vessel__terminal"), pk=pk)
-    require(request, run.call.vessel.terminal)
-    return run
-
-
-def get_finished_run(request: HttpRequest, pk: int) -> Run:
-    if (run := get_run(request, pk)).status != Status.DONE:
-        raise Http404("This run has no schedule.")
-    return run
 
 
 def scheduling(request: HttpRequest, pk: int) -> HttpResponse:
@@ -58,18 +46,6 @@ def stop(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_run(request, pk)
     (queue.stop_early if "keep" in request.POST else queue.cancel)(Run.objects.filter(pk=pk))
     return redirect(run)
-
-
-def waiting_text() -> str:
-    return "Waiting for a worker" if Worker.capacity() else NO_WORKER
-
-
-def progress_text(run: Run) -> str:
-    # A run whose worker has died is still marked as running, until another worker finds it.
-    silent = run.heartbeat_at and run.heartbeat_at < timezone.now() - SILENCE
-    if run.status == Status.QUEUED or (run.status == Status.RUNNING and silent):
-        return waiting_text()
-    return run.stage or "Starting"
 
 
 def _progress(run: Run) -> dict[str, Any]:

@@ -1,38 +1,21 @@
-from typing import Any
-
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from kutay.calls.views import get_call, posted
+from kutay.calls.access import get_call
+from kutay.pages import posted
 from kutay.runs import queue
+from kutay.runs.access import get_finished_run
 from kutay.runs.models import Status
-from kutay.runs.views import get_finished_run, waiting_text
-from kutay.studies import fleet
-from kutay.studies.fleet_forms import FleetForm, HoldForm, SimulationForm
-from kutay.studies.forms import CranesForm, MethodsForm
+from kutay.studies.fleet_forms import HoldForm
+from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
 from kutay.studies.models import OF_RUNS, Study, start_study, start_trials
-from kutay.studies.results import compare_methods, count_cranes
-from kutay.studies.row_forms import RowForm, RowsForm
-from kutay.studies.row_stepping import step_through
-from kutay.studies.rows import compare_rows
+from kutay.studies.progress import progress_of
 from solvers.errors import InputError
 
 STUDIES_SHOWN = 100
-FORMS: dict[str, type[MethodsForm | CranesForm]] = {"methods": MethodsForm, "cranes": CranesForm}
-ROW_FORMS: dict[str, type[RowsForm | RowForm]] = {"rows": RowsForm, "row": RowForm}
-FLEET_FORMS: dict[str, type[FleetForm | SimulationForm]] = {"fleet": FleetForm, "simulation": SimulationForm}
-RESULTS: dict[str, Any] = {
-    "methods": compare_methods,
-    "cranes": count_cranes,
-    "rows": compare_rows,
-    "row": step_through,
-    "fleet": fleet.show_fronts,
-    "simulation": fleet.show_sweep,
-    "hold": fleet.show_hold,
-}
 
 
 def _counted(studies: QuerySet[Study]) -> QuerySet[Study]:
@@ -118,13 +101,3 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     study = _get_study(request, pk)
     queue.cancel(study.jobs)
     return redirect(study)
-
-
-def progress_of(study: Study) -> dict[str, Any]:
-    runs = list(study.jobs.values_list("status", "progress"))
-    queued, running = (
-        [share for status, share in runs if status == wanted] for wanted in (Status.QUEUED, Status.RUNNING)
-    )
-    finished = len(runs) - len(queued) - len(running)
-    text = f"{finished} of {len(runs)} runs finished · " + (f"{len(running)} running" if running else waiting_text())
-    return {"active": finished < len(runs), "text": text, "progress": (finished + sum(running)) / len(runs)}

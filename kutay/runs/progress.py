@@ -1,0 +1,19 @@
+"""In words, what a run is doing or waiting for."""
+
+from django.utils import timezone
+
+from kutay.runs.models import SILENCE, Run, Status, Worker
+
+NO_WORKER = "No worker is running. The run starts as soon as one does: ask an admin to run “kutay worker”."
+
+
+def waiting_text() -> str:
+    return "Waiting for a worker" if Worker.capacity() else NO_WORKER
+
+
+def progress_text(run: Run) -> str:
+    # A run whose worker has died is still marked as running, until another worker finds it.
+    silent = run.heartbeat_at and run.heartbeat_at < timezone.now() - SILENCE
+    if run.status == Status.QUEUED or (run.status == Status.RUNNING and silent):
+        return waiting_text()
+    return run.stage or "Starting"
