@@ -1,4 +1,4 @@
-"""Template filters for times, shares and page numbers."""
+"""Template filters for times, shares, lists and page numbers."""
 
 from collections.abc import Iterator
 from datetime import datetime, tzinfo
@@ -32,6 +32,12 @@ def day_time(moment: datetime) -> str:
 @register.filter
 def day_seconds(moment: datetime) -> str:
     return f"{moment:%a %H:%M:%S}"
+
+
+@register.filter
+def unbroken(items: str) -> str:
+    """A list with commas that wraps only between its items."""
+    return ", ".join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in items.split(", ")) if ", " in items else items
 
 
 @register.filter

@@ -120,10 +120,10 @@ def _read_settings(data: bytes) -> Settings:
 
 def _summary(plan: Plan, call: Call, ship: str | None) -> str:
     figures, work, settings = figures_of(plan, call.work.restows), call.work, plan.settings
+    kinds = {"import": work.imports, "export": work.exports, "restow": work.restows, "cover": work.opened}
     lines = {
         "Vessel": (ship or "not named") + (" (sections and covers inferred)" if plan.vessel.inferred else ""),
-        "Work": f"{len(work.imports):,} imports, {len(work.exports):,} exports, {len(work.restows):,} restows, "
-        f"{len(work.opened)} covers",
+        "Work": ", ".join(f"{len(names):,} {noun}{'s' * (len(names) != 1)}" for noun, names in kinds.items()),
         "Method": f"{plan.method}, {settings.timing} timing, searched for {plan.search_s:.1f} s",
         "Finish": f"{duration(plan.makespan_s)} ({plan.makespan_s:,.0f} s)",
         "Lower bound": f"{duration(plan.lower_bound_s)}; the plan is at most {figures.gap:.1%} over the best possible",

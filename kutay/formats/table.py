@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -120,7 +121,7 @@ def _cleaned(values: Iterable[Any]) -> list[str]:
     """Text without padding, or without the marks that keep a spreadsheet from changing it. Empty if all is."""
     cells = []
     for value in islice(values, MOST_COLUMNS):
-        text = "" if value is None else " ".join(str(value).replace("\u200b", "").split())
+        text = "" if value is None else " ".join(unicodedata.normalize("NFC", str(value)).replace("\u200b", "").split())
         cells.append(text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'"))
     return cells if any(cells) else []
 

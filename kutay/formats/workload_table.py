@@ -34,8 +34,12 @@ class Workloads:
 def read_workloads(data: bytes) -> Workloads:
     records = read_table(data, NAMES, ["bay", "imports", "exports"])
     by_bay: dict[int, Workload] = {}
+    warnings = encoding_warnings(data)
     for place, values in records:
         if values["bay"].casefold().strip(":") in ("total", "totals", "sum") or not any(values.values()):
+            continue
+        if not values["bay"].isdigit() and not any(re.search(r"\d", values.get(name, "")) for name in Workload._fields):
+            warnings.append(f"{place}: the row has neither a bay nor a count, and is left out")
             continue
         with within(place):
             bay = whole_number(values["bay"], "the bay", 1, 4 * MOST_BAYS)
@@ -48,7 +52,7 @@ def read_workloads(data: bytes) -> Workloads:
         by_bay[bay] = workload
     if not any(any(workload[:3]) for workload in by_bay.values()):
         raise InputError("no bay has anything to discharge, load or restow")
-    warnings = [*encoding_warnings(data), "the table gives only counts, so cells, weights and covers are made up"]
+    warnings.append("the table gives only counts, so cells, weights and covers are made up")
     bays = sorted(by_bay)
     if all(bay % 2 == 0 for bay in bays) and all(aft - fore >= 4 for fore, aft in pairwise(bays)):
         by_position = {(bay + 2) // 4: by_bay[bay] for bay in bays}  # 40 ft bays, as a ship numbers them

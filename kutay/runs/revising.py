@@ -49,15 +49,17 @@ class ReplanForm(forms.Form):
         self.initial["until"] = run.clock(plan.kept_until_s).replace(tzinfo=None)
         self._by_coarri = bool(self["by_coarri"].data)
         if coarri := run.call.coarri:
-            latest = max((entry.done_at or "" for entry in coarri.content().containers), default="")
-            self.initial.update(
-                by_coarri=True, until=datetime.fromisoformat(latest) if latest else self.initial["until"]
-            )
+            times = (datetime.fromisoformat(entry.done_at) for entry in coarri.content().containers if entry.done_at)
+            likely = (time for time in times if self._allows(run.offset_s(time), by_coarri=True))
+            self.initial.update(by_coarri=True, until=max(likely, default=self.initial["until"]))
             self.fields["until"].label, self.fields["until"].help_text = "Plan the rest from", ""
         elif not self._by_coarri:
             del self.fields["by_coarri"]
-        # The real work may have run past the plan's finish.
-        self._last_s = run.schedule.figures.makespan_s + 3600 * MOST_HOURS_OFF * self._by_coarri
+
+    def _allows(self, offset_s: float, by_coarri: bool) -> bool:
+        """The real work may have begun sooner than planned, or run past the finish."""
+        margin_s = 3600 * MOST_HOURS_OFF * by_coarri
+        return -margin_s <= offset_s <= self._run.schedule.figures.makespan_s + margin_s
 
     def clean_by_coarri(self) -> bool:
         try:
@@ -69,7 +71,7 @@ class ReplanForm(forms.Form):
 
     def clean_until(self) -> float:
         until_s, run = self._run.offset_s(self.cleaned_data["until"]), self._run
-        if not -3600 * MOST_HOURS_OFF * self._by_coarri <= until_s <= self._last_s:
+        if not self._allows(until_s, self._by_coarri):
             raise forms.ValidationError(
                 f"The work runs from {run.clock(0):%a %d %b %H:%M} to {run.finish:%a %d %b %H:%M}."
             )
@@ -79,7 +81,7 @@ class ReplanForm(forms.Form):
         data, outages = self.cleaned_data, []
         if not self.errors and data["crane"]:
             from_s = self._run.offset_s(data["off_from"]) if data["off_from"] else data["until"]
-            if not data["until"] <= from_s <= self._last_s:
+            if from_s < data["until"] or not self._allows(from_s, self._by_coarri):
                 self.add_error("off_from", "The crane must stop after the work that is kept, and before the finish.")
             elif not data["hours"]:
                 self.add_error("hours", "Say for how long the crane stops.")

@@ -121,6 +121,8 @@ def test_a_coarri_marks_moves_as_done_and_the_rest_is_planned_from_then(planner,
     made = [move for move in base.schedule.plan().moves if move.crane == 1 and move.kind != "shift"][:40]
     assert "Re-plan the rest" in drop(coarri(made[:20]), coarri(made[20:]))
     assert 'value="2026-03-02T07:15"' in planner.get(f"/runs/{base.pk}/replan/").content.decode()
+    drop(coarri(made[:1]).replace(b"DTM+203:2026", b"DTM+203:2062"))  # a mistyped time is not proposed
+    assert 'value="2026-03-02T07:15"' in planner.get(f"/runs/{base.pk}/replan/").content.decode()
     assert text_of(planner.get(f"/runs/{base.pk}/cranes/1/")).count(" done") >= sum(m.cover is None for m in made)
     form = {"until": "2026-03-02T07:15", "by_coarri": "on", "seconds": 0.2, "crane": 2, "hours": 0.5}
     planner.post(f"/runs/{base.pk}/replan/", form)

@@ -139,3 +139,13 @@ def test_too_much_is_refused_in_memory_of_a_few_times_its_size(head, unit, count
         assert tracemalloc.get_traced_memory()[1] < 8 * len(data)
     finally:
         tracemalloc.stop()
+
+
+def test_units_and_remarks_among_workloads_are_named_and_left_out():
+    read = read_any(b"bay,imports,exports\n-,boxes,boxes\n2,5,6\nPrinted 02/03/2026,,\n")
+    assert [workload[:2] for workload in read.by_position.values()] == [(5, 6)]
+    assert [text[:6] for text in read.warnings if "left out" in text] == ["line 2", "line 4"]
+
+
+def test_accents_in_a_workbook_read_the_same_however_they_are_stored():
+    assert read_any(write_xlsx(["cell", "vessel"], [["0020182", "ANDRE\u0301"]])).vessel == "ANDR\u00c9"
