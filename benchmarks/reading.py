@@ -16,6 +16,7 @@ from benchmarks.common import print_table
 from benchmarks.scaling import measured
 from kutay.formats.any_file import read_any
 from kutay.formats.baplie_writer import write_baplie
+from kutay.formats.table import write_xlsx
 from kutay.formats.text import MOST_BYTES
 from solvers.generate.cargo import Manifest
 from solvers.ship.bayplan import BayPlan
@@ -77,6 +78,7 @@ def _too_much() -> dict[str, bytes]:
         "50 MB of cells": b"UNH+1+BAPLIE'" + b"LOC+147+0020182'" * (_NEARLY_ALL // 16),
         "50 MB of empty segments": b"UNH+1+BAPLIE'" + b"A'" * (_NEARLY_ALL // 2),
         "50 MB of CSV rows": b"cell\n" + b"0020182\n" * (_NEARLY_ALL // 8),
+        "A workbook of 210,000 rows": write_xlsx(["cell", "container"], [["0020182", "KUTU1000013"]] * 210_000),
         "50 MB of nested JSON": b'{"sections":' + b"[" * _NEARLY_ALL,
     }
 

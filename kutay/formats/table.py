@@ -29,6 +29,10 @@ CONTAINER_NAMES = (
 SEPARATORS = ",;\t|"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _LINE = re.compile(r"(?!\Z)[^\r\n]*+(?:\r\n?|\n|\Z)")
+# An apostrophe that only keeps a value as text. In a sheet, one before a letter belongs to a name, as in 'T ZAND.
+_MARK_IN_CSV, _MARK_IN_SHEET = re.compile("'"), re.compile(r"'(?:[-+]?|[A-Z]{4})\d")
+_VALUE = re.compile(rb"<[vt](?: [^>]{0,80})?>[^<]")  # in a sheet's XML
+_TOO_LONG = f"the table has more than the limit of {MOST_ROWS:,} rows"
 _Rows = Iterator[tuple[int, list[str]]]
 
 
@@ -70,7 +74,7 @@ def _readings(data: bytes) -> Iterator[tuple[str, _Rows]]:
         return
     text = read_text(data)
     if max(text.count("\n"), text.count("\r")) > MOST_SHEET_ROWS + 1:
-        raise InputError(f"the table has more than the limit of {MOST_ROWS:,} rows")
+        raise InputError(_TOO_LONG)
     for separator in SEPARATORS:
         yield "line", _lines(text, separator)
 
@@ -79,7 +83,7 @@ def _lines(text: str, separator: str) -> _Rows:
     reader = csv.reader(map(_short, _LINE.finditer(text)), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            if cells := _cleaned(cells):
+            if cells := _cleaned(cells, _MARK_IN_CSV):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise NoHeadingError(f"line {reader.line_num} cannot be split into columns ({error})") from None
@@ -94,18 +98,32 @@ def _short(line: re.Match[str]) -> str:
 def _sheets(data: bytes) -> Iterator[tuple[str, _Rows]]:
     import openpyxl  # slow to import, and most files do not need it
 
-    check_size(sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) // MOST_UNPACKED_FACTOR)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_size(sum(item.file_size for item in archive.infolist()) // MOST_UNPACKED_FACTOR)
+    with _damage_named():
+        rows = [_filled_rows(archive, name) for name in archive.namelist() if name.startswith("xl/worksheets/")]
+    if max(rows, default=0) > MOST_ROWS + HEADER_WITHIN_ROWS:
+        raise InputError(_TOO_LONG)
     with warnings.catch_warnings(action="ignore"), _damage_named():
         sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
     for sheet in sheets:
         yield f"sheet {sheet.title}, row", _sheet_rows(sheet)
 
 
+def _filled_rows(archive: zipfile.ZipFile, name: str) -> int:
+    """At least so many. Counted in the raw XML, since openpyxl would take many seconds to reach the limit."""
+    count = 0
+    with archive.open(name) as xml:
+        while chunk := xml.read(1 << 20):
+            count += sum(map(bool, map(_VALUE.search, chunk.split(b"</row>")[:-1])))
+    return count
+
+
 def _sheet_rows(sheet: Any) -> _Rows:
     sheet.reset_dimensions()  # some programs write a wrong size
     with _damage_named():
         for number, values in enumerate(islice(sheet.iter_rows(values_only=True), MOST_SHEET_ROWS), 1):
-            if cells := _cleaned(values):
+            if cells := _cleaned(values, _MARK_IN_SHEET):
                 yield number, cells
 
 
@@ -117,12 +135,16 @@ def _damage_named() -> Iterator[None]:
         raise InputError(f"this is not an Excel workbook, or it is damaged ({error!r:.100})") from None
 
 
-def _cleaned(values: Iterable[Any]) -> list[str]:
+def _cleaned(values: Iterable[Any], mark: re.Pattern[str]) -> list[str]:
     """Text without padding, or without the marks that keep a spreadsheet from changing it. Empty if all is."""
     cells = []
     for value in islice(values, MOST_COLUMNS):
         text = "" if value is None else " ".join(unicodedata.normalize("NFC", str(value)).replace("\u200b", "").split())
-        cells.append(text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'"))
+        if text.startswith('="') and text.endswith('"'):
+            text = text[2:-1]
+        elif mark.match(text):
+            text = text[1:]
+        cells.append(text)
     return cells if any(cells) else []
 
 
@@ -136,7 +158,7 @@ def _records(place: str, rows: _Rows, columns: dict[str, int], heading: list[str
     records: list[Record] = []
     for number, cells in rows:
         if len(records) == MOST_ROWS:
-            raise InputError(f"the table has more than the limit of {MOST_ROWS:,} rows")
+            raise InputError(_TOO_LONG)
         if cells != heading:  # repeated at the top of each printed page
             values = {name: cells[index] if index < len(cells) else "" for name, index in columns.items()}
             records.append(Record(f"{place} {number}", values))

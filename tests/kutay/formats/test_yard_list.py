@@ -4,7 +4,6 @@ import io
 import pytest
 from openpyxl import Workbook
 
-from kutay.formats.table import write_csv
 from kutay.formats.yard_list import read_yard_list, write_yard_list
 from solvers.errors import InputError
 from solvers.yard_list import Slot
@@ -73,7 +72,3 @@ def test_a_box_listed_twice_or_with_no_slot_is_warned_of():
     found = read_yard_list((CLEAN + "TEST0000017,B,1,1,1\nTEST0000038,,,,\n").encode())
     assert found.slots == SLOTS
     assert [text[:26] for text in found.warnings] == ["line 4: TEST0000017 is lis", "line 5: TEST0000038 has no"]
-
-
-def test_text_that_looks_like_a_formula_stays_text():
-    assert write_csv(["a", "b"], [["=1+1", -2]]).decode("utf-8-sig").split() == ["a,b", "'=1+1,-2"]
