@@ -7,6 +7,8 @@ import numpy as np
 from numba import njit
 
 F = TypeVar("F", bound=Callable[..., Any])
+# Tables hold 32-bit integers. Widened with this, they do not make Numba compile a second version of a kernel.
+wide: Any = np.int64
 
 
 def kernel(function: F) -> F:
@@ -20,7 +22,7 @@ def inner(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """An inner kernel that is too small to be worth a call."""
+    """An inner kernel that is not worth a call, which copies every field of the tuples that it is handed."""
     return njit(cache=True, nogil=True, _nrt=False, forceinline=True)(function)
 
 

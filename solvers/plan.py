@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from solvers.declared import declared, quay_names
 from solvers.errors import InputError, choice, listed, member, number, whole, within
-from solvers.settings import Settings
+from solvers.overrule import KINDS, Overrule, overrules_from_json
+from solvers.settings import Crane, Settings
 from solvers.ship.cell import Cell
 from solvers.ship.vessel import Vessel
 from solvers.yard_plan import YardPlan
 
-FORMAT = 1
-KINDS = ("discharge", "load", "shift", "cover_off", "cover_on")
+FORMAT = 2  # adds the quay rules and overrules; a plan with neither is still written as format 1
 SLACK_S = 0.11  # times are written to a tenth of a second
 
 
@@ -25,6 +27,12 @@ class Move(NamedTuple):
     source: Cell | None = None
     target: Cell | None = None
     cover: str | None = None
+    twin: str | None = None  # the other box of a twin lift, which is a move of its own with the same crane and times
+
+    @property
+    def on_deck(self) -> bool:
+        """Whether it lifts a box from the deck, or sets one down there."""
+        return any(cell and cell.on_deck for cell in (self.source, self.target))
 
     def position(self, vessel: Vessel) -> int:
         cell = self.source or self.target
@@ -40,6 +48,8 @@ class Move(NamedTuple):
             data["from"] = str(self.source)
         if self.target:
             data["to"] = str(self.target)
+        if self.twin:
+            data["twin"] = self.twin
         return data
 
     @classmethod
@@ -51,7 +61,22 @@ class Move(NamedTuple):
             return cls(crane, start_s, end_s, kind, cover=str(member(data, "cover")))
         source = Cell.parse(member(data, "from")) if kind != "load" else None
         target = Cell.parse(member(data, "to")) if kind != "discharge" else None
-        return cls(crane, start_s, end_s, kind, str(member(data, "container")), source, target)
+        twin = str(data["twin"]) if data.get("twin") else None
+        return cls(crane, start_s, end_s, kind, str(member(data, "container")), source, target, twin=twin)
+
+
+def by_lift(moves: Iterable[Move]) -> list[tuple[Move, ...]]:
+    """The moves of a sound plan in their order, with the two of each twin lift together."""
+    lifts: list[tuple[Move, ...]] = []
+    begun: dict[str | None, int] = {}
+    for move in moves:
+        if move.twin and move.twin in begun:
+            lifts[begun.pop(move.twin)] += (move,)
+            continue
+        if move.twin:
+            begun[move.container] = len(lifts)
+        lifts.append((move,))
+    return lifts
 
 
 class Sample(NamedTuple):
@@ -78,17 +103,34 @@ class Plan:
     warnings: tuple[str, ...] = ()
     yard: YardPlan | None = None
     kept_until_s: float = 0  # of a plan made in mid-call
+    # Earlier moves were planned for other bay plans, or by format 1's re-planning, and are not held to their
+    # kinematic paths, the deck step or the conditions for twins.
+    held_from_s: float = 0
+    admitted_heel_t_m: float = 0  # how far the ship heels, where that passes the limit and a warning says so
+    overrules: tuple[Overrule, ...] = ()  # the bays whose order in `moves` is a planner's own, with their patterns
+    stated_sail_s: float | None = field(default=None, compare=False)  # as a plan file has it
+
+    @property
+    def sail_s(self) -> float:
+        """When the ship is ready to sail: the work is done, and the last box set down on deck is lashed."""
+        ends_s = [move.end_s for move in self.moves if move.target and move.target.on_deck]
+        lashed_s = round(max(ends_s) + (self.settings.lash_s or 0), 1) if ends_s else 0
+        return max(self.makespan_s, lashed_s)
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
+            "format": FORMAT if self.settings.has_quay_rules or self.overrules else 1,
             "method": self.method,
             "seed": self.seed,
             "search_s": self.search_s,
             "port": self.port,
             "makespan_s": self.makespan_s,
             "lower_bound_s": self.lower_bound_s,
+            "sail_s": self.sail_s,
             "kept_until_s": self.kept_until_s,
+            "held_from_s": self.held_from_s,
+            "admitted_heel_t_m": self.admitted_heel_t_m,
+            "overrules": [overrule.to_json() for overrule in self.overrules],
             "warnings": list(self.warnings),
             "settings": self.settings.to_json(),
             "vessel": self.vessel.to_json(),
@@ -105,10 +147,7 @@ class Plan:
         with within("vessel"):
             vessel = Vessel.from_json(vessel_data, inferred=True)
         with within("settings"):
-            settings = Settings.from_json(settings_data)
-        # A plan is held only to the special times that it states.
-        unstated: dict[str, Any] = dict.fromkeys({"out_of_gauge_s", "break_bulk_s"} - settings_data.keys(), 0)
-        settings = replace(settings, **unstated)
+            settings = _stated_settings(settings_data)
         moves = []
         for index, item in enumerate(listed(data, "moves"), 1):
             try:
@@ -118,11 +157,14 @@ class Plan:
         with within("yard"):
             yard = YardPlan.from_json(data["yard"]) if data.get("yard") else None
         history = [_sample(item) for item in (listed(data, "history") if "history" in data else [])]
+        makespan_s = number(member(data, "makespan_s"), "makespan_s", -1e9)
+        kept_until_s = number(data.get("kept_until_s", 0), "kept_until_s")
+        held_from_s = data.get("held_from_s", max(0, makespan_s) if kept_until_s else 0)
         return cls(
             vessel,
             settings,
             tuple(moves),
-            makespan_s=number(member(data, "makespan_s"), "makespan_s", -1e9),
+            makespan_s=makespan_s,
             lower_bound_s=number(member(data, "lower_bound_s"), "lower_bound_s", -1e9, 1e18),
             method=str(data.get("method", "")),
             seed=whole(data.get("seed", 0), "seed", 0, 2**32),
@@ -131,8 +173,24 @@ class Plan:
             history=tuple(history),
             warnings=tuple(map(str, listed(data, "warnings") if "warnings" in data else [])),
             yard=yard,
-            kept_until_s=number(data.get("kept_until_s", 0), "kept_until_s"),
+            kept_until_s=kept_until_s,
+            held_from_s=number(held_from_s, "held_from_s"),
+            admitted_heel_t_m=number(data.get("admitted_heel_t_m", 0), "admitted_heel_t_m", 0, 1e15),
+            overrules=overrules_from_json(data),
+            stated_sail_s=None if data.get("sail_s") is None else number(data["sail_s"], "sail_s", -1e9),
         )
+
+
+def _stated_settings(data: Any) -> Settings:
+    """A plan is held only to the special times and the quay rules that it states."""
+    settings = Settings.from_json(data)
+    may_be_unstated = ["out_of_gauge_s", "break_bulk_s", *(quay_names(Settings) if settings.rules == "quay" else ())]
+    changes: dict[str, Any] = {name: 0 for name in may_be_unstated if name not in data}
+    names_no_crane_limit = "crane_details" not in data and "twin_max_kg" not in data
+    if names_no_crane_limit and data.keys() & {"twin_extra_s", "twin_imbalance_kg"}:
+        usual_kg = declared(Crane)["twin_max_kg"].quay_default
+        changes["cranes"] = tuple(replace(crane, twin_max_kg=usual_kg) for crane in settings.cranes)
+    return replace(settings, **changes)
 
 
 def _sample(data: Any) -> Sample:

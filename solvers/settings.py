@@ -1,95 +1,60 @@
-"""What a terminal brings to a call: cranes, timing and operating rules."""
+"""What a terminal brings to a call: cranes, timing and operating rules. Each setting is declared only here."""
 
 from __future__ import annotations
 
 from dataclasses import MISSING, asdict, dataclass, field, fields, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
-from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
+from solvers.declared import check_settings, declared, quay_names, setting
+from solvers.errors import InputError, check_limits, listed, member, whole, within
 
 MOST_CRANES = 12
 MOST_NAME = 30
-TIMINGS = ("kinematic", "fixed")
-DUAL_CYCLING = ("everywhere", "hold", "off")
-SIDES = ("starboard", "port")
+RULES = {"basic": "Basic rules", "quay": "Quay rules"}
+TIMING_LABELS = {"kinematic": "Kinematic", "fixed": "Fixed cycle times"}
+DUAL_CYCLING_LABELS = {"everywhere": "Everywhere", "hold": "Below deck only", "off": "Off: single cycling"}
+SIDE_LABELS = {"starboard": "Starboard side to", "port": "Port side to"}
+TIMINGS = tuple(TIMING_LABELS)
+DUAL_CYCLING = tuple(DUAL_CYCLING_LABELS)
+SIDES = tuple(SIDE_LABELS)
+GROUPS = ("Operating rules", "Quay rules", "Timing", "Fixed timing", "Kinematic timing", "Yard timing")
 
-# Wide enough for any terminal, narrow enough to catch a slip of the unit.
-LIMITS: dict[str, tuple[float, float]] = {
-    "hoist_loaded_m_per_min": (5, 600),
-    "hoist_empty_m_per_min": (5, 600),
-    "trolley_m_per_min": (5, 600),
-    "gantry_m_per_min": (5, 600),
-    "ready_s": (0, 604_800),
-    "start_position": (-50, 300),
-    "first_position": (-50, 300),
-    "last_position": (-50, 300),
-    "safety_bays": (0, 10),
-    "travel_s": (1, 3600),
-    "cover_s": (1, 3600),
-    "transfer_s": (0, 7200),
-    "single_s": (10, 1800),
-    "dual_s": (10, 3600),
-    "shift_s": (10, 1800),
-    "out_of_gauge_s": (0, 14_400),
-    "break_bulk_s": (0, 14_400),
-    "row_pitch_m": (2, 4),
-    "box_height_m": (2, 4),
-    "high_cube_height_m": (2, 4),
-    "hold_tier_m": (2, 4),
-    "lane_m": (0, 100),
-    "truck_bed_m": (0, 5),
-    "clearance_m": (0, 10),
-    "deck_m": (0, 40),
-    "starts_stops_s": (0, 300),
-    "landing_s": (1, 300),
-    "heel_limit_t_m": (1, 1_000_000),
-    "crane": (1, MOST_CRANES),
-    "from_s": (0, 10**8),
-    "to_s": (0, 10**8),
-    "position": (-500, 500),
-    "pick_s": (5, 1800),
-    "rehandle_s": (5, 1800),
-    "truck_m_per_min": (30, 1200),
-    "yard_lead_s": (0, 7200),
-    "bays": (1, 999),
-    "rows": (1, 40),
-    "max_height": (1, 12),
-    "distance_m": (0, 10_000),
-    "yard_cranes": (1, 20),
-}
+_SPEED_M_PER_MIN = (5, 600)
+_POSITION = (-50, 300)
+_SIZE_M = (2, 4)
+_OUTAGE_LIMITS = {"crane": (1, MOST_CRANES), "from_s": (0, 10**8), "to_s": (0, 10**8), "position": (-500, 500)}
 
-
-def _known(kind: Any, data: Any) -> dict[str, Any]:
-    if not isinstance(data, dict):
-        raise InputError("expected an object")
-    return {item.name: data[item.name] for item in fields(kind) if item.name in data}
-
-
-def _each(kind: Any, data: dict[str, Any], key: str, noun: str) -> tuple[Any, ...]:
-    made = []
-    for index, item in enumerate(listed(data, key) if key in data else [], 1):
-        with within(f"{noun} {index}"):
-            needed = {each.name: member(item, each.name) for each in fields(kind) if each.default is MISSING}
-            made.append(kind(**_known(kind, item) | needed))
-    return tuple(made)
+_operating = partial(setting, group="Operating rules")
+_quay = partial(setting, group="Quay rules")
+_timing = partial(setting, group="Timing")
+_fixed = partial(setting, group="Fixed timing")
+_kinematic = partial(setting, group="Kinematic timing")
+_yard = partial(setting, group="Yard timing")
+T = TypeVar("T", bound="Crane | Settings")
 
 
 @dataclass(frozen=True)
 class Crane:
     name: str = ""
-    hoist_loaded_m_per_min: float = 90
-    hoist_empty_m_per_min: float = 180
-    trolley_m_per_min: float = 240
-    gantry_m_per_min: float = 45
-    ready_s: float = 0
-    start_position: int | None = None  # None: wherever suits
-    first_position: int | None = None  # its reach along the quay; None: unlimited
-    last_position: int | None = None
+    hoist_loaded_m_per_min: float = setting(90, "hoist loaded", "m/min", _SPEED_M_PER_MIN)
+    hoist_empty_m_per_min: float = setting(180, "hoist empty", "m/min", _SPEED_M_PER_MIN)
+    trolley_m_per_min: float = setting(240, "trolley", "m/min", _SPEED_M_PER_MIN)
+    gantry_m_per_min: float = setting(45, "gantry", "m/min", _SPEED_M_PER_MIN)
+    ready_s: float = setting(0, "ready after", "s", (0, 604_800))
+    start_position: int | None = setting(
+        None, "starts at position", limits=_POSITION, is_whole=True, help="Empty: wherever suits."
+    )
+    first_position: int | None = setting(None, "reach from", limits=_POSITION, is_whole=True, help="Empty: no limit.")
+    last_position: int | None = setting(None, "reach to", limits=_POSITION, is_whole=True, help="Empty: no limit.")
+    twin_max_kg: float | None = setting(
+        None, "twin lift up to", "kg", (0, 150_000), quay_default=55_000, help="Both boxes. 0: it cannot twin."
+    )
 
     def __post_init__(self) -> None:
-        check_limits(self, LIMITS)
-        first, last, start = self.first_position, self.last_position, self.start_position
-        order = [position for position in (first, start, last) if position is not None]
+        check_settings(self)
+        reach = (self.first_position, self.start_position, self.last_position)
+        order = [position for position in reach if position is not None]
         if order != sorted(order):
             raise InputError("first_position, start_position and last_position must be in that order")
 
@@ -101,15 +66,15 @@ class Crane:
 @dataclass(frozen=True)
 class Block:
     name: str
-    bays: int = 40
-    rows: int = 6
-    max_height: int = 5
-    distance_m: float = 400  # to the quay
-    yard_cranes: int = 2
+    bays: int = setting(40, "bays", limits=(1, 999), is_whole=True)
+    rows: int = setting(6, "rows", limits=(1, 40), is_whole=True)
+    max_height: int = setting(5, "stack height", "boxes", (1, 12), is_whole=True)
+    distance_m: float = setting(400, "distance to the quay", "m", (0, 10_000))
+    yard_cranes: int = setting(2, "yard cranes", limits=(1, 20), is_whole=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name).upper())  # as yard lists are read
-        check_limits(self, LIMITS)
+        check_settings(self)
 
 
 @dataclass(frozen=True)
@@ -123,7 +88,7 @@ class Outage:
     position: int | None = None  # where it stands; the plan settles this
 
     def __post_init__(self) -> None:
-        check_limits(self, LIMITS)
+        check_limits(self, _OUTAGE_LIMITS)
         if self.to_s <= self.from_s:
             raise InputError(
                 f"an outage must end after it starts, not run from {self.from_s:.10g} to {self.to_s:.10g} s"
@@ -132,64 +97,103 @@ class Outage:
 
 @dataclass(frozen=True)
 class Settings:
-    """Crane 1, the first of `cranes`, is nearest the bow."""
+    """Crane 1, the first of `cranes`, is nearest the bow.
+
+    With `rules="quay"`, each quay rule that is left at None takes its usual figure. A figure of 0 turns its rule off.
+    """
 
     cranes: tuple[Crane, ...] = field(default_factory=lambda: (Crane(),) * 4)
-    timing: str = "kinematic"
-    berthing_side: str = "starboard"
-    safety_bays: int = 1
-    travel_s: float = 60
-    cover_s: float = 240
-    transfer_s: float = 300
-    # Fixed timing
-    single_s: float = 105
-    dual_s: float = 170
-    shift_s: float = 105
-    # Kinematic timing
-    row_pitch_m: float = 2.5
-    box_height_m: float = 2.6
-    high_cube_height_m: float = 2.9
-    hold_tier_m: float = 2.6
-    lane_m: float = 20
-    truck_bed_m: float = 1.5
-    clearance_m: float = 1.5
-    deck_m: float = 10
-    starts_stops_s: float = 18
-    landing_s: float = 20
-    # Operating rules
-    dual_cycling: str = "everywhere"
-    one_hatch_open: bool = False
-    parking: bool = True
-    heel_limit_t_m: float | None = None
+    timing: str = _timing("kinematic", "timing", choices=TIMING_LABELS)
+    berthing_side: str = setting("starboard", "berthing side", choices=SIDE_LABELS)
+    safety_bays: int = _operating(
+        1, "safety distance", limits=(0, 10), is_whole=True, help="Free 40 ft bays between cranes."
+    )
+    travel_s: float = _timing(60, "travel per position", "s", (1, 3600), help="One 40 ft bay, with setting up.")
+    cover_s: float = _timing(240, "hatch cover, each way", "s", (1, 3600))
+    transfer_s: float = _timing(300, "restow to another bay", "s", (0, 7200), help="Over the quay, by truck.")
+
+    single_s: float = _fixed(105, "single cycle", "s", (10, 1800))
+    dual_s: float = _fixed(170, "dual cycle", "s", (10, 3600), help="A load and a discharge together.")
+    shift_s: float = _fixed(105, "shift on board", "s", (10, 1800))
+
+    row_pitch_m: float = _kinematic(2.5, "row pitch", "m", _SIZE_M)
+    box_height_m: float = _kinematic(2.6, "box height", "m", _SIZE_M)
+    high_cube_height_m: float = _kinematic(2.9, "high cube height", "m", _SIZE_M)
+    hold_tier_m: float = _kinematic(2.6, "hold tier", "m", _SIZE_M)
+    lane_m: float = _kinematic(20, "truck lane to ship's side", "m", (0, 100))
+    truck_bed_m: float = _kinematic(1.5, "truck bed", "m", (0, 5))
+    clearance_m: float = _kinematic(1.5, "clearance over stacks", "m", (0, 10))
+    deck_m: float = _kinematic(10, "covers above the quay", "m", (0, 40))
+    starts_stops_s: float = _kinematic(18, "starts and stops per leg", "s", (0, 300))
+    landing_s: float = _kinematic(20, "each landing", "s", (1, 300))
+
+    dual_cycling: str = _operating("everywhere", "dual cycling", choices=DUAL_CYCLING_LABELS)
+    one_hatch_open: bool = _operating(False, "one hatch open at a time")
+    parking: bool = _operating(True, "restows may be parked on board")
+    heel_limit_t_m: float | None = _operating(
+        None, "heeling limit", "t·m", (1, 1_000_000), help="Per bay. Empty: no limit."
+    )
     outages: tuple[Outage, ...] = ()
-    # The yard
+
     blocks: tuple[Block, ...] = ()
-    pick_s: float = 60
-    rehandle_s: float = 60
-    truck_m_per_min: float = 250
-    yard_lead_s: float = 900  # how long before it is due a box may reach the quay
-    # The least that such a lift takes, under either timing
-    out_of_gauge_s: float = 300
-    break_bulk_s: float = 900
+    pick_s: float = _yard(60, "pick", "s", (5, 1800), help="From the stack to a truck, with gantry travel.")
+    rehandle_s: float = _yard(60, "rehandle", "s", (5, 1800))
+    truck_m_per_min: float = _yard(250, "truck speed", "m/min", (30, 1200))
+    yard_lead_s: float = _yard(900, "lead", "s", (0, 7200), help="How early a box may reach the quay.")
+
+    out_of_gauge_s: float = _timing(300, "out-of-gauge lift", "s", (0, 14_400), help="The least that it takes.")
+    break_bulk_s: float = _timing(900, "break-bulk lift", "s", (0, 14_400), help="The least that it takes.")
+
+    rules: str = _quay(
+        "basic", "rules", choices=RULES, help="The basic rules are the papers'. The quay rules add these figures."
+    )
+    twin_imbalance_kg: float = _quay(14_000, "twins differ by at most", "kg", (0, 100_000))
+    twin_extra_s: float = _quay(35, "a twin lift takes longer by", "s", (0, 600))
+    deck_step: int | None = _quay(
+        None, "deck step", "tiers", (0, 20), is_whole=True, quay_default=2, help="1 is tier by tier. 0: no limit."
+    )
+    change_s: float | None = _quay(
+        None, "spreader change", "s", (0, 600), quay_default=30, help="Between a 20 ft bay, a 40 ft bay and a twin."
+    )
+    ship_heel_m: float | None = _quay(
+        None, "ship's heel", "m", (0, 10_000), quay_default=0.25, help="Moment over the cargo's weight. 0: no limit."
+    )
+    unlash_s: float | None = _quay(
+        None, "unlashing", "s", (0, 14_400), quay_default=1200, help="Before a bay's first deck lift."
+    )
+    lash_s: float | None = _quay(None, "lashing", "s", (0, 14_400), quay_default=1800, help="After the last deck load.")
+    boom_s: float | None = _quay(
+        None, "boom over the deckhouse", "s", (0, 3600), quay_default=0, help="0 where the booms clear it."
+    )
 
     def __post_init__(self) -> None:
         check_crane_count(len(self.cranes))
-        choice(self.timing, "timing", TIMINGS)
-        choice(self.berthing_side, "berthing_side", SIDES)
-        choice(self.dual_cycling, "dual_cycling", DUAL_CYCLING)
-        choice(self.one_hatch_open, "one_hatch_open", (True, False))
-        choice(self.parking, "parking", (True, False))
-        check_limits(self, LIMITS)
+        check_settings(self)
         if not self.single_s <= self.dual_s <= 2 * self.single_s:
             raise InputError("a dual cycle (dual_s) must take between one and two single cycles (single_s)")
-        merged: list[Outage] = []
-        for outage in sorted(self.outages, key=lambda outage: (outage.crane, outage.from_s)):
-            if outage.crane > len(self.cranes):
-                raise InputError(f"crane {outage.crane} cannot be off, as the plan has only {len(self.cranes)}")
-            if merged and merged[-1].crane == outage.crane and outage.from_s <= merged[-1].to_s:
-                outage = replace(merged[-1], to_s=max(outage.to_s, merged.pop().to_s))
-            merged.append(outage)
-        object.__setattr__(self, "outages", tuple(merged))
+        object.__setattr__(self, "outages", _merged(self.outages, len(self.cranes)))
+        if self.rules == "quay":
+            for name, value in _left_to_quay_rules(self).items():
+                object.__setattr__(self, name, value)
+            cranes = tuple(replace(crane, **_left_to_quay_rules(crane)) for crane in self.cranes)
+            object.__setattr__(self, "cranes", cranes)
+
+    def under(self, rules: str) -> Settings:
+        """The same under other rules. Going back to the basic rules drops every figure of the quay rules."""
+        if rules != "basic":
+            return replace(self, rules=rules)
+        return _without_quay_rules(self, rules=rules, cranes=tuple(map(_without_quay_rules, self.cranes)))
+
+    @property
+    def heaviest_twin_kg(self) -> float:
+        """The most that any of the cranes lifts as a twin; 0 if none can twin."""
+        return max(crane.twin_max_kg or 0 for crane in self.cranes)
+
+    @property
+    def has_quay_rules(self) -> bool:
+        """Whether any of the quay rules is on."""
+        figures = [self.heaviest_twin_kg, *(getattr(self, name) for name in quay_names(Settings))]
+        return self.rules == "quay" or any(figures)
 
     def gap(self, crane: int, position: int, other: int, at: int) -> int | None:
         """The positions to travel between two cranes' stands that cannot be held together; None if they can."""
@@ -202,20 +206,86 @@ class Settings:
         return self.cranes[crane - 1].name or f"Crane {crane}"
 
     def to_json(self) -> dict[str, Any]:
+        """Settings with none of the quay rules do not state their figures."""
         values = {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
+        if not self.has_quay_rules:
+            for name in ("twin_imbalance_kg", "twin_extra_s", *quay_names(Settings)):
+                del values[name]
+            for crane in values["cranes"]:
+                del crane["twin_max_kg"]
         return {**values, "cranes": len(self.cranes), "crane_details": values["cranes"]}
 
     @classmethod
     def from_json(cls, data: Any) -> Settings:
-        """What is left out takes its default."""
+        """What is left out takes its default, and a quay rule given as null is off.
+
+        `twin_max_kg` may be given once, for all cranes that do not state their own.
+        """
         values = _known(cls, data)
         cranes = _each(Crane, data, "crane_details", "crane")
         count = len(cranes) if cranes and "cranes" not in data else whole(member(data, "cranes"), "cranes", -(10**9))
         check_crane_count(count)
-        values |= {"blocks": _each(Block, data, "blocks", "block"), "outages": _each(Outage, data, "outages", "outage")}
-        return cls(**{**values, "cranes": (*cranes, *[Crane()] * count)[:count]})
+        cranes = (*cranes, *[Crane()] * count)[:count]
+        if "twin_max_kg" in data:
+            shared_kg = data["twin_max_kg"] or 0
+            cranes = tuple(replace(c, twin_max_kg=shared_kg) if c.twin_max_kg is None else c for c in cranes)
+        if values.get("rules") == "quay":
+            values = null_as_off(cls, values)
+        values["blocks"] = _each(Block, data, "blocks", "block")
+        values["outages"] = _each(Outage, data, "outages", "outage")
+        return cls(**{**values, "cranes": cranes})
+
+
+LIMITS: dict[str, tuple[float, float]] = {
+    **_OUTAGE_LIMITS,
+    **{name: each.limits for kind in (Crane, Block, Settings) for name, each in declared(kind).items() if each.limits},
+}
 
 
 def check_crane_count(count: int) -> None:
     if not 1 <= count <= MOST_CRANES:
         raise InputError(f"a plan needs from 1 to {MOST_CRANES} cranes, not {count}")
+
+
+def null_as_off(kind: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """A user who gives a quay rule as null means to turn it off."""
+    return {name: 0 if value is None and name in quay_names(kind) else value for name, value in values.items()}
+
+
+def _left_to_quay_rules(values: Crane | Settings) -> dict[str, Any]:
+    kind: Any = type(values)
+    return {name: declared(kind)[name].quay_default for name in quay_names(kind) if getattr(values, name) is None}
+
+
+def _without_quay_rules(values: T, **changes: Any) -> T:
+    off: dict[str, Any] = dict.fromkeys(quay_names(type(values)))
+    return replace(values, **off, **changes)
+
+
+def _merged(outages: tuple[Outage, ...], cranes: int) -> tuple[Outage, ...]:
+    """By crane and time, with those that touch made one."""
+    merged: list[Outage] = []
+    for outage in sorted(outages, key=lambda outage: (outage.crane, outage.from_s)):
+        if outage.crane > cranes:
+            raise InputError(f"crane {outage.crane} cannot be off, as the plan has only {cranes}")
+        if merged and merged[-1].crane == outage.crane and outage.from_s <= merged[-1].to_s:
+            earlier = merged.pop()
+            outage = replace(earlier, to_s=max(outage.to_s, earlier.to_s))
+        merged.append(outage)
+    return tuple(merged)
+
+
+def _known(kind: Any, data: Any) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError("expected an object")
+    return {item.name: data[item.name] for item in fields(kind) if item.name in data}
+
+
+def _each(kind: Any, data: dict[str, Any], key: str, noun: str) -> tuple[Any, ...]:
+    made = []
+    for index, item in enumerate(listed(data, key) if key in data else [], 1):
+        with within(f"{noun} {index}"):
+            needed = {each.name: member(item, each.name) for each in fields(kind) if each.default is MISSING}
+            known = _known(kind, item) | needed
+            made.append(kind(**(null_as_off(kind, known) if data.get("rules") == "quay" else known)))
+    return tuple(made)

@@ -23,6 +23,8 @@ ROUTES = {
     ("viewer", None): """
         /terminals/*/ /files/*/ /files/*/plan.csv /calls/*/ /calls/*/bays/1/ /calls/*/departure.csv /calls/*/lists/
         /calls/*/sequencing/ /calls/*/reports/ /calls/*/yard/ /runs/*/ /runs/*/progress/
+        /runs/*/lashing/ /runs/*/print/lashing/ /api/v1/schedules/*/lashing/ /api/v1/schedules/*/heel/
+        /api/v1/schedules/*/sequence/
         /runs/*/report/ /runs/*/schedule/ /runs/*/cranes/1/ /runs/*/bays/ /runs/*/bays/1/ /runs/*/yard/ /runs/*/gantt/
         /runs/*/compare/ /runs/*/print/split/ /runs/*/print/cranes/ /runs/*/print/cranes/1/ /runs/*/print/bays/
         /runs/*/print/bays/1/ /runs/*/moves.csv /runs/*/stacking.csv /runs/*/plan.json /studies/*/ /studies/*/progress/
@@ -35,7 +37,7 @@ ROUTES = {
     ("viewer", "planner"): """
         /vessels/*/ /vessels/*/edit/ /revisions/*/ /calls/*/files/ /calls/*/delete/ /calls/*/scheduling/
         /calls/*/studies/ /calls/*/fleet/ /calls/*/simulation/ /runs/*/adjust/ /runs/*/replan/ /runs/*/hold/
-        /api/v1/vessels/*/ /api/v1/calls/*/""",
+        /runs/*/bays/1/order/ /api/v1/vessels/*/ /api/v1/calls/*/""",
     (None, "planner"): """
         /calls/new/preview/ /calls/*/files/preview/ /calls/*/editor/check/ /calls/*/editor/save/
         /runs/*/adjust/preview/ /runs/*/working/ /runs/*/stop/ /studies/*/cancel/
@@ -43,11 +45,14 @@ ROUTES = {
         /api/v1/calls/*/edits/check/ /api/v1/calls/*/uploads/ /api/v1/calls/*/uploads/preview/
         /api/v1/revisions/*/restore/ /api/v1/runs/*/cancel/ /api/v1/runs/*/stop/ /api/v1/schedules/*/adjust/
         /api/v1/schedules/*/adjust/preview/ /api/v1/schedules/*/replan/ /api/v1/schedules/*/working/
+        /runs/*/bays/1/order/preview/ /api/v1/schedules/*/overrule/ /api/v1/schedules/*/overrule/preview/
+        /api/v1/schedules/*/overrule/release/
         /api/v1/studies/*/cancel/ /api/v1/studies/methods/ /api/v1/studies/cranes/ /api/v1/studies/hold/
         /api/v1/studies/fleet/ /api/v1/studies/simulation/""",
     ("planner", None): "/calls/*/editor/",
     ("viewer", "admin"): """
         /api/v1/terminals/*/ /api/v1/cranes/*/ /api/v1/breaks/*/ /api/v1/blocks/*/ /api/v1/members/*/""",
+    (None, "admin"): "/terminals/*/quay-rules/",
     ("admin", "admin"): "/terminals/*/edit/",
     (ROOT, ROOT): "/terminals/new/",
     (ROOT, None): "/api/v1/",  # any other address there, which nobody finds

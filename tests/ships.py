@@ -1,5 +1,6 @@
 """Small ships for tests: spelled out, or drawn at random."""
 
+from dataclasses import replace
 from datetime import datetime
 from itertools import count
 
@@ -60,23 +61,23 @@ def ships(draw):
     rows = rows_abreast(draw(st.integers(1, 3)), draw(st.booleans()))
     cut = draw(st.integers(1, len(rows)))
     vessel = vessel_of(draw(st.integers(1, 6)), [tuple(part) for part in (rows[:cut], rows[cut:]) if part])
+    if draw(st.booleans()):  # a deckhouse
+        sections = [replace(each, position=each.position + (each.position > 2)) for each in vessel.sections]
+        vessel = replace(vessel, sections=tuple(sections))
     height, keep, reuse = (
-        draw(st.integers(1, 3)),
+        draw(st.sampled_from([1, 2, 3, 5])),
         draw(st.sampled_from([0, 0.5, 0.9])),
         draw(st.sampled_from([0, 0.1, 0.6])),
     )
     numbers = count(1)
 
     def new(cell, letter):
-        return box(
-            f"{letter}{next(numbers)}",
-            cell,
-            weight_kg=random.randint(2, 30) * 1000,
-            type=random.choice(["42G1", "45G1"]),
-        )
+        types = ["22G1"] * 9 + ["25G1", "22T1"] if cell.is_twenty else ["42G1", "45G1"]
+        weight_kg = random.choice([random.randint(2, 30), random.randint(18, 30)]) * 1000
+        return box(f"{letter}{next(numbers)}", cell, weight_kg=weight_kg, type=random.choice(types))
 
     def layer(bay, row, tier, on_twenties):
-        bays = (bay - 1, bay + 1) if on_twenties and random.random() < 0.4 else (bay,)
+        bays = (bay - 1, bay + 1) if on_twenties and random.random() < 0.6 else (bay,)
         return [Cell(each, row, tier) for each in bays]
 
     def pile(bay, row, floor, layers):
@@ -105,13 +106,30 @@ def ships(draw):
 
 
 @st.composite
+def quay_rules(draw):
+    """Settings for any of the quay rules, with or without the others."""
+    return {
+        "rules": draw(st.sampled_from(["quay", "quay", "basic"])),
+        "twin_imbalance_kg": draw(st.sampled_from([14_000, 30_000])),
+        "twin_extra_s": draw(st.sampled_from([35, 0, 120])),
+        "deck_step": draw(st.sampled_from([None, 1, 2, 0])),
+        "change_s": draw(st.sampled_from([None, 0, 90])),
+        "ship_heel_m": draw(st.sampled_from([None, 0, 0.05])),
+        "boom_s": draw(st.sampled_from([None, 600])),
+    }
+
+
+@st.composite
 def terminals(draw):
+    """Two in three have some of the quay rules."""
+    rules = draw(quay_rules()) if draw(st.integers(0, 2)) else {}
     speeds = st.sampled_from([60, 90, 150])
     cranes = [
         Crane(
             hoist_loaded_m_per_min=draw(speeds),
             trolley_m_per_min=draw(speeds),
             ready_s=draw(st.sampled_from([0, 0, 900])),
+            twin_max_kg=draw(st.sampled_from([None, 55_000, 45_000, 0])) if rules else None,
         )
         for _ in range(draw(st.sampled_from([1, 2, 2, 3, 4, 12])))
     ]
@@ -124,4 +142,5 @@ def terminals(draw):
         dual_cycling=draw(st.sampled_from(["everywhere", "hold", "off"])),
         one_hatch_open=draw(st.booleans()),
         parking=draw(st.booleans()),
+        **rules,
     )

@@ -12,6 +12,8 @@ from kutay.calls.forms import YEARS
 
 F = TypeVar("F", bound=forms.BaseForm)
 MOST_ID = 2**63 - 1
+# A program that does not ask for the quay rules may not expect twin lifts, whatever the terminal has adopted.
+BASIC_RULES = {"rules": "basic"}
 
 
 class Strict(serializers.Serializer[Any]):

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.inputs import Id, filled, id_in, read, serializer_of
+from kutay.api.inputs import BASIC_RULES, Id, filled, id_in, read, serializer_of
 from kutay.api.resources import IdFilter, Resource, action, filters
 from kutay.calls.access import get_call
 from kutay.runs import queue
@@ -62,9 +62,9 @@ class Runs(Resource):
 
     @extend_schema(request=NewRun, responses={201: RunSerializer})
     def create(self, request: Request) -> Response:
-        """Queues a run. What is left out is as the Scheduling page proposes it."""
+        """Queues a run. What is left out is as the Scheduling page proposes it, but `rules` is then `basic`."""
         call = get_call(request._request, id_in(request, "call"))
-        form = filled(partial(PlanForm, call=call), read(NewRun, request.data))
+        form = filled(partial(PlanForm, call=call), BASIC_RULES | read(NewRun, request.data))
         return self.shown(queue.start(call, form.inputs, request.user), 201)
 
     @extend_schema(request=None)

@@ -9,15 +9,18 @@ from kutay.api.inputs import Id, Strict, serializer_of
 from kutay.api.resources import strings
 from kutay.runs.models import Run
 from kutay.runs.revising import ReplanForm
+from solvers.overrule import DIRECTIONS
 from solvers.plan import KINDS
 from solvers.planning.figures import Figures
 from solvers.settings import MOST_CRANES
+from solvers.ship.vessel import MOST_POSITIONS
 
 _FIELD_OF: dict[Any, Any] = {int: serializers.IntegerField, float: serializers.FloatField, list[str]: strings}
 FiguresSerializer: Any = type(
     "FiguresSerializer",
     (serializers.Serializer,),
-    {item.name: _FIELD_OF[item.type]() for item in fields(Figures)} | {"gap": serializers.FloatField()},
+    {item.name: _FIELD_OF[item.type]() for item in fields(Figures)}
+    | {"gap": serializers.FloatField(), "lifts": serializers.IntegerField(), "sail_s": serializers.FloatField()},
 )
 Replan = serializer_of(
     "Replan",
@@ -48,6 +51,9 @@ class ScheduleSerializer(serializers.ModelSerializer[Run]):
     outdated = strings(help_text="What has changed since it was made.")
     figures = FiguresSerializer(source="schedule.figures")
     single_cycling_s = serializers.FloatField(source="schedule.single_cycling_s", allow_null=True)
+    without_twins_s = serializers.FloatField(source="schedule.without_twins_s", allow_null=True)
+    rules = serializers.CharField(source="inputs.settings.rules")
+    ready_to_sail = serializers.DateTimeField()
 
     class Meta:
         model = Run
@@ -62,11 +68,17 @@ class ScheduleSerializer(serializers.ModelSerializer[Run]):
             "finish",
             "figures",
             "single_cycling_s",
+            "without_twins_s",
+            "rules",
+            "ready_to_sail",
         ]
 
 
 class CraneTimeSerializer(serializers.Serializer[Any]):
     crane, moves = _whole("time.crane"), _whole("time.container_moves")
+    lifts = _whole("time.lifts")
+    twin_lifts = _whole("time.twin_lifts")
+    cover_moves = _whole("time.cover_moves")
     name, bays, end = serializers.CharField(), strings(), serializers.DateTimeField(allow_null=True)
     working_s, travelling_s, waiting_s = (_seconds(f"time.{name}_s") for name in ("working", "travelling", "waiting"))
 
@@ -81,6 +93,8 @@ class MoveSerializer(serializers.Serializer[Any]):
     start, start_s, end_s = serializers.DateTimeField(), _seconds("move.start_s"), _seconds("move.end_s")
     container, cover = _text("move.container"), _text("move.cover")
     dual, done = serializers.BooleanField(), serializers.BooleanField(help_text="By the call's COARRI.")
+    twin = serializers.CharField(source="move.twin", allow_null=True, help_text="The other box of a twin lift.")
+    not_twinned = serializers.CharField(help_text="Why not, where its neighbour in the 40 ft bay moves too.")
 
     def get_fields(self) -> dict[str, Any]:
         return {**super().get_fields(), "from": _text("move.source"), "to": _text("move.target")}
@@ -97,6 +111,59 @@ class VisitSerializer(serializers.Serializer[Any]):
     crane, bay, waits_for = _whole("visit.crane"), serializers.CharField(), serializers.CharField()
     start, end, wait_s = serializers.DateTimeField(), serializers.DateTimeField(), _seconds("visit.wait_s")
     discharges, loads, shifts, covers, dual_cycles = (_whole() for _ in range(5))
+    lifts = _whole()
+    twin_lifts = _whole()
+
+
+class LashingSerializer(serializers.Serializer[Any]):
+    position = _whole()
+    bay = serializers.CharField()
+    unlash_from = serializers.DateTimeField()
+    unlash_by = serializers.DateTimeField()
+    lash_from = serializers.DateTimeField(allow_null=True)
+    lashed_by = serializers.DateTimeField(allow_null=True)
+
+
+class HeelSerializer(serializers.Serializer[Any]):
+    limit_t_m = serializers.FloatField(allow_null=True)
+    stray_t_m = serializers.FloatField(help_text="The furthest beyond the range from the first moment to the last.")
+    worst_at = serializers.DateTimeField()
+    times_s = serializers.ListField(child=serializers.FloatField(), source="curve.times_s")
+    moments_t_m = serializers.ListField(child=serializers.FloatField(), source="curve.moments_t_m")
+
+
+class LiftSerializer(Strict):
+    kind = serializers.ChoiceField(KINDS)
+    names = strings(min_length=1, max_length=2, help_text="One box, the two of a twin, or a cover.")
+    to = serializers.CharField(required=False, help_text="The cell that a shift goes to.")
+
+
+class OverruleSerializer(Strict):
+    position = serializers.IntegerField(min_value=0, max_value=MOST_POSITIONS)
+    first_cover = serializers.CharField(required=False, allow_null=True, help_text="Its hatch is worked first.")
+    direction = serializers.ChoiceField(list(DIRECTIONS), required=False, allow_null=True)
+    single_cycles = serializers.BooleanField(required=False, help_text="No dual cycles in this bay.")
+    lifts = LiftSerializer(many=True, required=False, help_text="The whole list. Left out: the pattern decides.")
+
+
+class PositionSerializer(Strict):
+    position = serializers.IntegerField(min_value=0, max_value=MOST_POSITIONS)
+
+
+class BrokenRuleSerializer(serializers.Serializer[Any]):
+    lift = serializers.IntegerField(help_text="Its index in `lifts`.")
+    rule = serializers.CharField()
+    text = serializers.CharField()
+
+
+class BayTrialSerializer(serializers.Serializer[Any]):
+    overrule = OverruleSerializer(source="overrule.to_json", help_text="To change, and send back.")
+    covers = strings(help_text="Those that can be `first_cover`.")
+    seconds = serializers.ListField(child=serializers.FloatField(), help_text="By lift.")
+    bay_s = _seconds()
+    makespan_s = serializers.FloatField(help_text="With each crane's order of work as it is.")
+    heels_too_far = serializers.BooleanField(help_text="Other bays will be sequenced again to right the ship.")
+    broken = BrokenRuleSerializer(allow_null=True)
 
 
 class YardMoveSerializer(serializers.Serializer[Any]):

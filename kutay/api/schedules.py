@@ -21,7 +21,9 @@ from kutay.reports.compare import bay_changes
 from kutay.reports.report import Report
 from kutay.runs import queue
 from kutay.runs.models import Run, Status
+from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
 from kutay.runs.revising import ReplanForm, arranged, open_pieces, timed_by_hand
+from solvers.overrule import Overrule
 
 
 class Schedules(Resource):
@@ -58,6 +60,18 @@ class Schedules(Resource):
     def visits(self, request: Request, pk: str) -> Response:
         """Each unbroken spell of a crane in a bay, with what it waited for."""
         return self.paged(Report(self.get_object()).visits, shapes.VisitSerializer)
+
+    @extend_schema(responses=shapes.LashingSerializer(many=True))
+    @action()
+    def lashing(self, request: Request, pk: str) -> Response:
+        """The lashers' list: each bay with work on deck, in the order in which they are to be unlashed."""
+        return self.paged(Report(self.get_object()).lashings, shapes.LashingSerializer)
+
+    @extend_schema(responses=shapes.HeelSerializer)
+    @action()
+    def heel(self, request: Request, pk: str) -> Response:
+        """The whole ship's heeling moment to starboard, after each move."""
+        return Response(shapes.HeelSerializer(Report(self.get_object()).heel).data)
 
     @extend_schema(responses=shapes.YardMoveSerializer(many=True))
     @action(url_path="yard-moves")
@@ -131,6 +145,38 @@ class Schedules(Resource):
         timed, pieces = timed_by_hand(run, changes), open_pieces(run)
         order = ((n, crane) for crane, own in enumerate(changes.order, 1) for n in own)
         return Response([_piece(n, crane, pieces[n].position, timed[n].start, timed[n].end) for n, crane in order])
+
+    @extend_schema(parameters=[shapes.PositionSerializer], responses=shapes.BayTrialSerializer)
+    @action()
+    def sequence(self, request: Request, pk: str) -> Response:
+        """The lifts of one bay that `overrule` can change, as they stand."""
+        run = self.get_object()
+        position = read(shapes.PositionSerializer, request.query_params.dict())["position"]
+        return Response(shapes.BayTrialSerializer(open_work_of(run).as_planned(position)).data)
+
+    @extend_schema(request=shapes.OverruleSerializer, responses=shapes.BayTrialSerializer)
+    @action("post", url_path="overrule/preview")
+    def overrule_preview(self, request: Request, pk: str) -> Response:
+        """The time that a pattern or a list of lifts would give, or the rule that it breaks. Nothing is saved."""
+        run = self.get_object()
+        overrule = Overrule.from_json(read(shapes.OverruleSerializer, request.data))
+        return Response(shapes.BayTrialSerializer(open_work_of(run).try_overrule(overrule)).data)
+
+    @extend_schema(request=shapes.OverruleSerializer, responses={201: RunSerializer})
+    @action("post")
+    def overrule(self, request: Request, pk: str) -> Response:
+        """Sets one bay's sequence. Re-plans keep it."""
+        run = self.get_object()
+        overrule = Overrule.from_json(read(shapes.OverruleSerializer, request.data))
+        return Response(RunSerializer(save_overrule(run, overrule, request.user)).data, 201)
+
+    @extend_schema(request=shapes.PositionSerializer, responses={201: RunSerializer})
+    @action("post", url_path="overrule/release")
+    def overrule_release(self, request: Request, pk: str) -> Response:
+        """Drops one bay's overrule, and plans again what is left to do."""
+        run = self.get_object()
+        position = read(shapes.PositionSerializer, request.data)["position"]
+        return Response(RunSerializer(release_overrule(run, position, request.user)).data, 201)
 
 
 def _piece(piece: int, crane: int, position: int, start_s: float, end_s: float) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.inputs import Id, filled, id_in, read, serializer_of
+from kutay.api.inputs import BASIC_RULES, Id, filled, id_in, read, serializer_of
 from kutay.api.resources import IdFilter, Resource, action, filters
 from kutay.calls.access import get_call
 from kutay.runs import queue
@@ -130,7 +130,7 @@ def _start(request: Request, kind: str) -> Study:
         return start_trials(kind, row_form.cases, request.user)
     of_call = kind in OF_RUNS or (isinstance(request.data, dict) and "call" in request.data)
     call = get_call(request._request, id_in(request, "call")) if of_call else None
-    form: Any = filled(partial((FORMS | FLEET_FORMS)[kind], call=call), read(INPUTS[kind], request.data))
+    form: Any = filled(partial((FORMS | FLEET_FORMS)[kind], call=call), BASIC_RULES | read(INPUTS[kind], request.data))
     if call and kind in OF_RUNS:
         return start_study(call, kind, form.cases, request.user)
     return start_trials(kind, form.cases, request.user, call)

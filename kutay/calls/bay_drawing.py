@@ -22,6 +22,7 @@ class Stay(NamedTuple):
     letter: str
     first_step: int = 0
     end_step: int | None = None
+    twin: bool = False  # it comes or leaves in a twin lift
 
 
 class Mark(NamedTuple):
@@ -124,4 +125,4 @@ def describe(stay: Stay) -> str:
     reefer = box.temperature_c is not None and f"reefer {box.temperature_c:g} °C"
     dangerous = box.dangerous and f"dangerous {', '.join(box.dangerous)}"
     parts = (str(stay.cell), box.number or "no number", box.type, weight, route, reefer, dangerous)
-    return " · ".join(part for part in (*parts, box.out_of_gauge and "out of gauge") if part)
+    return " · ".join(part for part in (*parts, box.out_of_gauge and "out of gauge", stay.twin and "twin lift") if part)

@@ -14,6 +14,7 @@ from kutay.calls.packed import unpack
 from kutay.calls.remembered import remembered
 from kutay.formats.lists import ContainerList
 from kutay.terminals.models import Terminal
+from solvers.settings import SIDE_LABELS
 from solvers.ship import call as ship_call
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan
@@ -24,7 +25,7 @@ from solvers.yard_list import YardList
 ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
 LISTS = {"coprar": "COPRAR", "coarri": "COARRI"}
 KINDS = ROLES | LISTS
-SIDES = {"starboard": "Starboard side to", "port": "Port side to"}
+SIDES = SIDE_LABELS
 
 
 def clock(start: datetime, offset_s: float, zone: ZoneInfo) -> datetime:

@@ -27,6 +27,9 @@ def run(args: argparse.Namespace) -> int:
         print(f"broken rule, {violation}")
     if not violations:
         print(f"The plan is sound: {len(plan.moves):,} moves in {duration(plan.makespan_s)}.")
+        print(f"It was held to the {'quay rules that it states' if plan.settings.has_quay_rules else 'basic rules'}.")
+        if plan.admitted_heel_t_m:
+            print(f"It warns that the ship's heel passes its limit, and strays by {plan.admitted_heel_t_m:,.0f} t·m.")
     return 1 if violations else 0
 
 

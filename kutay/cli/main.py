@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from solvers.errors import InputError, UnsoundPlanError
-from solvers.settings import SIDES, TIMINGS
+from solvers.settings import RULES, SIDES, TIMINGS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -72,6 +72,8 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--cranes", type=int, metavar="N", help="1 to 12 (default 4)")
     plan.add_argument("--method", default="best", help="best (default), grasp-ga, aco, classical or qcdc-dr-ga")
     plan.add_argument("--timing", choices=TIMINGS, help="default kinematic")
+    rules = "default basic; quay adds twin lifts, the deck step, spreader changes, the ship's heel and lashing"
+    plan.add_argument("--rules", choices=tuple(RULES), help=rules)
     plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
     plan.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
@@ -79,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--until", type=float, metavar="SECONDS", help="moves that start before this stay as they are")
     off = "that crane neither works nor travels between these seconds; repeatable"
     plan.add_argument("--crane-off", action="append", default=[], metavar="CRANE:FROM-TO", help=off)
-    _add_search(plan, "a setting, a speed for all cranes, or a parameter of the method")
+    _add_search(plan, "a setting (see `kutay settings`) or a parameter of the method")
     plan.add_argument("--out", type=Path, metavar="PLAN", help="where to write the plan as JSON")
 
     check = commands.add_parser("check", help="replay a plan against the rules")
@@ -87,6 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     _add_call(check)
     for command in (plan, check):
         command.add_argument("--done", type=Path, metavar="COARRI", help="leave out the moves that it reports")
+
+    commands.add_parser("settings", help="list the settings that --set takes, with their defaults and limits")
 
     solve = commands.add_parser("solve", help="solve benchmark problems, one JSON problem per line")
     solve.add_argument("kind", choices=("split", "bay", "row", "relocation", "fleet"))

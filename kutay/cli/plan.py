@@ -16,19 +16,18 @@ from kutay.cli.inputs import (
     work_left,
     write_file,
 )
+from kutay.cli.plan_summary import summary
 from kutay.cli.progress import progress_bar
-from kutay.formats.durations import duration
 from kutay.formats.text import read_json
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice, number, within
 from solvers.plan import Plan
-from solvers.planning.figures import crane_times, figures_of, visits_of
 from solvers.planning.planner import METHODS, plan_call
 from solvers.planning.revise import Changes, revise_plan
 from solvers.planning.warm_up import warm_up
 from solvers.search import Search
-from solvers.settings import Crane, Outage, Settings, check_crane_count
-from solvers.ship.call import Call, make_call
+from solvers.settings import Crane, Outage, Settings, check_crane_count, null_as_off
+from solvers.ship.call import make_call
 
 
 def run(args: argparse.Namespace) -> None:
@@ -59,7 +58,7 @@ def run(args: argparse.Namespace) -> None:
     warn(args.departure, departure.warnings if departure else ())
     warn(args.yard, yard_list.warnings if yard_list else ())
     with progress_bar(limits["seconds"]) as watch:
-        warm_up(["best" if base else args.method], with_yard=bool(yard_list))
+        warm_up(["best" if base else args.method], bool(yard_list), bool(base), settings.has_quay_rules)
         search = Search(**limits, watch=watch)
         if base:
             with within(str(args.keep)):
@@ -69,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
     warn("the call", plan.warnings)
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
-    print(_summary(plan, call, arrival.vessel))
+    print(summary(plan, call, arrival.vessel))
 
 
 def _outage(text: str) -> Outage:
@@ -88,14 +87,13 @@ def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tunin
     values = assignments(args.set)
 
     def take(kind: Any) -> dict[str, Any]:
-        return {
-            item.name: values.pop(item.name)
-            for item in fields(kind)
-            if item.name in values.keys() - {"cranes", "blocks", "outages"}
-        }
+        names = {item.name for item in fields(kind)} & values.keys() - {"cranes", "blocks", "outages"}
+        return null_as_off(kind, {name: values.pop(name) for name in names})
 
     flags = {"timing": args.timing, "berthing_side": args.berthing_side, "dual_cycling": args.single_cycle and "off"}
     with within("--set"):
+        rules = values.pop("rules", None) or args.rules
+        settings = settings if rules in (None, settings.rules) else settings.under(rules)
         speeds = take(Crane)
         cranes = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * count)[:count])
         changes = take(Settings) | {name: value for name, value in flags.items() if value}
@@ -110,37 +108,9 @@ def _read_settings(data: bytes) -> Settings:
     if not isinstance(values, dict):
         raise InputError("expected a JSON object of settings")
     details = values.get("crane_details")
-    names = values.keys() - Settings().to_json().keys()
+    names = values.keys() - {*Settings(rules="quay").to_json(), "twin_max_kg"}
     for crane in details if isinstance(details, list) else []:
         names |= crane.keys() - vars(Crane()).keys() if isinstance(crane, dict) else set()
     if names:
         raise InputError(f"there is no setting {min(names)} in that place; speeds go in crane_details")
     return Settings.from_json(values if "crane_details" in values else {"cranes": len(Settings().cranes), **values})
-
-
-def _summary(plan: Plan, call: Call, ship: str | None) -> str:
-    figures, work, settings = figures_of(plan, call.work.restows), call.work, plan.settings
-    kinds = {"import": work.imports, "export": work.exports, "restow": work.restows, "cover": work.opened}
-    lines = {
-        "Vessel": (ship or "not named") + (" (sections and covers inferred)" if plan.vessel.inferred else ""),
-        "Work": ", ".join(f"{len(names):,} {noun}{'s' * (len(names) != 1)}" for noun, names in kinds.items()),
-        "Method": f"{plan.method}, {settings.timing} timing, searched for {plan.search_s:.1f} s",
-        "Finish": f"{duration(plan.makespan_s)} ({plan.makespan_s:,.0f} s)",
-        "Lower bound": f"{duration(plan.lower_bound_s)}; the plan is at most {figures.gap:.1%} over the best possible",
-        "Moves per hour": f"{figures.crane_moves_per_hour:.1f} per crane, "
-        f"{figures.berth_moves_per_hour:.1f} for the berth",
-        "Dual cycles": f"{figures.dual_cycles:,} ({figures.dual_cycle_share:.0%} of discharges and loads)",
-        "Restows": f"{figures.restows_on_board} on board, {figures.restows_over_quay} over the quay, "
-        f"{duration(figures.extra_handling_s)} of extra handling",
-    }
-    if yard := plan.yard:
-        lines["Rehandles"] = f"{yard.rehandles:,}; late boxes add {duration(yard.delay_s)}"
-        lines["Yard ignored"] = f"{yard.plain_rehandles:,} rehandles, finish {duration(yard.plain_makespan_s)}"
-    text = [f"{label:<16}{value}" for label, value in lines.items()]
-    visits = visits_of(plan)
-    for time in crane_times(visits, len(settings.cranes)):
-        bays = [plan.vessel.section_at[visit.position].label for visit in visits if visit.crane == time.crane]
-        route = " ".join(bay for bay, last in zip(bays, [None, *bays], strict=False) if bay != last)
-        detail = f"{time.container_moves:,} moves in {duration(time.on_ship_s)}, bays {route}" if bays else "not needed"
-        text.append(f"{settings.crane_name(time.crane):<15} {detail}")
-    return "\n".join(text)

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from kutay.charts import COLOURS, Chart, chart, label
 from kutay.formats.durations import duration
 from kutay.reports.report import Report, VisitRow
-from solvers.check.operating import heel_window
-from solvers.plan import Move
+from solvers.planning.heel import HeelCurve
 
+INK = "#1c2630"
 WORKING, TRAVELLING, WAITING, OFF = "#3d7fb8", "#4d5761", "#e9a23b", "#dde2e7"
 MOVE_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Shift": "#f59a3c", "Cover": "#9aa5b1"}
+WORK_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Dual cycling": "#b69be0", "Covers and shifts": "#c3cad2"}
 MOST_SINGLE_MOVES = 200  # per crane
+MOST_HEEL_POINTS = 1200
 
 
 def _moment(report: Report, offset_s: float) -> float:
@@ -34,8 +37,9 @@ def _hover(row: VisitRow) -> str:
     return (
         f"<b>{label(row.crane)}, bay {row.bay}</b>"
         f"<br>{row.start:%a %H:%M} to {row.end:%a %H:%M}, {duration(row.seconds)}"
-        f"<br>{row.discharges} discharges, {row.loads} loads, {row.shifts} shifts, {row.covers} cover moves"
-        f"<br>{row.dual_cycles} dual cycles"
+        f"<br>{row.boxes} boxes: {row.discharges} discharged, {row.loads} loaded, {row.shifts} shifted"
+        f"<br>{row.lifts} lifts, with {row.twin_lifts} twin lifts and {row.dual_cycles} dual cycles"
+        f"<br>{row.covers} cover moves"
     )
 
 
@@ -69,9 +73,9 @@ def gantt(report: Report) -> Chart:
     rows = report.visits
     lengths, cranes = [row.seconds * 1000 for row in rows], [row.visit.crane for row in rows]
     bays = [row.bay for row in rows]
-    traces = [
-        _visit_bars(report, rows, x=lengths, y=cranes, text=bays, name="Working, with the bay", marker_color=WORKING)
-    ]
+    # Each visit is a clear frame with its bay's number, over the colours of its work.
+    frames = _visit_bars(report, rows, x=lengths, y=cranes, text=bays, showlegend=False, marker_color="rgba(0,0,0,0)")
+    traces = [frames.update(textfont={"color": INK, "weight": "bold"}, marker_line={"color": INK, "width": 1})]
     pauses = {
         ("Travelling", TRAVELLING): [(row, row.visit.travel_s, row.visit.travel_s) for row in rows],
         ("Waiting", WAITING): [(row, row.visit.wait_s + row.visit.travel_s, row.visit.wait_s) for row in rows],
@@ -90,6 +94,19 @@ def gantt(report: Report) -> Chart:
             width=0.35,
         )
         traces.append(bars)
+    for rank, (name, colour) in enumerate(WORK_COLOURS.items()):
+        phases = [(row, phase) for row in rows for phase in row.phases["work"] if phase.name == name]
+        bars = go.Bar(
+            base=[_moment(report, phase.start_s) for _, phase in phases],
+            x=[(phase.end_s - phase.start_s) * 1000 for _, phase in phases],
+            y=[row.visit.crane for row, _ in phases],
+            hoverinfo="skip",
+            name=name,
+            marker={"color": colour, "line": {"width": 0}},
+            legendrank=rank,
+            zorder=-1,
+        )
+        traces.append(bars)
     return chart(
         [trace.update(orientation="h") for trace in traces],
         90 + 44 * len(report.cranes),
@@ -105,21 +122,26 @@ def single_moves(report: Report, from_ms: float, to_ms: float) -> list[Chart]:
     """Nothing while there are too many to tell apart."""
     from_s, to_s = ((moment - _moment(report, 0)) / 1000 for moment in (from_ms, to_ms))
     moves = [move for move in report.plan.moves if move.end_s > from_s and move.start_s < to_s]
-    rows, traces = report.move_rows(moves if len(moves) <= MOST_SINGLE_MOVES * len(report.cranes) else []), []
+    rows, traces = report.lift_rows(moves if len(moves) <= MOST_SINGLE_MOVES * len(report.cranes) else []), []
     for kind, colour in MOVE_COLOURS.items():
         if own := [row for row in rows if row.kind.startswith(kind)]:
             bars = go.Bar(
                 base=[_moment(report, row.move.start_s) for row in own],
                 x=[row.seconds * 1000 for row in own],
                 y=[row.move.crane for row in own],
-                text=[row.letter for row in own],
+                text=[row.letter + (row.other.letter if row.other else "") for row in own],
                 hovertext=[label(row.text) for row in own],
                 customdata=[report.step_url(row.position, row.step) for row in own],
                 marker={"color": colour, "line": {"color": "white", "width": 1}},
             )
             traces.append(
                 bars.update(
-                    name=kind, orientation="h", hoverinfo="text", textangle=0, insidetextanchor="middle"
+                    name=kind,
+                    showlegend=False,
+                    orientation="h",
+                    hoverinfo="text",
+                    textangle=0,
+                    insidetextanchor="middle",
                 ).to_plotly_json()
             )
     return traces
@@ -180,12 +202,36 @@ def utilisation(report: Report) -> Chart:
     return chart(traces, 320, barmode="stack", xaxis=share_axis, yaxis=_crane_axis(report))
 
 
-def heeling_chart(curve: list[tuple[Move, float]], limit_t_m: float | None) -> Chart:
-    moments = [0, *(round(moment) for _, moment in curve)]
-    traces = [go.Scatter(y=moments, name="Moment built up in this bay", mode="lines", line={"color": COLOURS[0]})]
-    if limit_t_m is not None:
-        least, most = heel_window(curve, limit_t_m)
-        x, y = [0, len(curve), None, 0, len(curve)], [least, least, None, most, most]
+def heeling_chart(curve: HeelCurve, limit_t_m: float | None) -> Chart:
+    """One bay's moment, lift by lift. The two moves of a twin end at once, and only the second is drawn."""
+    ends_lift = np.append(np.diff(curve.times_s) > 0, True)
+    moments_t_m = [0, *curve.moments_t_m[ends_lift].round().tolist()]
+    window_t_m = None if limit_t_m is None else curve.window_t_m(limit_t_m)
+    return _moment_chart(list(range(len(moments_t_m))), moments_t_m, window_t_m, {"title": "Move"}, "This bay")
+
+
+def ship_heel(report: Report) -> Chart:
+    curve, limit_t_m = report.heel.curve, report.heel.limit_t_m
+    # Each stretch keeps its highest and lowest point, so that no peak is lost.
+    stretches = np.array_split(np.arange(len(curve.times_s)), min(len(curve.times_s), MOST_HEEL_POINTS // 2))
+    peaks = (own[pick(curve.moments_t_m[own])] for own in stretches for pick in (np.argmin, np.argmax))
+    kept = sorted({*peaks, len(curve.times_s) - 1})
+    return _moment_chart(
+        [_moment(report, time_s) for time_s in (0, *curve.times_s[kept].tolist())],
+        [0, *curve.moments_t_m[kept].round().tolist()],
+        None if limit_t_m is None else curve.window_t_m(limit_t_m),
+        _clock_axis(report),
+        "All cranes together",
+    )
+
+
+def _moment_chart(
+    along: list[Any], moments_t_m: list[float], window_t_m: tuple[float, float] | None, axis: dict[str, Any], name: str
+) -> Chart:
+    traces = [go.Scatter(x=along, y=moments_t_m, name=name, mode="lines", line={"color": COLOURS[0]})]
+    if window_t_m:
+        least, most = window_t_m
+        x, y = [along[0], along[-1], None, along[0], along[-1]], [least, least, None, most, most]
         traces.append(go.Scatter(x=x, y=y, name="Limit", mode="lines", line={"color": COLOURS[1], "dash": "dash"}))
     moment_axis = {"title": "← port · t·m · starboard →", "zeroline": True, "zerolinecolor": "#9aa5b1"}
-    return chart(traces, 260, showlegend=True, xaxis={"title": "Move"}, yaxis=moment_axis)
+    return chart(traces, 260, showlegend=True, xaxis=axis, yaxis=moment_axis)

@@ -9,6 +9,7 @@ from kutay.formats.durations import duration
 from kutay.reports import charts
 from kutay.reports.report import Report, get_report
 from kutay.runs.models import Status
+from solvers.settings import RULES
 
 
 class BayChange(NamedTuple):
@@ -45,11 +46,17 @@ def _figures(report: Report) -> dict[str, Any]:
     figures, yard = report.figures, report.plan.yard
     return {
         "Method": report.run.inputs.method_name,
+        "Rules": RULES[report.settings.rules],
         "Cranes": ", ".join(crane.name for crane in report.cranes),
         "Finish": f"{report.finish:%a %d %b %H:%M}",
         "Makespan": duration(figures.makespan_s),
         "Gap to the bound": f"{100 * figures.gap:.1f} %",
-        "Crane moves per hour": f"{figures.crane_moves_per_hour:.1f}",
+        "Ready to sail": f"{report.run.ready_to_sail:%a %d %b %H:%M}",
+        "Boxes": f"{figures.container_moves:,}",
+        "Lifts": f"{figures.lifts:,}",
+        "Twin lifts": f"{figures.twin_lifts:,}",
+        "Cover moves": f"{figures.cover_moves:,}",
+        "Boxes per crane hour": f"{figures.crane_moves_per_hour:.1f}",
         "Dual cycles": f"{figures.dual_cycles:,}",
         "Extra handling": duration(figures.extra_handling_s),
         "Waiting, all cranes": duration(sum(crane.time.waiting_s for crane in report.cranes)),

@@ -1,14 +1,37 @@
 """A schedule as files to download."""
 
 import gzip
+from collections.abc import Callable
 from io import BytesIO
+from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest
 
 from kutay.downloads import table_file
-from kutay.reports.report import get_report
+from kutay.reports.report import MoveRow, get_report
 from solvers.planning.yard_work import stacked_beforehand
 from solvers.yard_list import make_yard
+
+# A row for each box or cover. The two of a twin have the same number in their bay.
+MOVE_COLUMNS: dict[str, Callable[[MoveRow], Any]] = {
+    "Crane": lambda row: row.crane,
+    "Bay": lambda row: row.bay,
+    "Start": lambda row: row.start.replace(tzinfo=None),
+    "Start s": lambda row: row.move.start_s,
+    "End s": lambda row: row.move.end_s,
+    "Move": lambda row: row.kind,
+    "Dual cycle": lambda row: "yes" if row.dual else "",
+    "Container": lambda row: row.move.container,
+    "Cover": lambda row: row.move.cover,
+    "From": lambda row: str(row.move.source or ""),
+    "To": lambda row: str(row.move.target or ""),
+    "Type": lambda row: row.box and row.box.type,
+    "Weight kg": lambda row: row.box and row.box.weight_kg,
+    "Discharge port": lambda row: row.box and row.box.pod,
+    "No. in bay": lambda row: row.step,
+    "Twin with": lambda row: row.move.twin,
+    "Not twinned because": lambda row: row.not_twinned,
+}
 
 
 def plan_file(request: HttpRequest, pk: int) -> FileResponse:
@@ -18,17 +41,9 @@ def plan_file(request: HttpRequest, pk: int) -> FileResponse:
 
 def moves_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     report, crane = get_report(request, pk), request.GET.get("crane")
-    heading = "Crane,Bay,Start,Start s,End s,Move,Dual cycle,Container,Cover,From,To,Type,Weight kg,Discharge port"
-    rows = (
-        [
-            *(row.crane, row.bay, row.start.replace(tzinfo=None), move.start_s, move.end_s, row.kind, "yes" * row.dual),
-            *(move.container, move.cover, str(move.source or ""), str(move.target or "")),
-            *((row.box.type, row.box.weight_kg, row.box.pod) if row.box else ()),
-        ]
-        for row in report.move_rows([move for move in report.plan.moves if crane in (None, str(move.crane))])
-        for move in [row.move]
-    )
-    return table_file(f"{report.call} {report.run} moves", kind, heading.split(","), rows)
+    rows = report.move_rows([move for move in report.plan.moves if crane in (None, str(move.crane))])
+    table = ([value_of(row) for value_of in MOVE_COLUMNS.values()] for row in rows)
+    return table_file(f"{report.call} {report.run} moves", kind, list(MOVE_COLUMNS), table)
 
 
 def stacking_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:

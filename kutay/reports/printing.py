@@ -1,17 +1,30 @@
 """A4 layouts for the quay."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from kutay.calls.bay_drawing import BayFrame
 from kutay.charts import COLOURS
-from kutay.reports.report import Report, get_report
+from kutay.reports.report import Report, VisitRow, get_report
 from kutay.reports.stepping import stays_through
 
 SPLIT_WIDTH, SPLIT_HEIGHT, AXIS_X, AXIS_Y = 760, 640, 70, 20
 MOST_TICKS = 24
+LEVEL_OPACITY = {"Deck": 0.08, "Deck and hold": 0.28, "Hold": 0.5}
+
+
+class Bar(NamedTuple):
+    """A visit on the printed crane split."""
+
+    row: VisitRow
+    x: float
+    middle: float
+    y: float
+    height: float
+    colour: str
+    levels: list[tuple[float, float, float]]  # each stretch's y, height and opacity
 
 
 def print_split(request: HttpRequest, pk: int) -> HttpResponse:
@@ -31,25 +44,34 @@ def print_split(request: HttpRequest, pk: int) -> HttpResponse:
         "bays": [(x(at + 0.5), report.bay_label(at)) for at in report.plan.vessel.section_at],
         "ticks": [(y(time_s), report.run.clock(time_s)) for time_s in range(0, int(makespan_s) + 1, step_s)],
         "bars": [
-            (
+            Bar(
                 row,
-                x(v.position),
-                x(v.position + 0.5),
-                y(v.start_s),
-                round(y(v.end_s) - y(v.start_s), 1),
-                COLOURS[v.crane - 1],
+                x=x(row.visit.position),
+                middle=x(row.visit.position + 0.5),
+                y=y(row.visit.start_s),
+                height=round(y(row.visit.end_s) - y(row.visit.start_s), 1),
+                colour=COLOURS[row.visit.crane - 1],
+                levels=[
+                    (y(phase.start_s), round(y(phase.end_s) - y(phase.start_s), 1), LEVEL_OPACITY[phase.name])
+                    for phase in row.phases["level"]
+                ],
             )
             for row in report.visits
-            for v in [row.visit]
         ],
+        "level_opacity": LEVEL_OPACITY,
+        "by_bay": sorted(report.visits, key=lambda row: (row.visit.position, row.visit.start_s)),
     }
     return _printable(request, report, "split", context)
+
+
+def print_lashing(request: HttpRequest, pk: int) -> HttpResponse:
+    return _printable(request, get_report(request, pk), "lashing", {})
 
 
 def print_cranes(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
     report = get_report(request, pk)
     lists = [
-        (crane, report.move_rows([move for move in report.plan.moves if move.crane == crane.time.crane]))
+        (crane, report.lift_rows([move for move in report.plan.moves if move.crane == crane.time.crane]))
         for crane in report.cranes
         if number in (None, crane.time.crane)
     ]
@@ -66,7 +88,7 @@ def print_bays(request: HttpRequest, pk: int, position: int | None = None) -> Ht
             stays = stays_through(stowage, frame.arrival, moves)
             before, after = [s for s in stays if not s.first_step], [s for s in stays if not s.end_step]
             pairs = list(zip(frame.panels(before), frame.panels(after), strict=True))
-            sheets.append((report.bay_label(at), frame, pairs, report.move_rows(moves)))
+            sheets.append((report.bay_label(at), frame, pairs, report.lift_rows(moves), report.counts_in(at)))
     return _printable(request, report, "bays", {"sheets": sheets}, found=bool(sheets) or position is None)
 
 

@@ -1,5 +1,6 @@
 """A finished run, with all that its pages share."""
 
+from collections import Counter
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -7,12 +8,14 @@ from typing import NamedTuple
 from django.http import HttpRequest
 from django.urls import reverse
 
-from kutay.reports.outline import outline_of
+from kutay.reports.outline import Phase, outline_of, untwinned_in
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run
 from solvers.errors import InputError
-from solvers.plan import Move
+from solvers.plan import Move, by_lift
 from solvers.planning.figures import CraneTime, Visit
+from solvers.planning.heel import HeelCurve, ship_heel, ship_heel_limit_t_m
+from solvers.planning.lashing import lashings
 from solvers.ship.bayplan import Container
 
 KIND_NAMES = {
@@ -26,7 +29,7 @@ KIND_NAMES = {
 
 class MoveRow(NamedTuple):
     move: Move
-    step: int  # its number in its bay, from 1
+    step: int  # the number of its lift in its bay, from 1
     position: int
     bay: str
     crane: str
@@ -37,12 +40,22 @@ class MoveRow(NamedTuple):
     box: Container | None
     dual: bool
     done: bool = False  # by the call's COARRI
+    not_twinned: str = ""  # why, where its neighbour in the 40 ft bay moves too
+    spreader: str = ""  # what the spreader changes to for it
+    other: "MoveRow | None" = None  # in a list of lifts: the second box of a twin
+
+    @property
+    def boxes(self) -> list["MoveRow"]:
+        return [self, self.other] if self.other else [self]
 
     @property
     def text(self) -> str:
-        move, dual = self.move, " (dual cycle)" if self.dual else ""
-        what = move.cover or f"{move.container} from {move.source or 'the quay'} to {move.target or 'the quay'}"
-        return f"{self.start:%a %H:%M:%S}, {self.crane}, {self.kind.lower()} {what}{dual}"
+        what = self.move.cover or " and ".join(
+            f"{move.container} from {move.source or 'the quay'} to {move.target or 'the quay'}"
+            for move in (row.move for row in self.boxes)
+        )
+        kind = f"{'TWIN ' if self.move.twin else ''}{self.kind.lower()}"
+        return f"{self.start:%a %H:%M:%S}, {self.crane}, {kind} {what}{' (dual cycle)' if self.dual else ''}"
 
 
 class VisitRow(NamedTuple):
@@ -59,6 +72,43 @@ class VisitRow(NamedTuple):
     dual_cycles: int
     url: str
     waits_for: str
+    twin_lifts: int
+    levels: Counter[str]  # boxes, by "deck_discharge", "hold_discharge", "hold_load" and "deck_load"
+    phases: dict[str, list[Phase]]  # by "work" and by "level"
+
+    @property
+    def boxes(self) -> int:
+        return self.discharges + self.loads + self.shifts
+
+    @property
+    def lifts(self) -> int:
+        return self.boxes - self.twin_lifts
+
+
+class LashingRow(NamedTuple):
+    position: int
+    bay: str
+    unlash_from: datetime
+    unlash_by: datetime
+    lash_from: datetime | None
+    lashed_by: datetime | None
+
+
+class ShipHeel(NamedTuple):
+    curve: HeelCurve
+    limit_t_m: float | None
+    stray_t_m: float
+    worst_at: datetime
+
+
+class Counts(NamedTuple):
+    boxes: int
+    twin_lifts: int
+    covers: int
+
+    @property
+    def lifts(self) -> int:
+        return self.boxes - self.twin_lifts
 
 
 class CraneRow(NamedTuple):
@@ -68,6 +118,10 @@ class CraneRow(NamedTuple):
     end: datetime | None
     utilisation: float
 
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.time.container_moves, self.time.twin_lifts, self.time.cover_moves)
+
 
 class Report:
     def __init__(self, run: Run) -> None:
@@ -76,6 +130,9 @@ class Report:
         self.plan, self.moves_at = self._outline.plan, self._outline.moves_at
         self.settings = self.plan.settings
         self.finish = run.finish
+        without_twins_s = self.schedule.without_twins_s
+        self.twins_saved_s = without_twins_s and without_twins_s - self.plan.makespan_s
+        self.overruled = {overrule.position for overrule in self.plan.overrules}
         single_s = self.schedule.single_cycling_s
         self.saved_s = single_s and single_s - self.plan.makespan_s
         self.saved_share = single_s and 1 - self.plan.makespan_s / single_s
@@ -105,6 +162,7 @@ class Report:
 
     def move_rows(self, moves: list[Move]) -> list[MoveRow]:
         stowage, rows = self.run.stowage(), []
+        not_twinned = untwinned_in(self.run)
         for move in moves:
             name, position = move.container or "", move.position(self.plan.vessel)
             rows.append(
@@ -121,30 +179,74 @@ class Report:
                     stowage.departure.get(name) or stowage.arrival.get(name),
                     move in self._outline.paired,
                     name in self._done.get(move.kind, ()),
+                    not_twinned.get(move, ""),
+                    self._outline.spreader.get(move, ""),
                 )
             )
         return rows
+
+    def lift_rows(self, moves: list[Move]) -> list[MoveRow]:
+        """One row for each lift, and each cover move."""
+        row_of = dict(zip(moves, self.move_rows(moves), strict=True))
+        return [
+            row_of[lift[0]]._replace(other=row_of[lift[1]]) if lift[1:] else row_of[lift[0]] for lift in by_lift(moves)
+        ]
+
+    @cached_property
+    def lashings(self) -> list[LashingRow]:
+        def clock(time_s: float | None) -> datetime | None:
+            return None if time_s is None else self.run.clock(time_s)
+
+        return [
+            LashingRow(
+                each.position,
+                self.bay_label(each.position),
+                self.run.clock(each.unlash_from_s),
+                self.run.clock(each.unlash_by_s),
+                clock(each.lash_from_s),
+                clock(each.lashed_by_s),
+            )
+            for each in lashings(self.plan)
+        ]
+
+    @cached_property
+    def heel(self) -> ShipHeel:
+        stowage = self.run.stowage()
+        curve = ship_heel(self.plan.moves, stowage, self.settings)
+        stray_t_m, at_s = curve.worst()
+        return ShipHeel(curve, ship_heel_limit_t_m(stowage, self.settings), stray_t_m, self.run.clock(at_s))
 
     @cached_property
     def visits(self) -> list[VisitRow]:
         return [
             VisitRow(
-                visit,
-                self.settings.crane_name(visit.crane),
-                self.bay_label(visit.position),
-                self.run.clock(visit.start_s),
-                self.run.clock(visit.end_s),
-                visit.end_s - visit.start_s,
-                kinds["discharge"],
-                kinds["load"],
-                kinds["shift"],
-                kinds["cover_off"] + kinds["cover_on"],
-                dual_cycles,
-                self.step_url(visit.position, self._outline.steps[visit.moves[0]]),
-                reason,
+                visit=visit,
+                crane=self.settings.crane_name(visit.crane),
+                bay=self.bay_label(visit.position),
+                start=self.run.clock(visit.start_s),
+                end=self.run.clock(visit.end_s),
+                seconds=visit.end_s - visit.start_s,
+                discharges=counts.kinds["discharge"],
+                loads=counts.kinds["load"],
+                shifts=counts.kinds["shift"],
+                covers=counts.kinds["cover_off"] + counts.kinds["cover_on"],
+                dual_cycles=counts.dual_cycles,
+                url=self.step_url(visit.position, self._outline.steps[visit.moves[0]]),
+                waits_for=counts.waits_for,
+                twin_lifts=counts.twin_lifts,
+                levels=counts.levels,
+                phases=counts.phases,
             )
-            for visit, kinds, dual_cycles, reason in self._outline.visits
+            for visit, counts in self._outline.visits
         ]
+
+    def counts_in(self, position: int) -> Counts:
+        own = [row for row in self.visits if row.visit.position == position]
+        return Counts(sum(row.boxes for row in own), sum(row.twin_lifts for row in own), sum(row.covers for row in own))
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.figures.container_moves, self.figures.twin_lifts, self.figures.cover_moves)
 
     def visits_by(self, crane: int) -> list[VisitRow]:
         return [row for row in self.visits if row.visit.crane == crane]

@@ -12,7 +12,8 @@ from kutay.charts import fitness_chart
 from kutay.reports import charts
 from kutay.reports.report import Report, get_report
 from kutay.reports.stepping import stays_through
-from solvers.check.operating import heeling
+from solvers.plan import by_lift
+from solvers.planning.heel import bay_heels
 
 MOVES_PER_PAGE = 250
 
@@ -33,6 +34,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     figures = report.plan.moves and {
         "gantt": charts.gantt(report),
         "positions": charts.positions(report),
+        "heel": charts.ship_heel(report),
         "utilisation": charts.utilisation(report),
         "fitness": fitness_chart({report.run.inputs.method_name: [report.plan.history]}, report.plan.lower_bound_s),
     }
@@ -56,14 +58,18 @@ def schedule(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def lashing(request: HttpRequest, pk: int) -> HttpResponse:
+    return _page(request, get_report(request, pk), "lashing")
+
+
 def crane(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     report = get_report(request, pk)
     if not 1 <= number <= len(report.cranes):
         raise Http404("The schedule has no such crane.")
-    moves = [move for move in report.plan.moves if move.crane == number]
-    page = Paginator(moves, MOVES_PER_PAGE).get_page(request.GET.get("page"))
+    lifts = by_lift(move for move in report.plan.moves if move.crane == number)
+    page = Paginator(lifts, MOVES_PER_PAGE).get_page(request.GET.get("page"))
     context = {"crane": report.cranes[number - 1], "visits": report.visits_by(number), "page": page}
-    return _page(request, report, "crane", rows=report.move_rows(list(page)), **context)
+    return _page(request, report, "crane", rows=report.lift_rows([move for lift in page for move in lift]), **context)
 
 
 def sequence(request: HttpRequest, pk: int, position: int | None = None) -> HttpResponse:
@@ -74,8 +80,7 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         raise Http404("The schedule has no work there.")
     stowage, moves, vessel = report.run.stowage(), report.moves_at[position], report.plan.vessel
     frame = BayFrame(stowage, vessel.section_at[position])
-    timeline = [(move, position) for move in moves]
-    curve = heeling(timeline, stowage.arrival, stowage.departure, vessel, report.settings)[position]
+    curve = bay_heels(moves, stowage, report.settings)[position]
     return _page(
         request,
         report,
@@ -85,7 +90,8 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         sections=[vessel.section_at[at] for at in report.moves_at],
         frame=frame,
         panels=frame.panels(stays_through(stowage, frame.arrival, moves)),
-        rows=report.move_rows(moves),
+        rows=report.lift_rows(moves),
+        counts=report.counts_in(position),
         heeling=charts.heeling_chart(curve, report.settings.heel_limit_t_m),
         **neighbours(report.moves_at, position),
     )

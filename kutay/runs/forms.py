@@ -5,14 +5,15 @@ from django import forms
 
 from kutay.calls.models import Call
 from kutay.runs.inputs import METHODS, Inputs
-from kutay.terminals.models import DUAL_CYCLING, TIMINGS, from_the_bow
+from kutay.terminals.models import from_the_bow
 from solvers.cranes.ga import SELECTIONS
 from solvers.cranes.published import LIMITS, PRESETS, Tuning
 from solvers.errors import InputError
-from solvers.settings import MOST_CRANES, Crane, Settings
+from solvers.settings import DUAL_CYCLING_LABELS, MOST_CRANES, RULES, TIMING_LABELS, Crane, Settings
 
 MOST_SECONDS = 600
 USUAL_CRANES = 4
+CHOSEN_PER_RUN = ("rules", "timing", "dual_cycling")
 PARAMETERS = {
     "GRASP-GA and ant colony": {"replications": "Replications"},
     "GRASP": {"grasp_threshold": "Threshold r", "grasp_seeds": "Seeds per bay"},
@@ -49,14 +50,15 @@ def tuning_fields() -> dict[str, forms.Field]:
 class SearchForm(forms.Form):
     """What every way of starting runs asks."""
 
-    timing = forms.ChoiceField(choices=TIMINGS)
-    dual_cycling = forms.ChoiceField(choices=DUAL_CYCLING)
+    rules = forms.TypedChoiceField(choices=RULES, required=False, empty_value="basic")
+    timing = forms.ChoiceField(choices=TIMING_LABELS)
+    dual_cycling = forms.ChoiceField(choices=DUAL_CYCLING_LABELS)
     seconds = forms.FloatField(label="Time limit, s", min_value=0.1, max_value=MOST_SECONDS, initial=5)
 
     def __init__(self, *args: Any, call: Call, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.call, self.terminal = call, call.vessel.terminal
-        self.initial.update(timing=self.terminal.timing, dual_cycling=self.terminal.dual_cycling)
+        self.initial.update({name: getattr(self.terminal, name) for name in CHOSEN_PER_RUN})
 
     def settings(self, cranes: list[Crane]) -> Settings:
         """`cranes` are in the quay's order."""
@@ -64,7 +66,7 @@ class SearchForm(forms.Form):
         try:
             ordered = from_the_bow(cranes, side, max(self.call.stowage().vessel.section_at, default=1))
             breaks = self.terminal.breaks_from(self.call.starts_at, len(cranes))
-            chosen = {name: self.cleaned_data[name] for name in ("timing", "dual_cycling")}
+            chosen = {name: self.cleaned_data[name] for name in CHOSEN_PER_RUN}
             return self.terminal.settings(ordered, berthing_side=side, outages=breaks, **chosen)
         except InputError as error:
             raise forms.ValidationError(f"This call cannot be planned: {error}") from None

@@ -7,10 +7,11 @@ from typing import Any
 
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError
+from solvers.overrule import Overrule, overrules_from_json
 from solvers.planning.revise import Changes
 from solvers.settings import Settings
 
-FORMAT = 1
+FORMAT = 2  # adds the quay rules and overrules
 METHODS = {
     "best": "Best",
     "grasp-ga": "GRASP-GA",
@@ -28,11 +29,12 @@ class Inputs:
     seed: int = 0
     tuning: Tuning = field(default_factory=Tuning)
     changes: Changes | None = None  # to the run's base
+    overrules: tuple[Overrule, ...] = ()  # for a run that plans afresh what a COARRI leaves
 
     @property
     def method_name(self) -> str:
         if self.changes:
-            return "By hand" if self.changes.order else "Re-planned"
+            return "By hand" if self.changes.order or self.changes.overrules else "Re-planned"
         return METHODS[self.method]
 
     def to_json(self) -> dict[str, Any]:
@@ -40,6 +42,7 @@ class Inputs:
             "settings": self.settings.to_json(),
             "tuning": asdict(self.tuning),
             "changes": self.changes and self.changes.to_json(),
+            "overrules": [overrule.to_json() for overrule in self.overrules],
         }
         return {"format": FORMAT, **vars(self), **parts}
 
@@ -55,4 +58,5 @@ class Inputs:
             data["seed"],
             tuning,
             data["changes"] and Changes.from_json(data["changes"]),
+            overrules_from_json(data),
         )

@@ -166,6 +166,10 @@ class Run(Job):
     def finish(self) -> datetime:
         return self.clock(self.schedule.figures.makespan_s)
 
+    @property
+    def ready_to_sail(self) -> datetime:
+        return self.clock(self.schedule.figures.sail_s)
+
     @cached_property
     def outdated(self) -> list[str]:
         """What has changed since."""
@@ -204,7 +208,7 @@ class Run(Job):
 class Schedule(models.Model):
     """A plan that the checker has replayed."""
 
-    FORMAT = 1  # of `summary`; the plan carries its own
+    FORMAT = 2  # of `summary`, which adds the figures of the quay rules; the plan carries its own
 
     run = models.OneToOneField(Run, models.CASCADE, primary_key=True)
     packed = models.BinaryField()
@@ -220,6 +224,10 @@ class Schedule(models.Model):
     @property
     def single_cycling_s(self) -> float | None:
         return self.summary["single_cycling_s"]
+
+    @property
+    def without_twins_s(self) -> float | None:
+        return self.summary.get("without_twins_s")
 
     def plan(self) -> Plan:
         return _plan(bytes(self.packed))

@@ -16,6 +16,7 @@ from kutay.celery import app
 from kutay.logs import logged_as
 from kutay.runs.inputs import Inputs
 from kutay.runs.models import ACTIVE, SILENCE, SOURCES, Job, Run, Status, Worker
+from solvers.planning.overruling import with_their_lifts
 from solvers.planning.revise import Changes
 from solvers.settings import Outage
 
@@ -47,7 +48,7 @@ def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now
 
 
 def plan_the_rest(base: Run, from_s: float, outages: Sequence[Outage], seconds: float, author: Any) -> Run:
-    """What the call's COARRI leaves to do, with the base's cranes.
+    """What the call's COARRI leaves to do, with the base's cranes and overrules.
 
     Its clock, which `outages` go by, starts `from_s` into the base's.
     """
@@ -58,7 +59,8 @@ def plan_the_rest(base: Run, from_s: float, outages: Sequence[Outage], seconds: 
         for outage in base.schedule.plan().settings.outages
         if outage.to_s > from_s
     ]
-    inputs = Inputs(replace(settings, cranes=tuple(cranes), outages=(*coming, *outages)), seconds=seconds)
+    settings = replace(settings, cranes=tuple(cranes), outages=(*coming, *outages))
+    inputs = Inputs(settings, seconds=seconds, overrules=with_their_lifts(base.schedule.plan()))
     sources = base.call.sources() | {"starts_at": base.clock(from_s), "coarri_id": base.call.coarri_id}
     return _start_from(base, inputs, sources, author)
 

@@ -12,15 +12,16 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from kutay.calls.forms import LocalTimeField
-from kutay.formats.durations import duration
+from kutay.formats.durations import later_or_sooner
 from kutay.pages import posted
 from kutay.runs import queue
 from kutay.runs.access import get_finished_run
 from kutay.runs.forms import MOST_SECONDS
 from kutay.runs.models import Run
+from kutay.runs.open_work import open_work_of
 from solvers.cranes.problem import Piece
 from solvers.errors import InputError, whole
-from solvers.planning.revise import Changes, Rest, Spell, pieces_of, split_at
+from solvers.planning.revise import Changes, Spell, pieces_of, split_at
 from solvers.settings import Outage
 
 MOST_HOURS_OFF = 240
@@ -127,7 +128,7 @@ def adjust(request: HttpRequest, pk: int) -> HttpResponse:
                 "index": index,
                 "position": piece.position,
                 "bay": plan.vessel.section_at[piece.position].label,
-                "moves": len(piece.moves),
+                "boxes": sum(move.cover is None for move in piece.moves),
                 "times": _times(run, piece.moves[0].start_s, piece.moves[-1].end_s),
                 "pinned": (piece.position, piece.crane) in earlier.pins,
                 "first": piece.position in earlier.first,
@@ -148,8 +149,7 @@ def preview(request: HttpRequest, pk: int) -> JsonResponse:
     except InputError as error:
         return JsonResponse({"error": f"This cannot be worked: {error}."})
     end_s = max((piece.end for piece in pieces.values()), default=plan.makespan_s)
-    change_s = end_s - plan.makespan_s
-    change = "as before" if abs(change_s) < 30 else f"{duration(abs(change_s))} {'later' if change_s > 0 else 'sooner'}"
+    change = later_or_sooner(end_s - plan.makespan_s)
     times = {index: _times(run, piece.start, piece.end) for index, piece in pieces.items()}
     return JsonResponse({"finish": f"Finish {run.clock(end_s):%a %H:%M}, {change}.", "times": times})
 
@@ -189,5 +189,5 @@ def open_pieces(run: Run) -> list[Spell]:
 
 
 def timed_by_hand(run: Run, changes: Changes) -> dict[int, Piece]:
-    plan = run.schedule.plan()
-    return Rest(plan, *split_at(plan, changes.until_s), plan.settings, changes).by_hand()
+    work = open_work_of(run)
+    return work.rest.by_hand(work.sequenced, changes.order)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kutay.runs import revising, views
+from kutay.runs import overruling, revising, views
 
 urlpatterns = [
     path("calls/<int:pk>/scheduling/", views.scheduling, name="scheduling"),
@@ -8,6 +8,8 @@ urlpatterns = [
     path("runs/<int:pk>/progress/", views.progress, name="run-progress"),
     path("runs/<int:pk>/adjust/", revising.adjust, name="adjust"),
     path("runs/<int:pk>/adjust/preview/", revising.preview, name="adjust-preview"),
+    path("runs/<int:pk>/bays/<int:position>/order/", overruling.overrule, name="overrule"),
+    path("runs/<int:pk>/bays/<int:position>/order/preview/", overruling.preview, name="overrule-preview"),
     path("runs/<int:pk>/replan/", revising.replan, name="replan"),
     path("runs/<int:pk>/working/", revising.mark_working, name="mark-working"),
     path("runs/<int:pk>/stop/", views.stop, name="run-stop"),

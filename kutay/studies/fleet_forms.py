@@ -148,7 +148,7 @@ class HoldForm(forms.Form):
     def __init__(self, *args: Any, run: Run) -> None:
         super().__init__(*args)
         self._run, self._terminal = run, run.call.vessel.terminal
-        sails = run.clock(schedule.WITHIN * run.schedule.figures.makespan_s).replace(tzinfo=None)
+        sails = run.clock(schedule.WITHIN * run.schedule.figures.sail_s).replace(tzinfo=None)
         self.initial = {"sails": sails, "trucks": self._terminal.trucks_per_crane}
 
     def clean(self) -> dict[str, Any]:

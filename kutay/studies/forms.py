@@ -52,8 +52,9 @@ class CranesForm(SearchForm):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if not self.errors:
-            # The question is what the ship can take, so the cranes bring their speeds but not their places.
-            own = [Crane(crane.name, *crane.for_solver().speeds) for crane in self.terminal.cranes.all()]
+            # The question is what the ship can take, so the cranes bring their speeds and twins but not their places.
+            cranes = [crane.for_solver() for crane in self.terminal.cranes.all()]
+            own = [Crane(crane.name, *crane.speeds, twin_max_kg=crane.twin_max_kg) for crane in cranes]
             extra = [replace(own[-1] if own else Crane(), name=f"Extra {n}") for n in range(1, MOST_CRANES + 1)]
             fleets = [(own + extra)[:count] for count in range(1, data["most"] + 1)]
             self.cases = _within_limit([Inputs(self.settings(fleet), seconds=data["seconds"]) for fleet in fleets])

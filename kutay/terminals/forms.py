@@ -8,7 +8,9 @@ from zoneinfo import available_timezones
 from django import forms
 from django.contrib.auth import get_user_model
 
-from kutay.terminals.models import Block, Break, Crane, Member, Terminal
+from kutay.terminals.models import TERMINAL_SETTINGS, Block, Break, Crane, Member, Terminal
+from solvers import settings as solver_settings
+from solvers.declared import declared
 from solvers.fleet.values import RATES, TASK_TIMES, Value
 from solvers.ship.bayplan import port_codes
 
@@ -16,14 +18,10 @@ MOST_BREAK_MINUTES = 16 * 60
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 GROUPS = {
     "Terminal": ["name", "port", "port_aliases", "time_zone"],
-    "Operating rules": ["dual_cycling", "safety_bays", "heel_limit_t_m", "one_hatch_open", "parking"],
-    "Timing": ["timing", "travel_s", "cover_s", "transfer_s", "out_of_gauge_s", "break_bulk_s"],
-    "Fixed timing": ["single_s", "dual_s", "shift_s"],
-    "Kinematic timing": [
-        *("row_pitch_m", "box_height_m", "high_cube_height_m", "hold_tier_m", "lane_m", "truck_bed_m"),
-        *("clearance_m", "deck_m", "starts_stops_s", "landing_s"),
-    ],
-    "Yard timing": ["pick_s", "rehandle_s", "truck_m_per_min", "yard_lead_s"],
+    **{
+        group: [name for name, each in TERMINAL_SETTINGS.items() if each.group == group]
+        for group in solver_settings.GROUPS
+    },
     "Trucks and costs": [
         "trucks_per_crane",
         "currency",
@@ -61,6 +59,12 @@ def value_fields(values: Mapping[str, Value], required: bool = True) -> dict[str
     return fields
 
 
+def _may_be_left_out(form: forms.BaseForm, *names: str) -> None:
+    """A field that is not sent keeps its value."""
+    for name in names:
+        form.fields[name].disabled = form.is_bound and form.add_prefix(name) not in form.data
+
+
 class TerminalForm(forms.ModelForm):
     time_zone = forms.ChoiceField(choices=_zones, initial="UTC")
 
@@ -73,8 +77,7 @@ class TerminalForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.fields |= value_fields(RATES | TASK_TIMES, required=False)
         self.initial.update(self.instance.fleet_values)
-        for name in ("port_aliases", "out_of_gauge_s", "break_bulk_s"):
-            self.fields[name].disabled = self.is_bound and name not in self.data  # left out, it keeps its value
+        _may_be_left_out(self, "port_aliases", "out_of_gauge_s", "break_bulk_s", *GROUPS["Quay rules"])
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(title, [self[name] for name in names]) for title, names in (GROUPS | FLEET_GROUPS).items()]
@@ -141,6 +144,10 @@ class BlockForm(RowForm):
 
 
 class CraneForm(RowForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _may_be_left_out(self, "twin_max_kg")
+
     def clean(self) -> dict[str, Any] | None:
         order = [self.cleaned_data.get(f"{name}_position") for name in ("first", "start", "last")]
         given = [position for position in order if position is not None]
@@ -206,18 +213,17 @@ class Table:
         )
 
 
-SPEEDS = ["hoist_loaded_m_per_min", "hoist_empty_m_per_min", "trolley_m_per_min", "gantry_m_per_min"]
 TABLES = {
     "cranes": Table(
         "Cranes",
         Crane,
         CraneForm,
         BaseCraneFormSet,
-        names=["place", "name", *SPEEDS, "ready_s", "start_position", "first_position", "last_position"],
+        names=["place", "name", *declared(solver_settings.Crane)],
         most=40,
         help="Places and positions count from the bow of a ship that lies starboard side to; for one that lies port "
         "side to they are mirrored. A position is one 40 ft bay. With no start or reach, a crane starts wherever "
-        "suits and reaches the whole ship.",
+        "suits and reaches the whole ship. Only the quay rules lift twins; 0 kg is a crane that cannot twin.",
     ),
     "breaks": Table(
         "Shift breaks",
@@ -233,7 +239,7 @@ TABLES = {
         Block,
         BlockForm,
         RowFormSet,
-        names=["name", "bays", "rows", "max_height", "distance_m", "yard_cranes"],
+        names=["name", *declared(solver_settings.Block)],
         most=150,
         help="Named as in the yard lists. A block's yard cranes each keep to an equal stretch of its bays. The size "
         "of a block that is not here is taken from the list.",

@@ -19,14 +19,11 @@ def shown(row: Model, name: str) -> tuple[str, str]:
     value = dict(field.flatchoices).get(value, value)
     if isinstance(value, bool):
         value = "Yes" if value else "No"
-    text = (
-        f"{value:,.10g}"
-        if isinstance(value, int | float)
-        else f"{value:%H:%M}"
-        if hasattr(value, "hour")
-        else str(value or "–")
-    )
-    return capfirst(field.verbose_name), text
+    elif isinstance(value, int | float):
+        value = f"{value:,.10g}"
+    elif hasattr(value, "hour"):
+        value = f"{value:%H:%M}"
+    return capfirst(field.verbose_name), str(value or "–")
 
 
 def snapshot(terminal: Terminal) -> dict[tuple[str, Any], dict[str, str]]:
@@ -62,7 +59,7 @@ def differences(before: dict[Any, dict[str, str]], after: dict[Any, dict[str, st
 
 
 def save_with_history(terminal: Terminal, parts: Iterable[Any], author: Any) -> None:
-    """`parts` are valid forms and formsets."""
+    """`parts` are valid forms and formsets, or changed rows."""
     with transaction.atomic():
         before = snapshot(terminal) if terminal.pk else None
         for part in parts:

@@ -8,4 +8,5 @@ urlpatterns = [
     path("terminals/pace/", views.crane_pace, name="crane-pace"),
     path("terminals/<int:pk>/", views.terminal_detail, name="terminal"),
     path("terminals/<int:pk>/edit/", views.terminal_edit, name="terminal-edit"),
+    path("terminals/<int:pk>/quay-rules/", views.adopt_quay_rules, name="adopt-quay-rules"),
 ]

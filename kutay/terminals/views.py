@@ -5,6 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 from kutay.terminals.access import has_role, require, terminals_of
 from kutay.terminals.forms import GROUPS, TABLES, TerminalForm
@@ -46,7 +47,7 @@ def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if pk is not None:
         require(request, terminal := get_object_or_404(Terminal, pk=pk), Role.ADMIN)
     elif getattr(request.user, "is_superuser", False):
-        terminal = Terminal()
+        terminal = Terminal(rules="quay")
     else:
         raise PermissionDenied("Only the installation's admin can add a terminal.")
     title, data = f"Edit {terminal.name}" if pk else "New terminal", request.POST if request.method == "POST" else None
@@ -59,6 +60,17 @@ def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return redirect(terminal)
     tables = list(zip(TABLES.values(), formsets, strict=True))
     return render(request, "terminals/edit.html", {"form": form, "title": title, "tables": tables})
+
+
+@require_POST
+def adopt_quay_rules(request: HttpRequest, pk: int) -> HttpResponse:
+    require(request, terminal := get_object_or_404(Terminal, pk=pk), Role.ADMIN)
+    terminal.rules = "quay"
+    save_with_history(terminal, [terminal], request.user)
+    messages.success(
+        request, f"{terminal} now plans by the quay rules. Schedules already made keep the rules they had."
+    )
+    return redirect(terminal)
 
 
 def crane_pace(request: HttpRequest) -> JsonResponse:

@@ -2,5 +2,6 @@
 
 from solvers.check.verdict import check_moves, check_plan
 from solvers.check.violation import Violation
+from solvers.check.yard import check_yard
 
-__all__ = ["Violation", "check_moves", "check_plan"]
+__all__ = ["Violation", "check_moves", "check_plan", "check_yard"]

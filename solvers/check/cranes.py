@@ -1,4 +1,4 @@
-"""The rules on cranes: where each can be, and how long its moves take."""
+"""The rules on where each crane can be. A timeline here has one move for each lift."""
 
 from collections.abc import Iterator
 
@@ -6,12 +6,13 @@ from solvers.check.cargo import Timeline
 from solvers.check.violation import Violation
 from solvers.plan import SLACK_S, Move
 from solvers.settings import Settings
+from solvers.ship.vessel import Vessel
 
 OFF = "standing for"
 Stand = tuple[int, int]  # a crane at a position
 
 
-def check_cranes(timeline: Timeline, settings: Settings) -> Iterator[Violation]:
+def check_cranes(timeline: Timeline, vessel: Vessel, settings: Settings) -> Iterator[Violation]:
     # A crane with a start position stands there until it is ready.
     left_at_s: dict[Stand, float] = {
         (number, crane.start_position): crane.ready_s
@@ -22,7 +23,7 @@ def check_cranes(timeline: Timeline, settings: Settings) -> Iterator[Violation]:
         yield from _check_reach(stand, settings)
     timeline = sorted([*timeline, *_standing(timeline, settings)], key=lambda entry: entry[0].start_s)
     stands = {(move.crane, position) for move, position in timeline}
-    in_the_way = {stand: dict(_in_the_way(stand, stands | left_at_s.keys(), settings)) for stand in stands}
+    in_the_way = {stand: dict(_in_the_way(stand, stands | left_at_s.keys(), vessel, settings)) for stand in stands}
     for move, position in timeline:
         stand = move.crane, position
         ready_s = settings.cranes[move.crane - 1].ready_s
@@ -59,13 +60,19 @@ def _standing(timeline: Timeline, settings: Settings) -> Iterator[tuple[Move, in
             yield Move(outage.crane, outage.from_s, outage.to_s, OFF, outage.reason), position
 
 
-def _in_the_way(stand: Stand, others: set[Stand], settings: Settings) -> Iterator[tuple[Stand, float]]:
+def _in_the_way(stand: Stand, others: set[Stand], vessel: Vessel, settings: Settings) -> Iterator[tuple[Stand, float]]:
     """The stands that cannot be held at the same time as this one, each with the travel between the two."""
     for other in sorted(others):
         (fore_crane, fore_position), (aft_crane, aft_position) = sorted((stand, other))
         overlap = fore_position - aft_position + (settings.safety_bays + 1) * (aft_crane - fore_crane)
-        if fore_crane == aft_crane or overlap > 0:
-            yield other, abs(overlap) * settings.travel_s
+        if fore_crane == aft_crane:
+            booming_s = 0.0
+            if settings.boom_s:
+                passed = vessel.deckhouses_before(aft_position) - vessel.deckhouses_before(fore_position)
+                booming_s = passed * settings.boom_s
+            yield other, abs(overlap) * settings.travel_s + booming_s
+        elif overlap > 0:
+            yield other, overlap * settings.travel_s
 
 
 def _check_reach(stand: Stand, settings: Settings) -> Iterator[Violation]:
@@ -87,18 +94,3 @@ def dual_cycles(timeline: Timeline) -> Iterator[tuple[Move, Move]]:
             if last.kind == "load" and last_position == position and move.start_s <= last.end_s + SLACK_S:
                 yield last, move
         previous[move.crane] = move, position
-
-
-def check_durations(timeline: Timeline, settings: Settings) -> Iterator[Violation]:
-    paired = {move for pair in dual_cycles(timeline) for move in pair}
-    for move, _ in timeline:
-        if move.cover is not None:
-            least_s = settings.cover_s
-        elif settings.timing == "kinematic":
-            least_s = 2 * settings.landing_s + settings.starts_stops_s  # what any path takes
-        elif move.kind == "shift":
-            least_s = settings.shift_s
-        else:
-            least_s = settings.dual_s / 2 if move in paired else settings.single_s
-        if move.end_s - move.start_s + SLACK_S < least_s:
-            yield Violation("duration", f"the move takes at least {least_s:.10g} s", move)

@@ -5,8 +5,12 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from solvers.check.cargo import CargoReplay
-from solvers.check.cranes import check_cranes, check_durations
+from solvers.check.cranes import check_cranes
+from solvers.check.deck import check_deck_step
+from solvers.check.durations import check_durations
+from solvers.check.lifts import check_twins, lifts_in
 from solvers.check.operating import check_operating_rules
+from solvers.check.ship import check_sailing, check_ship_heel
 from solvers.check.structure import check_inferred_covers, check_inferred_sections, check_places
 from solvers.check.violation import Violation
 from solvers.check.yard import check_yard
@@ -61,11 +65,22 @@ def check_moves(
         return misplaced
     moves = sorted(plan.moves, key=lambda move: move.start_s)
     timeline = [(move, move.position(vessel)) for move in moves]
+    lifts = lifts_in(timeline)
+    replay = CargoReplay(arrival, departure, vessel, plan.settings, free_cells)
+    cargo = list(islice(replay.check(timeline), MOST_REPORTED))
+    if free_cells:
+        departure = {name: box._replace(cell=replay.at.get(name, box.cell)) for name, box in departure.items()}
+    twins = list(islice(check_twins(lifts, arrival, departure, vessel, plan), MOST_REPORTED))
+    replayed = not twins and all(fault.rule == "end state" for fault in cargo)
     checks = chain(
-        CargoReplay(arrival, departure, vessel, plan.settings, free_cells).check(timeline),
-        check_cranes(timeline, plan.settings),
-        check_durations(timeline, plan.settings),
+        cargo,
+        twins,
+        check_cranes([(lift.first, lift.position) for lift in lifts], vessel, plan.settings),
+        check_durations(lifts, arrival, departure, vessel, plan, replayed),
         check_operating_rules(timeline, arrival, departure, vessel, plan.settings),
+        check_deck_step(timeline, arrival, departure, vessel, plan) if replayed else (),
+        check_ship_heel(plan, arrival, departure),
+        check_sailing(plan),
         _check_figures(plan),
     )
     return list(islice(checks, MOST_REPORTED))

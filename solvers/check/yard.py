@@ -22,6 +22,7 @@ def check_yard(plan: Plan, yard: Yard) -> Iterator[Violation]:
         if fault:
             yield Violation("yard", f"{fault} ({move.kind} {move.container}, {move.source}, at {move.start_s:.10g} s)")
             return
+    yield from _check_one_truck(plan, plan.yard.moves)
     for bay, rows in bays.items():
         block = yard.blocks[bay[0]]
         # With a stack's height less one to spare, any box can be reached.
@@ -29,6 +30,15 @@ def check_yard(plan: Plan, yard: Yard) -> Iterator[Violation]:
         excused = bay in plan.yard.no_room and room < block.max_height - 1
         for name in () if excused else (name for pile in rows for name in pile if name in yard.bay_of):
             yield Violation("yard", f"{name} is never picked from block {bay[0]}, bay {bay[1]}")
+
+
+def _check_one_truck(plan: Plan, yard_moves: tuple[YardMove, ...]) -> Iterator[Violation]:
+    """One truck fetches both boxes of a twin, so it is given the one and then the other."""
+    picks = {move.container: move for move in yard_moves if not move.target}
+    for move in plan.moves:
+        first, second = picks.get(move.container or ""), picks.get(move.twin or "")
+        if move.kind == "load" and first and second and first.start_s <= second.start_s < first.end_s - SLACK_S:
+            yield Violation("yard", f"{first.container} and {second.container} are picked at once, for one truck")
 
 
 def _move_box(move: YardMove, bays: _Bays, yard: Yard) -> str | None:

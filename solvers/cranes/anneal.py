@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner, kernel, pick
+from solvers.cranes.manners import Manners, price_entries
 from solvers.cranes.problem import Piece, Tables
 from solvers.cranes.schedule import CRANE, END, START, STEPS, TASK, make_entries, time_entries, to_pieces
 
@@ -24,18 +25,28 @@ class Heat(NamedTuple):
 class Annealer:
     """One chain, cooled in slices so that the clock can be read between them."""
 
-    def __init__(self, tables: Tables, pieces: Sequence[Piece]) -> None:
+    def __init__(self, tables: Tables, manners: Manners, pieces: Sequence[Piece]) -> None:
         rows = [piece.row for piece in pieces]
         self._tables = tables
+        self._manners = manners
         self._entries = make_entries(rows, SPARE_ENTRIES if (tables.steps > 1).any() else 0)
         self._best, self._best_times = self._entries.copy(), np.zeros((2, self._entries.shape[1]))
         self._counts = np.array([len(rows), len(rows)])
-        self.score = np.inf  # the best schedule's makespan, with the cost of its visits
+        self.score = np.inf  # the best schedule's makespan, with the price of its visits and its manners
 
     def run(self, heat: Heat, trials: int, seed: int) -> None:
         heat = Heat(*map(float, heat))
         self.score = _anneal(
-            self._tables, self._entries, self._best, self._best_times, self._counts, self.score, heat, trials, seed
+            self._tables,
+            self._manners,
+            self._entries,
+            self._best,
+            self._best_times,
+            self._counts,
+            self.score,
+            heat,
+            trials,
+            seed,
         )
 
     def forget_best(self) -> None:
@@ -49,6 +60,7 @@ class Annealer:
 @kernel
 def _anneal(
     tables: Tables,
+    manners: Manners,
     entries: np.ndarray,
     best: np.ndarray,
     best_times: np.ndarray,
@@ -76,6 +88,8 @@ def _anneal(
         if makespan == np.inf:
             continue
         extras = heat.visit_cost * _visits(tables, trial, times, trial_count, by_crane)
+        if len(manners.lifts):
+            extras += price_entries(tables, manners, trial, times, trial_count)
         crowd = 0.0
         for crane in range(by_crane.shape[1]):
             crowd += np.exp((by_crane[1, crane] - makespan) / heat.softness)

@@ -1,12 +1,13 @@
 """`best`: find a good sweep, then anneal any order of work from there."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.cranes.anneal import Annealer, Heat
 from solvers.cranes.bounds import in_whole_units, split_bound, whole_bound
+from solvers.cranes.manners import manners_of, manners_price
 from solvers.cranes.one_way import OneWay, sweeps_one_way
 from solvers.cranes.problem import Piece, SplitProblem, makespan
 from solvers.cranes.sweep import sweeps
@@ -33,6 +34,7 @@ MOST_TRIALS_PER_ROUND = 8000
 PAIRS_PER_ROUND = 12_000_000
 ONE_WAY_TRIALS_PER_ROUND = 20_000
 SHAKING_TRIALS, COOLING_TRIALS = 20, 500
+TOUCH_UP_TRIALS = 6000
 MANY_TASKS = 45  # the fewer there are, the likelier that a crane gains by turning round
 
 
@@ -51,17 +53,29 @@ def split_whole_tasks(problem: SplitProblem, search: Search) -> list[Piece]:
 
 
 def variants(
-    problem: SplitProblem, current: Callable[[], list[Piece]], search: Search, stage: str, share: float
+    problem: SplitProblem, current: Callable[[], list[Piece]], rounds: Iterable[int], random: np.random.Generator
 ) -> Iterator[list[Piece]]:
     """Other good splits of a call: a sweep each way, and then the current one shaken and cooled again."""
-    step = _mean_step(problem)
+    step, manners = _mean_step(problem), manners_of(problem)
     yield from sweeps(problem, split_bound(problem))
-    for _ in search.rounds(stage, share):
-        chain, hot = Annealer(problem.tables, current()), step * 10 ** search.random.uniform(0, 2)
-        chain.run(Heat(hot, hot, 2 * step, 0), SHAKING_TRIALS, search.draw_seed())
+    for _ in rounds:
+        chain, hot = Annealer(problem.tables, manners, current()), step * 10 ** random.uniform(0, 2)
+        chain.run(Heat(hot, hot, 2 * step, 0), SHAKING_TRIALS, int(random.integers(2**31)))
         chain.forget_best()
-        chain.run(Heat(step / 2, step * SHARED.cold, 2 * step, problem.travel / 4), COOLING_TRIALS, search.draw_seed())
+        chain.run(
+            Heat(step / 2, step * SHARED.cold, 2 * step, problem.travel / 4),
+            COOLING_TRIALS,
+            int(random.integers(2**31)),
+        )
         yield chain.pieces
+
+
+def touched_up(problem: SplitProblem, pieces: list[Piece], seed: int) -> list[Piece]:
+    """A split of a call after a short, cool search nearby: for when its sections' times have changed a little."""
+    step = _mean_step(problem)
+    chain = Annealer(problem.tables, manners_of(problem), pieces)
+    chain.run(Heat(step / 4, step * SHARED.cold, 2 * step, problem.travel / 4), TOUCH_UP_TRIALS, seed)
+    return chain.pieces
 
 
 def _mean_step(problem: SplitProblem) -> float:
@@ -106,13 +120,13 @@ def _anneal(
     search: Search,
 ) -> list[Piece]:
     """Each run starts afresh, from one of `starts` or from the best so far."""
-    step = _mean_step(problem)
+    step, manners = _mean_step(problem), manners_of(problem)
     trials = min(MOST_TRIALS_PER_ROUND, 1 + PAIRS_PER_ROUND // len(problem.tasks) ** 2)
 
     def heat(start: float, end: float) -> Heat:
         return Heat(start * step, end * step, softness * step, visit_cost)
 
-    chain = Annealer(problem.tables, starts[0])
+    chain = Annealer(problem.tables, manners, starts[0])
     chain.run(heat(cooling.cold, cooling.cold), 0, 0)
     best, best_score = chain.pieces, chain.score
     search.record(makespan(best))
@@ -121,9 +135,10 @@ def _anneal(
     for _ in search.rounds("Splitting the work over the cranes"):
         if len(temperatures) < 2:
             # A plan that meets its bound may still have crane moves to spare.
-            if idle >= cooling.patience or ((runs or not visit_cost) and makespan(best) <= bound + 1e-6):
+            is_best = makespan(best) + manners_price(problem.tables, manners, best) <= bound + 1e-6
+            if idle >= cooling.patience or ((runs or not visit_cost) and is_best):
                 break
-            chain = Annealer(problem.tables, [best, *starts][runs % 3])
+            chain = Annealer(problem.tables, manners, [best, *starts][runs % 3])
             temperatures = cooling.temperatures(runs // 3)
             runs, idle = runs + 1, idle + 1
         chain.run(heat(temperatures.pop(0), temperatures[0]), trials, search.draw_seed())

@@ -5,12 +5,12 @@ Cranes and tasks count from 0 here. Times are in the problem's own unit.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Gantry(NamedTuple):
     first: int | None = None
     last: int | None = None
     off: tuple[tuple[float, float], ...] = ()  # from and to, in order
+    lifts_made: int = 0  # in mid-call: at `start`, since it came there
 
 
 class Task(NamedTuple):
@@ -32,6 +33,9 @@ class Task(NamedTuple):
     times: np.ndarray  # [crane, step]. Steps run in order, and a crane may leave after any of them.
     only: frozenset[int] = frozenset()  # the cranes that may work it; empty: all
     urgent: bool = False  # it waits for no other work, as far as its links allow
+    # Before each step, and after the last. Given only where the split is to mind its manners.
+    lifts: Any = None
+    covers_off: Any = None
 
 
 class Link(NamedTuple):
@@ -72,8 +76,13 @@ class Tables(NamedTuple):
     earliest: np.ndarray  # [crane, task]: the first moment the crane can be there; infinite out of reach
     off: np.ndarray  # [crane, window, (from, to)], filled up with infinity
     urgent_steps: np.ndarray  # by task
+    boom: np.ndarray  # by task: what raising the boom adds to travelling there from the bow
     spacing: int  # positions between neighbouring cranes
     travel: float
+
+
+def no_boom(position: int) -> float:
+    return 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +92,7 @@ class SplitProblem:
     travel: float
     safety_bays: int
     links: Sequence[Link] = ()
+    boom_to: Callable[[int], float] = no_boom  # what raising the boom adds to travelling from the bow to a position
 
     def __post_init__(self) -> None:
         if not self.cranes:
@@ -142,9 +152,14 @@ class SplitProblem:
             first_link=np.searchsorted(ends[:, 2], np.arange(count + 1)),
             feeds=feeds,
             earliest=np.array([self._earliest(crane, position) for crane in range(cranes)]),
+            boom=self._boom,
             spacing=self.safety_bays + 1,
             travel=float(self.travel),
         )
+
+    @cached_property
+    def _boom(self) -> np.ndarray:
+        return np.array([self.boom_to(task.position) for task in self.tasks], float)
 
     def _earliest(self, crane: int, positions: np.ndarray) -> np.ndarray:
         """A crane that is not ready, or is at the end of its reach, also holds up those that would push it."""
@@ -159,7 +174,8 @@ class SplitProblem:
             if other.start is not None:
                 steps = pushed_to - other.start
                 steps = np.abs(steps) if index == crane else steps * np.sign(index - crane)
-                earliest = np.maximum(earliest, np.where(steps > 0, other.ready + steps * self.travel, 0))
+                booming = np.abs(self._boom - self.boom_to(other.start)) if index == crane else 0
+                earliest = np.maximum(earliest, np.where(steps > 0, other.ready + steps * self.travel + booming, 0))
         return earliest
 
     def indivisible(self) -> SplitProblem:
@@ -177,7 +193,7 @@ class SplitProblem:
             lead = self.tasks[link.after].times[:, self.segments[after][1] : link.after_step].sum(axis=1).min()
             lags[before, after] = max(lags.get((before, after), -np.inf), float(link.lag - rest - lead))
         links = [Link(before, 0, after, 0, lag) for (before, after), lag in lags.items()]
-        return SplitProblem(tasks, self.cranes, self.travel, self.safety_bays, links)
+        return SplitProblem(tasks, self.cranes, self.travel, self.safety_bays, links, self.boom_to)
 
     def from_indivisible(self, pieces: Sequence[Piece]) -> list[Piece]:
         segments = [self.segments[piece.task] for piece in pieces]

@@ -1,8 +1,10 @@
 """From an order of work to times, with no crane too close to another."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from solvers.compiled import inner
+from solvers.compiled import inlined, inner
 from solvers.cranes.problem import Piece, Tables
 
 # Columns of a list of entries. An entry gives a crane the next so many steps of a task.
@@ -16,26 +18,35 @@ def make_entries(rows: list[tuple[int, int, int]], spare: int = 0) -> np.ndarray
     return entries
 
 
+def entries_of(pieces: Sequence[Piece]) -> tuple[np.ndarray, np.ndarray]:
+    """The entries of timed pieces, and their times."""
+    entries = make_entries([piece.row for piece in pieces])
+    entries[FIRST_STEP] = [piece.first_step for piece in pieces]
+    return entries, np.array([[piece.start for piece in pieces], [piece.end for piece in pieces]], float)
+
+
 def to_pieces(entries: np.ndarray, times: np.ndarray, count: int) -> list[Piece]:
     rows = zip(entries[:4, :count].T.tolist(), times[:, :count].T.tolist(), strict=True)
     return [Piece(task, crane, first, first + steps, start, end) for (task, crane, steps, first), (start, end) in rows]
 
 
-@inner
+@inlined
 def lane_of(tables: Tables, task: int, crane: int) -> int:
     """Where crane 0 would stand if all cranes closed up on this one. Lanes must not fall from bow to stern."""
     return tables.position[task] - tables.spacing * crane
 
 
-@inner
+@inlined
 def clear_at(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int, task: int, crane: int) -> float:
     """When a crane can be at a task, with the first `count` entries done first wherever they are in its way."""
     lane, start = lane_of(tables, task, crane), tables.earliest[crane, task]
     for other in range(count):
         ahead = lane - entries[LANE, other]
         other_crane = entries[CRANE, other]
-        gap = abs(ahead) if other_crane == crane else ahead if other_crane > crane else -ahead
-        if gap > 0 or other_crane == crane:
+        if other_crane == crane:
+            booming = abs(tables.boom[task] - tables.boom[entries[TASK, other]])
+            start = max(start, times[END, other] + abs(ahead) * tables.travel + booming)
+        elif (gap := ahead if other_crane > crane else -ahead) > 0:
             start = max(start, times[END, other] + gap * tables.travel)
     return start
 

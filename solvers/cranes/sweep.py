@@ -33,10 +33,13 @@ def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
         options = options or [
             [(task, int(tables.earliest[:, task].argmin()), int(tables.steps[task])) for task in tasks]
         ]
-        found.append(
-            min((schedule(tables, _defer_waits(tables, _urgent_first(tables, rows))) for rows in options), key=makespan)
-        )
+        found.append(min((timed_in_order(tables, rows) for rows in options), key=makespan))
     return sorted(found, key=makespan)
+
+
+def timed_in_order(tables: Tables, rows: list[Row]) -> list[Piece]:
+    """Times for rows in this order, but for urgent work, which goes first, and work that must wait for other work."""
+    return schedule(tables, _defer_waits(tables, _urgent_first(tables, rows)))
 
 
 def _longest(tables: Tables) -> float:

@@ -1,112 +1,169 @@
 """Between sequences and the crane split: sections become tasks, and pieces become moves."""
 
-from collections.abc import Collection, Sequence
-from typing import Generic, Protocol, TypeVar
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.cranes.problem import Gantry, Link, Piece, SplitProblem, Task
+from solvers.cranes.sweep import timed_in_order
 from solvers.plan import Move
-from solvers.sequencing.sequence import Step
-from solvers.sequencing.tables import DISCHARGE, LOAD
-from solvers.sequencing.timing import Pace, pace_of
+from solvers.sequencing.sequence import Evaluation, LiftSequence, evaluate
+from solvers.sequencing.tables import COVER_OFF, DISCHARGE, LOAD, NONE
+from solvers.sequencing.timing import pace_of
 from solvers.settings import Settings
+from solvers.ship.vessel import Vessel
 
 
-class SectionSequence(Protocol):
-    position: int
-    cycle_starts: np.ndarray
+class Quayside(NamedTuple):
+    """What a crane split must mind besides the sequences."""
 
-    def seconds(self, pace: Pace) -> np.ndarray: ...
+    vessel: Vessel
+    settings: Settings
+    gantries: Sequence[Gantry] | None = None  # in mid-call; otherwise the cranes are as the settings have them
+    pins: Collection[tuple[int, int]] = ()  # position and crane
+    first: Collection[int] = ()  # positions
 
-    def crossings(self, kind: int) -> dict[str, int]: ...
+    def cranes(self) -> list[Gantry]:
+        """With their outages. One that has begun when the crane is ready just makes it ready later."""
+        gantries = []
+        usual = [Gantry(c.ready_s, c.start_position, c.first_position, c.last_position) for c in self.settings.cranes]
+        for number, gantry in enumerate(self.gantries or usual, 1):
+            for outage in (outage for outage in self.settings.outages if outage.crane == number):
+                if outage.from_s <= gantry.ready:
+                    gantry = gantry._replace(ready=max(gantry.ready, outage.to_s))
+                else:
+                    gantry = gantry._replace(off=(*gantry.off, (outage.from_s, outage.to_s)))
+            gantries.append(gantry)
+        return gantries
 
-    def steps(self) -> list[Step]: ...
-
-
-S = TypeVar("S", bound=SectionSequence)
-
-
-def gantries_of(settings: Settings, given: Sequence[Gantry] | None = None) -> list[Gantry]:
-    """With their outages. One that has begun when the crane is ready just makes it ready later."""
-    gantries = []
-    usual = [Gantry(c.ready_s, c.start_position, c.first_position, c.last_position) for c in settings.cranes]
-    for number, gantry in enumerate(given or usual, 1):
-        for outage in (outage for outage in settings.outages if outage.crane == number):
-            if outage.from_s <= gantry.ready:
-                gantry = gantry._replace(ready=max(gantry.ready, outage.to_s))
-            else:
-                gantry = gantry._replace(off=(*gantry.off, (outage.from_s, outage.to_s)))
-        gantries.append(gantry)
-    return gantries
+    def boom_s_to(self, position: int) -> float:
+        return self.settings.boom_s * self.vessel.deckhouses_before(position) if self.settings.boom_s else 0
 
 
-class Sequenced(Generic[S]):
+class Share(NamedTuple):
+    """A piece of work by its number of moves, which holds for any sequence of its section."""
+
+    task: int
+    crane: int  # from 0
+    moves: int
+
+
+class _Timed:
+    """One sequence, evaluated for each crane."""
+
+    def __init__(self, sequence: LiftSequence, quayside: Quayside) -> None:
+        paces = [pace_of(quayside.settings, crane) for crane in quayside.settings.cranes]
+        by_pace = {pace: evaluate(sequence, pace) for pace in set(paces)}
+        self.sequence = sequence
+        self.by_crane: list[Evaluation] = [by_pace[pace] for pace in paces]
+        self.seconds = np.array([evaluation.seconds_by_lift for evaluation in self.by_crane])  # [crane, lift]
+        self.landed = sequence.crossings(DISCHARGE)
+        self.awaited = sequence.crossings(LOAD)
+        lifts, cycles = sequence.lifts, sequence.cycle_starts
+        self.moves_before = np.append(0, np.cumsum(1 + (lifts["twin"] != NONE)))[cycles]  # each cycle
+        self.task = Task(
+            sequence.position,
+            np.add.reduceat(self.seconds, cycles[:-1], axis=1),
+            only=frozenset(crane - 1 for position, crane in quayside.pins if position == sequence.position),
+            urgent=sequence.position in quayside.first,
+        )
+        if quayside.settings.has_quay_rules:
+            boxes_lifted = np.append(0, np.cumsum(lifts["kind"] < COVER_OFF))
+            self.task = self.task._replace(lifts=boxes_lifted[cycles], covers_off=sequence.covers_off()[cycles])
+
+
+class Sequenced:
     """A sequence for every section with work. Each is a task of `problem`, whose steps are its cycles."""
 
     def __init__(
-        self,
-        sequences: Sequence[S],
-        settings: Settings,
-        gantries: Sequence[Gantry] | None = None,
-        pins: Collection[tuple[int, int]] = (),
-        first: Collection[int] = (),
+        self, sequences: Sequence[LiftSequence], quayside: Quayside, known: Mapping[LiftSequence, _Timed] | None = None
     ) -> None:
         self.sequences = sequences
-        paces = [pace_of(settings, crane) for crane in settings.cranes]
-        self._seconds = []
-        for sequence in sequences:
-            by_pace = {pace: sequence.seconds(pace) for pace in set(paces)}
-            self._seconds.append(np.array([by_pace[pace] for pace in paces]))
-        tasks = [
-            Task(
-                sequence.position,
-                np.add.reduceat(seconds, sequence.cycle_starts[:-1], axis=1),
-                only=frozenset(crane - 1 for position, crane in pins if position == sequence.position),
-                urgent=sequence.position in first,
-            )
-            for sequence, seconds in zip(sequences, self._seconds, strict=True)
-        ]
-        cranes = gantries_of(settings, gantries)
-        self.problem = SplitProblem(tasks, cranes, settings.travel_s, settings.safety_bays, self._links(settings))
+        self.quayside = quayside
+        self._timed = [(known or {}).get(sequence) or _Timed(sequence, quayside) for sequence in sequences]
+        settings, tasks = quayside.settings, [timed.task for timed in self._timed]
+        self.problem = SplitProblem(
+            tasks, quayside.cranes(), settings.travel_s, settings.safety_bays, self._links(), quayside.boom_s_to
+        )
 
-    def _links(self, settings: Settings) -> list[Link]:
-        landed = {
-            name: (task, cycle)
-            for task, sequence in enumerate(self.sequences)
-            for name, cycle in sequence.crossings(DISCHARGE).items()
-        }
+    def with_sequences(self, sequences: Sequence[LiftSequence]) -> Sequenced:
+        """Other sequences for the same sections."""
+        return Sequenced(sequences, self.quayside, {timed.sequence: timed for timed in self._timed})
+
+    def _links(self) -> list[Link]:
+        landed = {name: (task, cycle) for task, timed in enumerate(self._timed) for name, cycle in timed.landed.items()}
         links = []
-        for task, sequence in enumerate(self.sequences):
+        for task, timed in enumerate(self._timed):
             awaited: dict[int, int] = {}
-            for name, cycle in sequence.crossings(LOAD).items():
+            for name, cycle in timed.awaited.items():
                 source, source_cycle = landed[name]
                 if source_cycle > awaited.get(source, -1):  # else an earlier load has waited long enough for both
                     awaited[source] = source_cycle
-                    links.append(Link(source, source_cycle, task, cycle, settings.transfer_s))
+                    links.append(Link(source, source_cycle, task, cycle, self.quayside.settings.transfer_s))
         return links
 
-    def starts_s(self, pieces: Sequence[Piece]) -> list[np.ndarray]:
-        """For each section, when each of its steps starts."""
-        starts_s = [np.zeros(seconds.shape[1]) for seconds in self._seconds]
+    def shares_of(self, pieces: Sequence[Piece]) -> list[Share]:
+        moves_before = [timed.moves_before for timed in self._timed]
+        return [
+            Share(
+                each.task,
+                each.crane,
+                int(moves_before[each.task][each.end_step] - moves_before[each.task][each.first_step]),
+            )
+            for each in pieces
+        ]
+
+    def cycles_for(self, shares: Sequence[Share]) -> list[int]:
+        """The cycles that each share comes to in these sequences. Those of a task divide it in their proportions."""
+        totals = np.bincount([share.task for share in shares], [share.moves for share in shares])
+        moves, reached, cycles = np.zeros(len(totals)), np.zeros(len(totals), int), []
+        for task, _, count in shares:
+            moves[task] += count
+            moves_before = self._timed[task].moves_before
+            end = int(np.searchsorted(moves_before, moves[task] / totals[task] * moves_before[-1] - 1e-6))
+            cycles.append(end - int(reached[task]))
+            reached[task] = end
+        return cycles
+
+    def in_order_of(self, shares: Sequence[Share]) -> list[Piece]:
+        """The same cranes in the same order, as far as restows between sections allow."""
+        counts = self.cycles_for(shares)
+        rows = [(share.task, share.crane, cycles) for share, cycles in zip(shares, counts, strict=True) if cycles]
+        return timed_in_order(self.problem.tables, rows)
+
+    def lift_times_s(self, pieces: Sequence[Piece]) -> list[np.ndarray]:
+        """For each section, [(start, end), lift]. A crane's stop in mid-piece is allowed for only roughly."""
+        times_s = [np.zeros((2, len(sequence.lifts))) for sequence in self.sequences]
         for piece in pieces:
-            first, end, clock_s = self._clock_s(piece)
-            starts_s[piece.task][first:end] = clock_s[:-1]
-        return starts_s
+            first, end = self.sequences[piece.task].cycle_starts[[piece.first_step, piece.end_step]]
+            seconds = self._timed[piece.task].seconds[piece.crane, first:end]
+            ends_s = piece.start + np.cumsum(seconds)
+            for off_s, on_s in self.problem.cranes[piece.crane].off:
+                if piece.start < off_s < piece.end:
+                    ends_s[ends_s > off_s] += on_s - off_s
+            times_s[piece.task][:, first:end] = ends_s - seconds, ends_s
+        return times_s
 
     def moves(self, pieces: Sequence[Piece]) -> tuple[Move, ...]:
-        steps = [sequence.steps() for sequence in self.sequences]
+        """The timetable. Outages in mid-piece and the yard are fitted in afterwards."""
+        made = {timed.by_crane[piece.crane].made for piece in pieces for timed in [self._timed[piece.task]]}
+        steps_of = {sequence: sequence.steps() for sequence in made}
         moves = []
         for piece in pieces:
-            first, end, clock_s = self._clock_s(piece)
-            times_s = [int(time) if time.is_integer() else time for time in clock_s.round(1).tolist()]
-            moves += [
-                Move(piece.crane + 1, start_s, end_s, *step)
-                for step, start_s, end_s in zip(steps[piece.task][first:end], times_s, times_s[1:], strict=False)
-            ]
+            evaluation = self._timed[piece.task].by_crane[piece.crane]
+            lifts = self.sequences[piece.task].cycle_starts[[piece.first_step, piece.end_step]]
+            first, end = evaluation.first_made[lifts]
+            clock_s = (piece.start + np.append(0, np.cumsum(evaluation.seconds[first:end]))).round(1)
+            times_s = [int(time) if time.is_integer() else time for time in clock_s.tolist()]
+            for steps, (start_s, end_s) in zip(steps_of[evaluation.made][first:end], pairwise(times_s), strict=True):
+                moves += [Move(piece.crane + 1, start_s, end_s, *step) for step in steps]
         return tuple(sorted(moves, key=lambda move: (move.start_s, move.crane)))
 
-    def _clock_s(self, piece: Piece) -> tuple[int, int, np.ndarray]:
-        """A piece's first and end step, and the times between which they run."""
-        first, end = self.sequences[piece.task].cycle_starts[[piece.first_step, piece.end_step]]
-        return first, end, piece.start + np.append(0, np.cumsum(self._seconds[piece.task][piece.crane, first:end]))
+
+class Solution(NamedTuple):
+    sequenced: Sequenced
+    pieces: list[Piece]

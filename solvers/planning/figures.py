@@ -1,11 +1,15 @@
 """What a plan amounts to: each crane's visits and time, and the headline figures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from solvers.check.cranes import dual_cycles
-from solvers.plan import SLACK_S, Move, Plan
+from solvers.plan import SLACK_S, Move, Plan, by_lift
+from solvers.planning.retime import travelling_s
+from solvers.ship.vessel import Vessel
+
+_Lift = tuple[Move, ...]
 
 
 @dataclass
@@ -30,14 +34,24 @@ class Visit:
     def kinds(self) -> Counter[str]:
         return Counter(move.kind for move in self.moves)
 
+    @property
+    def twin_lifts(self) -> int:
+        return sum(move.twin is not None for move in self.moves) // 2
+
 
 @dataclass(frozen=True)
 class CraneTime:
     crane: int
-    container_moves: int
+    container_moves: int  # boxes
     working_s: float
     travelling_s: float
     waiting_s: float  # from when the crane is ready until its last move
+    twin_lifts: int = 0
+    cover_moves: int = 0
+
+    @property
+    def lifts(self) -> int:
+        return self.container_moves - self.twin_lifts
 
     @property
     def on_ship_s(self) -> float:
@@ -53,7 +67,7 @@ class Figures:
     makespan_s: float
     lower_bound_s: float
     search_s: float
-    container_moves: int
+    container_moves: int  # boxes discharged, loaded and shifted
     cover_moves: int
     dual_cycles: int
     dual_cycle_share: float  # of the discharges and loads, those that are half of a dual cycle
@@ -65,6 +79,19 @@ class Figures:
     # The heaviest neighbouring sections, which only one crane can work at a time.
     crowded_bays: list[str]
     crowded_s: float
+    twin_lifts: int = 0
+    twin_saved_s: float = 0  # crane time: for each twin, a second lift like it, less what twinning adds
+    spreader_changes: int = 0
+    lashing_s: float = 0  # from the last move until the ship is ready to sail
+
+    @property
+    def lifts(self) -> int:
+        """Of boxes; a twin counts once."""
+        return self.container_moves - self.twin_lifts
+
+    @property
+    def sail_s(self) -> float:
+        return round(self.makespan_s + self.lashing_s, 1)
 
     @property
     def gap(self) -> float:
@@ -78,7 +105,7 @@ def visits_of(plan: Plan) -> list[Visit]:
         position, last, crane = move.position(plan.vessel), latest.get(move.crane), plan.settings.cranes[move.crane - 1]
         if last is None or last.position != position or move.start_s > last.end_s + SLACK_S:
             came_from, free_s = (last.position, last.end_s) if last else (crane.start_position, crane.ready_s)
-            travel_s = 0 if came_from is None else abs(position - came_from) * plan.settings.travel_s
+            travel_s = 0 if came_from is None else travelling_s(plan.vessel, plan.settings, came_from, position)
             last = latest[move.crane] = Visit(move.crane, position, travel_s, max(0, move.start_s - free_s - travel_s))
             visits.append(last)
         last.moves.append(move)
@@ -96,17 +123,54 @@ def crane_times(visits: list[Visit], cranes: int) -> list[CraneTime]:
                 working_s=sum(visit.end_s - visit.start_s for visit in own),
                 travelling_s=sum(visit.travel_s for visit in own),
                 waiting_s=sum(visit.wait_s for visit in own),
+                twin_lifts=sum(visit.twin_lifts for visit in own),
+                cover_moves=sum(move.cover is not None for visit in own for move in visit.moves),
             )
         )
     return times
 
 
+def dual_cycles_of(moves: Iterable[Move], vessel: Vessel) -> Iterator[tuple[_Lift, _Lift]]:
+    """Each load with the discharge that follows it at once, by one crane in one section. `moves` are in order."""
+    last: dict[int, _Lift] = {}
+    for lift in by_lift(moves):
+        move, before = lift[0], last.get(lift[0].crane)
+        last[move.crane] = lift
+        if before and (before[0].kind, move.kind) == ("load", "discharge"):
+            at_once = move.start_s <= before[0].end_s + SLACK_S
+            if at_once and before[0].position(vessel) == move.position(vessel):
+                yield before, lift
+
+
 def dual_cycle_moves(plan: Plan) -> set[Move]:
-    return {move for pair in dual_cycles([(move, move.position(plan.vessel)) for move in plan.moves]) for move in pair}
+    return {move for cycle in dual_cycles_of(plan.moves, plan.vessel) for lift in cycle for move in lift}
+
+
+def spreader_changes(plan: Plan) -> dict[Move, int]:
+    """By the first move of each lift that has any: how often the spreader changes for it."""
+    changes = {}
+    last: dict[int, tuple[int, list[frozenset[int]]]] = {}
+    for lift in by_lift(plan.moves):
+        position = lift[0].position(plan.vessel)
+        picks = frozenset(move.source.bay for move in lift if move.source)
+        drops = frozenset(move.target.bay for move in lift if move.target)
+        stances = [bays for bays in (picks, drops) if bays]
+        there, before = last.get(lift[0].crane, (None, []))
+        way = [*(before[-1:] if there == position else []), *stances]
+        if count := sum(one != other for one, other in pairwise(way)):
+            changes[lift[0]] = count
+        last[lift[0].crane] = position, stances
+    return changes
 
 
 def figures_of(plan: Plan, restows: Collection[str]) -> Figures:
-    visits, kinds, paired = visits_of(plan), Counter(move.kind for move in plan.moves), len(dual_cycle_moves(plan))
+    settings, visits = plan.settings, visits_of(plan)
+    kinds = Counter(move.kind for move in plan.moves)
+    cycles = list(dual_cycles_of(plan.moves, plan.vessel))
+    in_dual_cycles = sum(len(load) + len(discharge) for load, discharge in cycles)
+    changes = spreader_changes(plan)
+    twins = [lift[0] for lift in by_lift(plan.moves) if len(lift) == 2]
+    twins_s = sum(move.end_s - move.start_s - changes.get(move, 0) * (settings.change_s or 0) for move in twins)
     quay_moves = kinds["discharge"] + kinds["load"]
     container_moves = quay_moves + kinds["shift"]
     restow_moves = [move for move in plan.moves if move.container in restows]
@@ -119,15 +183,19 @@ def figures_of(plan: Plan, restows: Collection[str]) -> Figures:
         search_s=plan.search_s,
         container_moves=container_moves,
         cover_moves=len(plan.moves) - container_moves,
-        dual_cycles=paired // 2,
-        dual_cycle_share=paired / quay_moves if quay_moves else 0,
+        dual_cycles=len(cycles),
+        dual_cycle_share=in_dual_cycles / quay_moves if quay_moves else 0,
         crane_moves_per_hour=_per_hour(container_moves, crane_s),
         berth_moves_per_hour=_per_hour(container_moves, plan.makespan_s),
         restows_on_board=len({move.container for move in restow_moves}) - over_quay,
         restows_over_quay=over_quay,
-        extra_handling_s=round(sum(move.end_s - move.start_s for move in restow_moves), 1),
+        extra_handling_s=round(sum((move.end_s - move.start_s) / (2 if move.twin else 1) for move in restow_moves), 1),
         crowded_bays=[plan.vessel.section_at[position].label for position in crowded],
         crowded_s=round(crowded_s, 1),
+        twin_lifts=len(twins),
+        twin_saved_s=round(twins_s - 2 * len(twins) * settings.twin_extra_s, 1),
+        spreader_changes=sum(changes.values()),
+        lashing_s=round(plan.sail_s - plan.makespan_s, 1),
     )
 
 

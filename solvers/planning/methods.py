@@ -1,7 +1,7 @@
 """The methods for a whole call."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,55 +11,89 @@ from solvers.cranes.bounds import split_bound
 from solvers.cranes.problem import Piece, makespan
 from solvers.cranes.published import Tuning, split_as_published
 from solvers.cranes.sweep import sweeps
-from solvers.planning.assemble import Sequenced
+from solvers.planning.assemble import Quayside, Sequenced, Solution
 from solvers.planning.qcdc import evolve_sections
 from solvers.planning.reorder import Reordering
+from solvers.planning.righting import HeelLimit, Righting
 from solvers.planning.yard_work import YardWork, work_yard
 from solvers.search import Search
 from solvers.sequencing.best import BestSequence
 from solvers.sequencing.bounds import section_bounds_s
+from solvers.sequencing.candidate import Candidate, ranked
 from solvers.sequencing.grasp import grasp_once
 from solvers.sequencing.section import SectionWork
-from solvers.sequencing.sequence import Candidate, Settled, ranked
-from solvers.sequencing.timing import Pace, pace_of
-from solvers.settings import Crane, Settings
-from solvers.ship.vessel import Vessel
+from solvers.sequencing.sequence import LiftSequence
+from solvers.sequencing.timing import Pace, mean_pace
+from solvers.settings import Settings
 from solvers.yard.genetic import Breeding
 from solvers.yard_list import Yard
 from solvers.yard_plan import YardPlan
 
-Solution = tuple[Sequenced[Settled], list[Piece]]
 # Shares of the time that is left.
-SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # fixed timing leaves little to improve
+SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # under the basic rules, fixed timing leaves little to improve
+SEQUENCING_SHARE_BY_TIER = 0.8
+SHARE_BEFORE_RIGHTING = 0.65
 SHARE_WITHOUT_YARD = {"best": 0.5, "qcdc-dr-ga": 0.4}
+SHARE_WITHOUT_YARD_BY_TIER = {"best": 0.7, "qcdc-dr-ga": 0.45}
 ROUNDS_PER_SAMPLE = 3
+LEAST_EFFORT, URGENT_EFFORT = 0.2, 4
+CROWDED = 0.96  # of the heaviest stretch of neighbouring sections
 MOST_PRICE = 1.01  # of fewer rehandles, in makespan
 
 
 @dataclass(frozen=True)
 class Task:
+    """One call, or what is left of it, for a method to plan."""
+
     works: Sequence[SectionWork]
-    vessel: Vessel
-    settings: Settings
+    quayside: Quayside
     search: Search
-    tuning: Tuning
+    tuning: Tuning = field(default_factory=Tuning)
+    heel: HeelLimit | None = None
+    given: dict[int, LiftSequence] = field(default_factory=dict)  # by position: sequences that no method is to make
 
     @cached_property
     def pace(self) -> Pace:
-        """Sequences are chosen before their cranes are, so for a crane of average speeds."""
-        speeds = np.mean([crane.speeds for crane in self.settings.cranes], axis=0).round(6)
-        return pace_of(self.settings, Crane("", *speeds.tolist()))
+        return mean_pace(self.quayside.settings)
 
-    def settle(self, sections: Sequence[Candidate]) -> Sequenced[Settled]:
-        return Sequenced([section.settle() for section in sections], self.settings)
+    @cached_property
+    def bounds_s(self) -> list[float]:
+        return section_bounds_s(self.works, self.quayside.settings)
+
+    @property
+    def open_works(self) -> list[SectionWork]:
+        return [work for work in self.works if work.section.position not in self.given]
+
+    def sequenced(self, candidates: Sequence[Candidate]) -> Sequenced:
+        """The candidates' sequences, with those that are given."""
+        sequences = [*self.given.values(), *(candidate.sequence() for candidate in candidates)]
+        return Sequenced(sorted(sequences, key=lambda sequence: sequence.position), self.quayside)
+
+    def upright(self, solution: Solution, candidates: Sequence[Candidate], may_split: bool) -> Solution:
+        """Within the limit on the ship's heel, if there is one. A planner's own sequences stay as they are."""
+        if self.heel is None:
+            return solution
+        searched = {candidate.work: candidate for candidate in candidates}
+
+        def candidate_for(task: int) -> Candidate | None:
+            work = self.works[task]
+            return None if work.overrule else searched.get(work) or BestSequence(work, self.pace)
+
+        return Righting(self.heel, self.pace, candidate_for, may_split).run(solution, self.search)
+
+    @property
+    def share_before_righting(self) -> float:
+        return 1 if self.heel is None else SHARE_BEFORE_RIGHTING
 
     def work_yard(self, solution: Solution, yard: Yard | None, search: Search | None = None) -> YardWork:
-        return work_yard(solution[0].moves(solution[1]), yard, self.vessel, self.settings, search)
+        sequenced, pieces = solution
+        return work_yard(sequenced.moves(pieces), yard, self.quayside.vessel, self.quayside.settings, search)
 
 
 def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPlan | None]:
     """With a yard, the method first plans without regard to it: that plan is the one to compare with."""
-    with task.search.portion(SHARE_WITHOUT_YARD.get(method, 1) if yard else 1):
+    shares = SHARE_WITHOUT_YARD_BY_TIER if task.quayside.settings.has_quay_rules else SHARE_WITHOUT_YARD
+    with task.search.portion(shares.get(method, 1) if yard else 1):
         solution = best(task) if method == "best" else qcdc(task) if method == "qcdc-dr-ga" else published(task, method)
     if yard is None:
         return task.work_yard(solution, None), None
@@ -67,10 +101,10 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
     if method == "qcdc-dr-ga":
         worked = task.work_yard(qcdc(task, yard), yard)
     elif method == "best":
-        reordering = Reordering(*solution, yard)
+        reordering = Reordering(solution, yard, task.heel)
         reordering.vary_split(task.search, 0.45)
         reordering.trade_places(task.pace, task.search, 0.8)
-        worked = task.work_yard(reordering.solution(task.settings), yard, task.search)
+        worked = task.work_yard(reordering.solution(task.search), yard, task.search)
     plain = task.work_yard(solution, yard)
     if method == "best" and worked and worked.makespan_s > MOST_PRICE * plain.makespan_s:
         worked = task.work_yard(solution, yard, task.search)
@@ -80,49 +114,81 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
 
 
 def best(task: Task) -> Solution:
-    search, swept_s = task.search, np.inf
-    sections = [
-        BestSequence(work, task.pace, bound)
-        for work, bound in zip(task.works, section_bounds_s(task.works, task.settings), strict=True)
-    ]
-    for done in search.rounds("Sequencing the sections", SEQUENCING_SHARE[task.settings.timing]):
+    with task.search.portion(task.share_before_righting):
+        sections = best_sequences(task)
+        sequenced = task.sequenced(sections)
+        solution = Solution(sequenced, share_sections(sequenced.problem, task.search))
+    return task.upright(solution, sections, may_split=True)
+
+
+def best_sequences(task: Task) -> list[BestSequence]:
+    """For the sections whose sequence is not given."""
+    search, settings, swept_s = task.search, task.quayside.settings, np.inf
+    if not task.open_works:
+        return []
+    bound_s = dict(zip(task.works, task.bounds_s, strict=True))
+    sections = [BestSequence(work, task.pace, bound_s[work]) for work in task.open_works]
+    share = SEQUENCING_SHARE[settings.timing]
+    if settings.has_quay_rules:
+        share = SEQUENCING_SHARE_BY_TIER
+        _share_effort(sections, settings)
+    for done in search.rounds("Sequencing the sections", share):
         unfinished = [section for section in sections if not section.finished]
         if not unfinished:
             break
         if done % ROUNDS_PER_SAMPLE == 0:  # a quick sweep puts the progress on the fitness curve
-            swept_s = min(swept_s, makespan(_sweep(task.settle(sections))))
+            swept_s = min(swept_s, makespan(_sweep(task.sequenced(sections))))
             search.record(swept_s)
         for section in unfinished:
             if not search.overdue:
-                section.search(search.draw_seed())
-    sequenced = task.settle(sections)
-    return sequenced, share_sections(sequenced.problem, search)
+                section.search(search.draw_seed(), search.fraction)
+    return sections
+
+
+def _share_effort(sections: Sequence[BestSequence], settings: Settings) -> None:
+    """More for larger sections, and most for neighbours that keep one crane busy for longer than the others."""
+    mean_boxes = max(1.0, float(np.mean([section.layout.boxes for section in sections])))
+    cost_at = {section.work.section.position: section.cost_s for section in sections}
+    stretches = [[at for at in range(first, first + settings.safety_bays + 1) if at in cost_at] for first in cost_at]
+    stretches_s = [sum(cost_at[at] for at in stretch) for stretch in stretches]
+    even_s = sum(cost_at.values()) / len(settings.cranes)
+    least_s = max(even_s, CROWDED * max(stretches_s)) if len(settings.cranes) > 1 else np.inf
+    crowded = {at for stretch, time_s in zip(stretches, stretches_s, strict=True) if time_s > least_s for at in stretch}
+    for section in sections:
+        section.effort = max(LEAST_EFFORT, section.layout.boxes / mean_boxes)
+        if section.work.section.position in crowded:
+            section.make_urgent(URGENT_EFFORT)
 
 
 def published(task: Task, method: str) -> Solution:
     """GRASP supplies each section's sequence, and the method named splits them."""
-    search, tuning = task.search, task.tuning
-    sections = [grasp_once(work, task.pace, tuning.grasp_threshold, search.random) for work in task.works]
-    for done in search.rounds("GRASP", 1 if method == "classical" else 0.5):
-        if done + 1 >= tuning.grasp_seeds:
-            break
-        for index, work in enumerate(task.works):
-            rival = grasp_once(work, task.pace, tuning.grasp_threshold, search.random)
-            sections[index] = min(sections[index], rival, key=lambda section: section.cost_s)
-    sequenced = task.settle(sections)
-    return sequenced, split_as_published(sequenced.problem, method.removeprefix("grasp-"), search, tuning)
+    search, tuning, works = task.search, task.tuning, task.open_works
+    with search.portion(task.share_before_righting):
+        sections = [grasp_once(work, task.pace, tuning.grasp_threshold, search.random) for work in works]
+        for done in search.rounds("GRASP", 1 if method == "classical" else 0.5):
+            if done + 1 >= tuning.grasp_seeds:
+                break
+            for index, work in enumerate(works):
+                rival = grasp_once(work, task.pace, tuning.grasp_threshold, search.random)
+                sections[index] = min(sections[index], rival, key=lambda section: section.cost_s)
+        sequenced = task.sequenced(sections)
+        pieces = split_as_published(sequenced.problem, method.removeprefix("grasp-"), search, tuning)
+    return task.upright(Solution(sequenced, pieces), sections, may_split=False)
 
 
 def qcdc(task: Task, yard: Yard | None = None) -> Solution:
     """The paper has one crane, so the split over several is that of `best`."""
-    rough = Sequenced([Settled(w, ranked(w, w.stacks, w.stacks, habit=0)) for w in task.works], task.settings)
-    reached = list(dict.fromkeys(piece.task for piece in sorted(_sweep(rough), key=lambda piece: piece.start)))
-    works = [task.works[index] for index in reached]
-    sequences = evolve_sections(works, yard, task.pace, task.tuning.override(Breeding()), task.search, 0.85)
-    sequenced = Sequenced(sorted(sequences, key=lambda sequence: sequence.position), task.settings)
-    task.search.history.clear()
-    return sequenced, share_sections(sequenced.problem, task.search)
+    search = task.search
+    with search.portion(task.share_before_righting):
+        rough = task.sequenced([Candidate(w, task.pace, [ranked(w, w.stacks, w.stacks, 0)]) for w in task.open_works])
+        reached = dict.fromkeys(piece.task for piece in sorted(_sweep(rough), key=lambda piece: piece.start))
+        works = [task.works[index] for index in reached if task.works[index] in task.open_works]
+        sections = evolve_sections(works, yard, task.pace, task.tuning.override(Breeding()), search, 0.85)
+        sequenced = task.sequenced(sections)
+        search.history.clear()
+        solution = Solution(sequenced, share_sections(sequenced.problem, search))
+    return task.upright(solution, sections, may_split=True)
 
 
-def _sweep(sequenced: Sequenced[Settled]) -> list[Piece]:
+def _sweep(sequenced: Sequenced) -> list[Piece]:
     return sweeps(sequenced.problem, split_bound(sequenced.problem))[0]

@@ -6,20 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.check import check_moves
-from solvers.check.operating import heeling, peak_heel_t_m
-from solvers.check.yard import check_yard
+from solvers.check import check_moves, check_yard
 from solvers.cranes.bounds import split_bound
 from solvers.cranes.problem import SplitProblem, Task
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, UnsoundPlanError, choice
+from solvers.overrule import Overrule
 from solvers.plan import Move, Plan
 from solvers.planning import methods
-from solvers.planning.assemble import gantries_of
+from solvers.planning.assemble import Quayside
+from solvers.planning.heel import bay_heels, ship_heel, ship_heel_limit_t_m
+from solvers.planning.righting import HeelLimit
 from solvers.planning.yard_work import YardWork, work_yard
 from solvers.search import Search
 from solvers.sequencing.bounds import section_bounds_s
-from solvers.sequencing.section import SectionWork, section_works
+from solvers.sequencing.by_hand import overruled
+from solvers.sequencing.section import section_works
+from solvers.sequencing.timing import mean_pace
 from solvers.settings import Settings
 from solvers.ship.call import Call
 from solvers.yard_list import Yard, YardList, make_yard
@@ -35,28 +38,47 @@ def plan_call(
     search: Search | None = None,
     tuning: Tuning | None = None,
     yard_list: YardList | None = None,
+    overrules: Sequence[Overrule] = (),
 ) -> Plan:
+    """`overrules` are a planner's own sequences. They are followed as far as they fit this call."""
     choice(method, "method", METHODS)
     search = search or Search()
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     plan = Plan(call.vessel, settings, (), 0, 0, method, search.seed, port=call.port, warnings=call.warnings)
-    if works := section_works(call, settings):
-        worked, yard_plan = methods.solve(
-            methods.Task(works, call.vessel, settings, search, tuning or Tuning()), method, yard
+    works = section_works(call, settings, overrules=overrules)
+    if not works:
+        plan = replace(
+            plan,
+            yard=YardPlan((), (), 0, 0, 0) if yard else None,
+            warnings=(*call.warnings, "the two plans are the same, so there is nothing to do"),
         )
-    else:
-        worked, yard_plan = (
-            work_yard((), None, call.vessel, settings, None),
-            YardPlan((), (), 0, 0, 0) if yard else None,
-        )
-        plan = replace(plan, warnings=(*call.warnings, "the two plans are the same, so there is nothing to do"))
-    return finish_plan(replace(plan, yard=yard_plan), worked, call, works, search, yard)
+        return finish_plan(plan, work_yard((), None, call.vessel, settings, None), call, search, yard)
+    given = {work.section.position: overruled(work, mean_pace(settings)) for work in works if work.overrule}
+    heel = heel_limit(call, settings)
+    task = methods.Task(works, Quayside(call.vessel, settings), search, tuning or Tuning(), heel, given)
+    worked, yard_plan = methods.solve(task, method, yard)
+    followed = tuple(replace(each, lifts=()) for each in overrules if each.position in given)
+    bounds_s = None if given else {work.section.position: s for work, s in zip(works, task.bounds_s, strict=True)}
+    return finish_plan(replace(plan, yard=yard_plan, overrules=followed), worked, call, search, yard, bounds_s)
+
+
+def heel_limit(call: Call, settings: Settings, done: Sequence[Move] = ()) -> HeelLimit | None:
+    limit_t_m = ship_heel_limit_t_m(call, settings)
+    return None if limit_t_m is None else HeelLimit(limit_t_m, ship_heel(done, call, settings))
 
 
 def finish_plan(
-    plan: Plan, worked: YardWork, call: Call, works: Sequence[SectionWork], search: Search, yard: Yard | None
+    plan: Plan,
+    worked: YardWork,
+    call: Call,
+    search: Search,
+    yard: Yard | None,
+    bounds_s: dict[int, float] | None = None,
 ) -> Plan:
-    """Give a plan its moves, figures and bound, and have the checker replay it."""
+    """Give a plan its moves, figures and bound, and have the checker replay it.
+
+    `bounds_s` are those of the call's sections by position, if they have been worked out.
+    """
     search_s = round(search.spent_s, 3)
     settings = replace(plan.settings, outages=worked.outages, blocks=tuple(yard.blocks.values()) if yard else ())
     no_room = [
@@ -68,32 +90,51 @@ def finish_plan(
         settings=settings,
         moves=worked.moves,
         makespan_s=worked.makespan_s,
-        lower_bound_s=_lower_bound_s(works, settings),
+        lower_bound_s=_lower_bound_s(call, settings, bounds_s),
         search_s=search_s,
         history=tuple(search.history),
         warnings=(*plan.warnings, *(yard.warnings if yard else ()), *no_room),
+        stated_sail_s=None,
     )
     if settings.heel_limit_t_m is not None:
-        _require_upright(call, settings, plan.moves, settings.heel_limit_t_m)
+        _require_upright_bays(call, settings, plan.moves, settings.heel_limit_t_m)
+    plan = _admit_heel(plan, call)
     broken = check_moves(plan, call.arrival, call.departure, call.vessel)
     if broken := [*broken, *(check_yard(plan, yard) if yard else ())]:
         raise UnsoundPlanError(f"the plan failed its own check, and was discarded: {broken[0]}")
     return plan
 
 
-def _lower_bound_s(works: Sequence[SectionWork], settings: Settings) -> float:
-    least_s = zip(works, section_bounds_s(works, settings), strict=True)
-    tasks = [Task(work.section.position, np.full((len(settings.cranes), 1), time_s)) for work, time_s in least_s]
-    bound = split_bound(SplitProblem(tasks, gantries_of(settings), settings.travel_s, settings.safety_bays))
-    return math.floor(bound * 10 + 1e-6) / 10
+def _lower_bound_s(call: Call, settings: Settings, bounds_s: dict[int, float] | None) -> float:
+    if bounds_s is None:
+        works = section_works(call, settings)
+        bounds_s = dict(zip((work.section.position for work in works), section_bounds_s(works, settings), strict=True))
+    tasks = [Task(position, np.full((len(settings.cranes), 1), time_s)) for position, time_s in bounds_s.items()]
+    cranes = Quayside(call.vessel, settings).cranes()
+    return (
+        math.floor(split_bound(SplitProblem(tasks, cranes, settings.travel_s, settings.safety_bays)) * 10 + 1e-6) / 10
+    )
 
 
-def _require_upright(call: Call, settings: Settings, moves: Sequence[Move], limit_t_m: float) -> None:
-    timeline = [(move, move.position(call.vessel)) for move in moves]
-    curves = heeling(timeline, call.arrival, call.departure, call.vessel, settings)
-    peaks = {call.vessel.section_at[at].label: peak_heel_t_m(curve) for at, curve in sorted(curves.items())}
+def _require_upright_bays(call: Call, settings: Settings, moves: Sequence[Move], limit_t_m: float) -> None:
+    peaks = {
+        call.vessel.section_at[at].label: curve.worst()[0] for at, curve in bay_heels(moves, call, settings).items()
+    }
     if over := [f"bay {bay} ({math.ceil(peak):,} t·m)" for bay, peak in peaks.items() if peak > limit_t_m + 0.001]:
         raise InputError(
             f"the best order of work found for {', '.join(over)} passes the heeling limit of {limit_t_m:,.10g} t·m; "
             "raise the limit, or search for longer"
         )
+
+
+def _admit_heel(plan: Plan, call: Call) -> Plan:
+    """A plan that passes the limit on the ship's heel stands, with a warning."""
+    limit_t_m = ship_heel_limit_t_m(call, plan.settings)
+    stray_t_m, at_s = (0, 0) if limit_t_m is None else ship_heel(plan.moves, call, plan.settings).worst()
+    if limit_t_m is None or stray_t_m <= limit_t_m:
+        return replace(plan, admitted_heel_t_m=0)
+    warning = (
+        f"the ship's heel passes its limit of {limit_t_m:,.0f} t·m: at {at_s:,.0f} s the moment has strayed by "
+        f"{math.ceil(stray_t_m):,} t·m, and no plan within the limit was found"
+    )
+    return replace(plan, admitted_heel_t_m=math.ceil(stray_t_m), warnings=(*plan.warnings, warning))

@@ -4,9 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from solvers.plan import SLACK_S, Move
+from solvers.plan import SLACK_S, Move, by_lift
 from solvers.settings import Outage, Settings
 from solvers.ship.vessel import Vessel
+
+
+def travelling_s(vessel: Vessel, settings: Settings, here: int, there: int) -> float:
+    """A crane's own travel between two positions, with raising its boom over any deckhouse."""
+    passed = abs(vessel.deckhouses_before(here) - vessel.deckhouses_before(there)) if settings.boom_s else 0
+    return abs(here - there) * settings.travel_s + passed * (settings.boom_s or 0)
 
 
 class Retimer:
@@ -35,7 +41,9 @@ class Retimer:
             start_s = max(start_s, landed_s + settings.transfer_s * (at != position))
         while True:
             for (crane, at), left_s in self._left_s.items():
-                if (gap := self._settings.gap(move.crane, position, crane, at)) is not None:
+                if crane == move.crane:
+                    start_s = max(start_s, left_s + travelling_s(self._vessel, settings, at, position))
+                elif (gap := settings.gap(move.crane, position, crane, at)) is not None:
                     start_s = max(start_s, left_s + gap * settings.travel_s)
             end_s = start_s + self._cycle_s.get(move, move.end_s - move.start_s)
             if move.crane in self._second_half or not self._stop_cranes(move.crane, position, end_s):
@@ -84,10 +92,11 @@ class Retimer:
 
 def _dual_cycles_s(moves: Sequence[Move]) -> dict[Move, float]:
     """For each load that is half of a dual cycle, the time of both halves: no outage may part them."""
-    by_crane = sorted(moves, key=lambda move: move.crane)
+    by_crane = by_lift(sorted(moves, key=lambda move: move.crane))
     return {
         load: discharge.end_s - load.start_s
-        for load, discharge in pairwise(by_crane)
+        for loads, (discharge, *_) in pairwise(by_crane)
+        for load in loads
         if (load.kind, discharge.kind, load.crane) == ("load", "discharge", discharge.crane)
         and discharge.start_s <= load.end_s + SLACK_S
     }

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from solvers.plan import Plan
 from solvers.planning.figures import Visit
+from solvers.planning.retime import travelling_s
 
 CLOSE_S = 1.0
 
@@ -37,7 +38,7 @@ def wait_reasons(plan: Plan, visits: Sequence[Visit]) -> list[str]:
                 yield until_s + gap * settings.travel_s, text
         for outage in (outage for outage in settings.outages if outage.crane == visit.crane):
             yield (
-                outage.to_s + abs(visit.position - (outage.position or visit.position)) * settings.travel_s,
+                outage.to_s + travelling_s(plan.vessel, settings, outage.position or visit.position, visit.position),
                 f"the end of {outage.reason}",
             )
         for move in (move for move in visit.moves if move.kind == "load" and move.container in landed):
@@ -47,7 +48,9 @@ def wait_reasons(plan: Plan, visits: Sequence[Visit]) -> list[str]:
 
     def reason(visit: Visit) -> str:
         until_s, text = max(held for held in [(0.0, ""), *holders(visit)] if held[0] <= visit.start_s + CLOSE_S)
-        pick = picks.get(visit.moves[0].container or "")
+        first = visit.moves[0]
+        own = [picks[name] for name in (first.container, first.twin) if name in picks]
+        pick = max(own, key=lambda each: each.end_s, default=None)
         if pick and until_s < visit.start_s - CLOSE_S:
             return f"{pick.container} from block {pick.source.block}"
         return text if until_s > visit.start_s - visit.wait_s - visit.travel_s else "its turn in the order of work"

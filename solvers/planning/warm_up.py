@@ -8,21 +8,36 @@ from solvers.cranes.methods import SPLIT_METHODS, solve_split
 from solvers.cranes.problem import Gantry, SplitProblem, Task
 from solvers.generate.realistic import realistic_call
 from solvers.generate.yard import yard_list_for
+from solvers.overrule import Lift, Overrule
+from solvers.plan import Plan
 from solvers.planning.planner import METHODS, plan_call
+from solvers.planning.revise import Changes, revise_plan
 from solvers.search import Search
 from solvers.settings import Settings
-from solvers.ship.call import make_call
+from solvers.ship.call import Call, make_call
 from solvers.yard.relocation import Digger
 from solvers.yard.row import random_row
 from solvers.yard.row_methods import ROW_METHODS, solve_row
 
 
-def warm_up(methods: Iterable[str] = METHODS, with_yard: bool = True) -> None:
+def warm_up(
+    methods: Iterable[str] = METHODS, with_yard: bool = True, with_revising: bool = True, with_quay_rules: bool = True
+) -> None:
+    # No plan keeps this limit on the heel, so the ship is righted too.
+    settings = Settings(rules="quay", ship_heel_m=1e-6) if with_quay_rules else Settings()
     arrival, departure, vessel = realistic_call(200, exchange=1)
     call = make_call(arrival, departure, vessel=vessel)
     yard_list = yard_list_for(call) if with_yard else None
     for method in methods:
-        plan_call(call, Settings(), method, Search(seconds=None, iterations=1), yard_list=yard_list)
+        plan = plan_call(call, settings, method, Search(seconds=None, iterations=1), yard_list=yard_list)
+        if with_revising and method == "best":
+            warm_up_revising(call, plan)
+
+
+def warm_up_revising(call: Call, plan: Plan) -> None:
+    """An overrule that lists nothing of its bay is followed as nearly as can be, which takes every kernel."""
+    overrule = Overrule(plan.moves[0].position(call.vessel), lifts=(Lift("cover_on", ("",)),))
+    revise_plan(call, plan, Changes(overrules=(overrule,)), Search(seconds=None, iterations=1))
 
 
 def warm_up_split(methods: Iterable[str] = SPLIT_METHODS) -> None:

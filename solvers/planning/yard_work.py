@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from solvers.errors import InputError
-from solvers.plan import Move
+from solvers.plan import Move, by_lift
 from solvers.planning.retime import Retimer
 from solvers.search import Search
 from solvers.settings import Outage, Settings
@@ -60,9 +61,9 @@ def work_yard(
         return YardWork(tuple(moves), (), (), 0, ())
     yard = _after(yard or Yard({}, {}, {}, ()), past.yard_moves if yard else ())
     orders: dict[YardBay, list[str]] = defaultdict(list)
-    for move in moves[past.moves :]:
-        if move.kind == "load" and move.container in yard.bay_of:
-            orders[yard.bay_of[move.container]].append(move.container)
+    for lift in by_lift(moves[past.moves :]):
+        for name in _in_picking_order(lift, yard):
+            orders[yard.bay_of[name]].append(name)
     diggers = {}
     for bay, order in orders.items():
         place = {name: index for index, name in enumerate(order)}
@@ -86,6 +87,18 @@ def work_yard(
         max(0, round(delay_s, 1)),
         outages,
     )
+
+
+def _in_picking_order(lift: tuple[Move, ...], yard: Yard) -> list[str]:
+    """The boxes of a lift that come from the yard. Of a twin's two, the one that lay higher is picked first."""
+
+    def tier(name: str) -> int:
+        return next(pile.index(name) for pile in yard.bays[yard.bay_of[name]] if name in pile)
+
+    names = [
+        move.container for move in lift if move.kind == "load" and move.container and move.container in yard.bay_of
+    ]
+    return sorted(names, key=tier, reverse=True) if len(names) > 1 else names
 
 
 def _after(yard: Yard, made: Sequence[YardMove]) -> Yard:
@@ -136,19 +149,37 @@ def _fit_in(
     timed = [retimer.keep(move) for move in moves[: past.moves]]
     free_s: dict[tuple[str, int], float] = defaultdict(lambda: past.until_s if past.moves else -math.inf)
     arrives_s: dict[str | None, float] = {}
+    picked_s: dict[str | None, float] = {}
     for made in past.yard_moves if yard.bays else ():
         free_s[_yard_crane(yard, made.source)] = max(past.until_s, made.end_s)
+        picked_s[made.container] = made.end_s
         arrives_s[made.container] = made.end_s + _drive_s(yard, made.source, settings)
-    for move in moves[past.moves :]:
-        start_s = retimer.earliest_s(move, arrives_s.get(move.container, 0))
-        if move.kind == "load" and (own := steps.get(move.container or "")):
-            crane, drive_s = _yard_crane(yard, own[0][1]), _drive_s(yard, own[0][1], settings)
+    for lift in by_lift(moves[past.moves :]):
+        start_s = max(retimer.earliest_s(move, arrives_s.get(move.container, 0)) for move in lift)
+        # One truck fetches both boxes of a twin. It may have been given the first before a re-plan.
+        truck_s = max(picked_s.get(move.container, -math.inf) for move in lift)
+        arrival_s = -math.inf
+        trip = _trip(lift, steps, yard, settings)
+        for index, (own, onward_s) in enumerate(trip):
+            crane = _yard_crane(yard, own[0][1])
             dug_s = free_s[crane] + (len(own) - 1) * settings.rehandle_s
-            free_s[crane] = max(dug_s + settings.pick_s, start_s - drive_s - settings.yard_lead_s)
-            if free_s[crane] + drive_s > start_s:
-                start_s = retimer.earliest_s(move, free_s[crane] + drive_s)
-        timed.append(retimer.book(move, start_s))
+            still_to_go_s = sum(each_s for _, each_s in trip[index:]) + (len(trip) - 1 - index) * settings.pick_s
+            picked = max(dug_s, truck_s) + settings.pick_s
+            free_s[crane] = max(picked, start_s - still_to_go_s - settings.yard_lead_s)
+            arrival_s = truck_s = free_s[crane] + onward_s
+        if arrival_s > start_s:
+            start_s = max(retimer.earliest_s(move, arrival_s) for move in lift)
+        timed += [retimer.book(move, start_s) for move in lift]
     return timed, retimer.outages()
+
+
+def _trip(
+    lift: tuple[Move, ...], steps: dict[str, list[_Step]], yard: Yard, settings: Settings
+) -> list[tuple[list[_Step], float]]:
+    """One truck's round for a lift: the yard's steps for each box, and the drive on to the next box or the quay."""
+    picks = [steps[name] for name in _in_picking_order(lift, yard) if name in steps]
+    drives_s = [_drive_s(yard, own[0][1], settings) for own in picks]
+    return [(own, abs(here_s - next_s)) for own, (here_s, next_s) in zip(picks, pairwise([*drives_s, 0]), strict=True)]
 
 
 def _just_in_time(
@@ -157,14 +188,17 @@ def _just_in_time(
     """Each yard move as late as it may be, so that no truck waits longer than it must."""
     next_start_s: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
     yard_moves = []
-    for move in reversed(moves):
-        for name, source, target in reversed(steps.get(move.container or "", []) if move.kind == "load" else []):
-            crane = _yard_crane(yard, source)
-            end_s = min(next_start_s[crane], move.start_s - _drive_s(yard, source, settings))
-            next_start_s[crane] = start_s = end_s - (settings.rehandle_s if target else settings.pick_s)
-            yard_moves.append(
-                YardMove(name, crane[1], round(start_s, 1), round(end_s, 1), move.start_s, source, target)
-            )
+    for lift in reversed(by_lift(moves)):
+        truck_due_s = due_s = lift[0].start_s
+        for own, onward_s in reversed(_trip(lift, steps, yard, settings)):
+            latest_s = truck_due_s - onward_s
+            for name, source, target in reversed(own):
+                crane = _yard_crane(yard, source)
+                end_s = min(next_start_s[crane], latest_s)
+                next_start_s[crane] = start_s = end_s - (settings.rehandle_s if target else settings.pick_s)
+                yard_moves.append(YardMove(name, crane[1], round(start_s, 1), round(end_s, 1), due_s, source, target))
+                if target is None:
+                    truck_due_s = start_s
     return yard_moves
 
 

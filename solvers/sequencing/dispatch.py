@@ -1,276 +1,226 @@
-"""Turns ranks into a valid sequence: lifts in order of rank, with a load on every outward trip that can have one."""
+"""Turns choices into a valid sequence: discharges in turn, with a load on every outward trip that can have one."""
 
-from solvers.compiled import inner
-from solvers.sequencing.parking import find_spot, occupy
-from solvers.sequencing.tables import (
-    COVER_OFF,
-    COVER_ON,
-    DISCHARGE,
-    GATE,
-    LIFT,
-    LOAD,
-    NONE,
-    PARKS,
-    SET,
-    SHIFT,
-    WAITS,
-    Choices,
-    Layout,
-    Scratch,
-)
+from solvers.compiled import inlined, inner
+from solvers.sequencing.making import begin, in_other_hatch, is_parked, make_lift, move_covers, reach
+from solvers.sequencing.parking import find_spot
+from solvers.sequencing.tables import COVER_ON, GATE, LOAD, NONE, OFF, ON, PARKS, WAITS, Choices, Layout, Scratch
+from solvers.sequencing.turns import WITHIN_RANK, set_turns
 
-# Added to a rank, each outweighing those before it.
+# Added to a turn, each outweighing those before it.
 NOT_YET, PER_T_M_OF_HEEL, BREAKS_RULE, OTHER_HATCH = 1e3, 1e4, 1e11, 1e12
 
 
 @inner
 def dispatch(layout: Layout, choices: Choices, scratch: Scratch) -> int:
-    """Write the sequence into `scratch.steps` and return its length."""
-    _reset(layout, scratch)
+    """Write the sequence into `scratch.lifts` and return its length."""
+    begin(layout, scratch)
+    set_turns(layout, choices, scratch)
     state = scratch.state[0]
-    while state["ready"][LIFT] + state["ready"][SET] > 0:
-        _move_covers(scratch, COVER_ON, state["open"] & ~state["unfinished"])
+    while state["boxes"] < layout.boxes:
+        move_covers(scratch, COVER_ON, state["open"] & ~state["unfinished"])
         if _return_parked_box(layout, scratch):
             continue
-        lift = _next_lift(layout, choices, scratch)
-        load = _load_without_lift(layout, choices, scratch, lift)
-        if load != NONE:
-            _reach(layout, scratch, load)
-            _set_down(layout, scratch, load)
+        off = _next_off(layout, choices, scratch)
+        on = _load_by_itself(layout, choices, scratch, off)
+        if on != NONE:
+            put_on(layout, scratch, on)
         else:
-            _lift(layout, choices, scratch, lift)
-    _move_covers(scratch, COVER_ON, state["open"])
-    return state["steps"]
+            _take_off(layout, choices, scratch, off)
+    move_covers(scratch, COVER_ON, state["open"])
+    return state["lifts"]
 
 
-@inner
-def _lift(layout: Layout, choices: Choices, scratch: Scratch, lift: int) -> None:
-    box = layout.operations[lift]
-    _reach(layout, scratch, lift)
-    if not _can_shift(layout, scratch, lift):
-        if box["spot"] != NONE and choices.habit[lift] & PARKS and find_spot(layout, scratch, lift):
-            _step(layout, scratch, SHIFT, lift, box["spot"])
-            _finish(layout, scratch, lift)
-            occupy(layout, scratch, box["spot"], 1)
+@inlined
+def _take_off(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> None:
+    """Shift the box to its own cell, or park it, or else discharge it: with a load just before, if one can be."""
+    box = layout.operations[off]
+    _reach_lift(layout, scratch, off)
+    if not can_shift(layout, scratch, off):
+        may_park = box["spot"] != NONE and choices.habit[off] & PARKS and _stays_single(layout, scratch, off)
+        if may_park and find_spot(layout, scratch, off, NONE, NONE):
+            make_lift(layout, scratch, off, box["spot"], NONE)
             return
-        load = _next_load(layout, choices, scratch, lift, True) if box["may_pair"] else NONE
-        if load != NONE:
-            _reach(layout, scratch, load)
-            _set_down(layout, scratch, load)
-    if _can_shift(layout, scratch, lift):
-        _reach(layout, scratch, box["twin"])
-        _step(layout, scratch, SHIFT, lift, box["twin"])
-        _finish(layout, scratch, lift)
-        _finish(layout, scratch, box["twin"])
+        on = _next_on(layout, choices, scratch, off, True) if box["may_dual"] else NONE
+        if on != NONE:
+            put_on(layout, scratch, on)
+    shift_or_discharge(layout, scratch, off, True)
+
+
+@inlined
+def shift_or_discharge(layout: Layout, scratch: Scratch, off: int, may_shift: bool) -> None:
+    if may_shift and can_shift(layout, scratch, off):
+        on = layout.operations[off]["restow"]
+        reach(layout, scratch, on)
+        make_lift(layout, scratch, off, on, NONE)
     else:
-        _step(layout, scratch, DISCHARGE, lift, NONE)
-        _finish(layout, scratch, lift)
+        make_lift(layout, scratch, off, NONE, scratch.twin[off])
 
 
-@inner
-def _next_lift(layout: Layout, choices: Choices, scratch: Scratch) -> int:
+@inlined
+def put_on(layout: Layout, scratch: Scratch, on: int) -> None:
+    """Load the box, or shift it from where it is parked."""
+    _reach_lift(layout, scratch, on)
+    source = layout.operations[on]["spot"] if is_parked(layout, scratch, on) else NONE
+    make_lift(layout, scratch, source, on, scratch.twin[on])
+
+
+@inlined
+def _next_off(layout: Layout, choices: Choices, scratch: Scratch) -> int:
     state = scratch.state[0]
-    after_load = state["steps"] > 0 and scratch.steps[state["steps"] - 1, 0] == LOAD
-    best, best_rank = NONE, 0.0
-    for lift in scratch.ready[LIFT, : state["ready"][LIFT]]:
-        box = layout.operations[lift]
-        rank = choices.lift_rank[box["group"]]
-        if best != NONE and rank >= best_rank:
+    after_load = state["lifts"] > 0 and scratch.lifts[state["lifts"] - 1]["kind"] == LOAD
+    best, best_turn = NONE, 0.0
+    for off in scratch.ready[OFF, : state["ready"][OFF]]:
+        turn = scratch.turn[off]
+        if (best != NONE and turn >= best_turn) or waits_for_twin(scratch, off):
             continue
-        if choices.habit[lift] & WAITS and not _can_shift(layout, scratch, lift):
-            rank += NOT_YET
-        rank += PER_T_M_OF_HEEL * _excess(layout, state["heel_t_m"] - _moment(layout, lift))
-        rank += BREAKS_RULE * (after_load and not box["may_pair"])
-        rank += OTHER_HATCH * _in_other_hatch(layout, lift, state["open"])
-        if best == NONE or rank < best_rank:
-            best, best_rank = lift, rank
+        if choices.habit[off] & WAITS and not can_shift(layout, scratch, off) and _stays_single(layout, scratch, off):
+            turn += NOT_YET
+        if layout.by_tier:
+            turn += choices.style[0]["keep_stance_off"] * _changes(state["stance"], scratch.stance[off])
+            turn += choices.style[0]["keep_upright"] * _heels_ship(layout, scratch, off, -1)
+        turn += PER_T_M_OF_HEEL * _excess(layout, state["heel_t_m"] - _moment(layout, scratch, off))
+        turn += BREAKS_RULE * (after_load and not layout.operations[off]["may_dual"])
+        turn += OTHER_HATCH * in_other_hatch(layout, off, state["open"])
+        if best == NONE or turn < best_turn:
+            best, best_turn = off, turn
     return best
 
 
-@inner
-def _next_load(layout: Layout, choices: Choices, scratch: Scratch, lift: int, pairing: bool) -> int:
-    """The first load by rank. When `pairing`, only one that may go just before `lift`."""
-    state = scratch.state[0]
-    lift_excess = _excess(layout, state["heel_t_m"] - _moment(layout, lift)) if pairing else 0.0
-    best, best_rank = NONE, 0.0
-    for load in scratch.ready[SET, : state["ready"][SET]]:
-        box = layout.operations[load]
-        rank = choices.set_rank[box["group"]]
-        if (best != NONE and rank >= best_rank) or scratch.blocked[load] or (pairing and not box["may_pair"]):
+@inlined
+def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, for_dual: bool) -> int:
+    """The first load by turn. With an `off`, only one that may go just before it; `for_dual`, one that is worth it."""
+    state, style = scratch.state[0], choices.style[0]
+    before_off = off != NONE
+    off_t_m = _moment(layout, scratch, off) if before_off else 0.0
+    off_excess = _excess(layout, state["heel_t_m"] - off_t_m)
+    off_stance = scratch.stance[off] if before_off else NONE
+    best, best_turn = NONE, 0.0
+    for on in scratch.ready[ON, : state["ready"][ON]]:
+        box, turn = layout.operations[on], scratch.turn[on]
+        if (best != NONE and turn >= best_turn) or scratch.blocked[on] or waits_for_twin(scratch, on):
             continue
-        heel = state["heel_t_m"] + _moment(layout, load)
-        excess, elsewhere = _excess(layout, heel), _in_other_hatch(layout, load, state["open"])
-        if pairing and (elsewhere or excess > 0 or _is_parked(layout, scratch, load)):
+        heel_t_m = state["heel_t_m"] + _moment(layout, scratch, on)
+        excess = _excess(layout, heel_t_m)
+        elsewhere = in_other_hatch(layout, on, state["open"])
+        if before_off and (not box["may_dual"] or elsewhere or excess > 0 or is_parked(layout, scratch, on)):
             continue
-        if pairing and _excess(layout, heel - _moment(layout, lift)) > lift_excess:
+        if before_off and _excess(layout, heel_t_m - off_t_m) > off_excess:
             continue
-        rank += PER_T_M_OF_HEEL * excess + OTHER_HATCH * elsewhere
-        if best == NONE or rank < best_rank:
-            best, best_rank = load, rank
+        if layout.by_tier:
+            stance = scratch.stance[on]
+            changes = _changes(state["stance"], stance)
+            heels_ship = _heels_ship(layout, scratch, on, 1)
+            if for_dual:
+                changes += _changes(stance, off_stance) - _changes(state["stance"], off_stance)
+                if changes > style["changes_for_dual"] or (heels_ship and style["keep_upright"] >= NOT_YET):
+                    continue
+            turn += style["keep_stance_on"] * changes + style["keep_upright"] * heels_ship
+            if state["last_load"] != NONE and layout.operations[state["last_load"]]["on_deck"] != box["on_deck"]:
+                turn += style["keep_level"]
+        turn += PER_T_M_OF_HEEL * excess + OTHER_HATCH * elsewhere
+        if best == NONE or turn < best_turn:
+            best, best_turn = on, turn
     return best
 
 
-@inner
-def _load_without_lift(layout: Layout, choices: Choices, scratch: Scratch, lift: int) -> int:
-    """A load that goes by itself: when all is lifted, to finish the open hatch, or to right the ship."""
-    if lift == NONE:
-        return _next_load(layout, choices, scratch, NONE, False)
+@inlined
+def _load_by_itself(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> int:
+    """A load that does not wait for a discharge.
+
+    That is when all is discharged, to finish the open hatch, to right the ship, or when its turn comes first.
+    """
+    if off == NONE:
+        return _next_on(layout, choices, scratch, NONE, False)
     state = scratch.state[0]
-    if _in_other_hatch(layout, lift, state["open"]):
-        load = _next_load(layout, choices, scratch, NONE, False)
-        return NONE if load == NONE or _in_other_hatch(layout, load, state["open"]) else load
-    if layout.operations[lift]["may_pair"] and _excess(layout, state["heel_t_m"] - _moment(layout, lift)) > 0:
-        return _next_load(layout, choices, scratch, lift, True)
+    if in_other_hatch(layout, off, state["open"]):
+        on = _next_on(layout, choices, scratch, NONE, False)
+        return NONE if on == NONE or in_other_hatch(layout, on, state["open"]) else on
+    if not layout.operations[off]["may_dual"]:
+        return NONE
+    if _excess(layout, state["heel_t_m"] - _moment(layout, scratch, off)) > 0:
+        return _next_on(layout, choices, scratch, off, False)
+    if layout.by_tier:
+        for ready in scratch.ready[ON, : state["ready"][ON]]:
+            if scratch.turn[ready] + WITHIN_RANK < scratch.turn[off]:
+                on = _next_on(layout, choices, scratch, off, False)
+                return on if on != NONE and scratch.turn[on] + WITHIN_RANK < scratch.turn[off] else NONE
     return NONE
 
 
-@inner
+@inlined
 def _return_parked_box(layout: Layout, scratch: Scratch) -> bool:
     if layout.operations[len(layout.operations) - 1]["kind"] == GATE:  # the section has no spots
         return False
     state = scratch.state[0]
-    for load in scratch.ready[SET, : state["ready"][SET]]:
-        if _is_parked(layout, scratch, load) and not scratch.blocked[load]:
-            heel = state["heel_t_m"] + _moment(layout, load) - _moment(layout, layout.operations[load]["spot"])
-            if _excess(layout, heel) == 0 and not _in_other_hatch(layout, load, state["open"]):
-                _reach(layout, scratch, load)
-                _set_down(layout, scratch, load)
+    for on in scratch.ready[ON, : state["ready"][ON]]:
+        if is_parked(layout, scratch, on) and not scratch.blocked[on]:
+            across_t_m = _moment(layout, scratch, on) - _moment(layout, scratch, layout.operations[on]["spot"])
+            if _excess(layout, state["heel_t_m"] + across_t_m) == 0 and not in_other_hatch(layout, on, state["open"]):
+                put_on(layout, scratch, on)
                 return True
     return False
 
 
-@inner
-def _set_down(layout: Layout, scratch: Scratch, load: int) -> None:
-    if _is_parked(layout, scratch, load):
-        spot = layout.operations[load]["spot"]
-        _step(layout, scratch, SHIFT, spot, load)
-        occupy(layout, scratch, spot, -1)
-    else:
-        _step(layout, scratch, LOAD, NONE, load)
-    _finish(layout, scratch, load)
+@inlined
+def waits_for_twin(scratch: Scratch, operation: int) -> bool:
+    """Twins go when both can, and the first of the two stands for both."""
+    twin = scratch.twin[operation]
+    return twin != NONE and (twin < operation or scratch.unmet[twin] != 0 or scratch.blocked[twin] != 0)
 
 
-@inner
-def _is_parked(layout: Layout, scratch: Scratch, load: int) -> bool:
-    spot = layout.operations[load]["spot"]
-    return spot != NONE and scratch.unmet[spot] == NONE
+@inlined
+def _stays_single(layout: Layout, scratch: Scratch, off: int) -> bool:
+    """Whether a restow is in no twin, coming off or going on. Only then can it stay on board."""
+    on = layout.operations[off]["restow"]
+    return on != NONE and scratch.twin[off] == NONE and scratch.twin[on] == NONE
 
 
-@inner
-def _can_shift(layout: Layout, scratch: Scratch, lift: int) -> bool:
+@inlined
+def can_shift(layout: Layout, scratch: Scratch, off: int) -> bool:
     """Whether the box's own cell waits for nothing but the box."""
-    box = layout.operations[lift]
-    twin = box["twin"]
-    if twin == NONE or scratch.unmet[twin] != 1 or scratch.blocked[twin]:
+    box = layout.operations[off]
+    on = box["restow"]
+    if not _stays_single(layout, scratch, off) or scratch.unmet[on] != 1 or scratch.blocked[on]:
         return False
-    return not _in_other_hatch(layout, twin, box["hatch"] or scratch.state[0]["open"])
+    return not in_other_hatch(layout, on, box["hatch"] or scratch.state[0]["open"])
 
 
-@inner
-def _in_other_hatch(layout: Layout, operation: int, covers: int) -> bool:
-    """Whether the one-hatch rule keeps an operation from being done while these covers are off."""
-    hatch = layout.operations[operation]["hatch"]
-    return layout.one_hatch_open and hatch != 0 and covers & ~hatch != 0
+@inlined
+def _reach_lift(layout: Layout, scratch: Scratch, operation: int) -> None:
+    reach(layout, scratch, operation)
+    if scratch.twin[operation] != NONE:
+        reach(layout, scratch, scratch.twin[operation])
 
 
-@inner
-def _moment(layout: Layout, operation: int) -> float:
-    box = layout.operations[operation]
-    return box["weight_t"] * layout.starboard_m[box["lane"]]
+@inlined
+def _changes(stance: int, next_stance: int) -> int:
+    return 1 if stance != NONE and next_stance != NONE and stance != next_stance else 0
 
 
-@inner
+@inlined
+def _weight_t(layout: Layout, scratch: Scratch, operation: int) -> float:
+    twin = scratch.twin[operation]
+    return layout.operations[operation]["weight_t"] + (0.0 if twin == NONE else layout.operations[twin]["weight_t"])
+
+
+@inlined
+def _moment(layout: Layout, scratch: Scratch, operation: int) -> float:
+    return _weight_t(layout, scratch, operation) * layout.lanes[layout.operations[operation]["lane"]]["starboard_m"]
+
+
+@inlined
 def _excess(layout: Layout, heel_t_m: float) -> float:
     return max(0.0, layout.least_heel_t_m - heel_t_m, heel_t_m - layout.most_heel_t_m)
 
 
-@inner
-def _reach(layout: Layout, scratch: Scratch, operation: int) -> None:
-    """Move the covers that must move before a cell can be worked."""
-    box, state = layout.operations[operation], scratch.state[0]
-    if box["on_deck"]:
-        _move_covers(scratch, COVER_ON, box["covers"] & state["open"])
-    else:
-        if _in_other_hatch(layout, operation, state["open"]):
-            _move_covers(scratch, COVER_ON, state["open"])
-        _move_covers(scratch, COVER_OFF, box["covers"] & ~state["open"])
-
-
-@inner
-def _move_covers(scratch: Scratch, kind: int, covers: int) -> None:
+@inlined
+def _heels_ship(layout: Layout, scratch: Scratch, operation: int, sign: int) -> bool:
+    """Whether the lift would take the section out of its room for the ship's heel, or further out."""
+    if len(layout.room_t_m) == 0:
+        return False
     state = scratch.state[0]
-    state["open"] ^= covers
-    cover = 0
-    while covers >> cover:
-        if (covers >> cover) & 1:
-            _write(scratch, kind, cover, NONE)
-        cover += 1
-
-
-@inner
-def _step(layout: Layout, scratch: Scratch, kind: int, source: int, target: int) -> None:
-    state = scratch.state[0]
-    _write(scratch, kind, source, target)
-    if source != NONE:
-        state["heel_t_m"] -= _moment(layout, source)
-    if target != NONE:
-        state["heel_t_m"] += _moment(layout, target)
-    state["excess_t_m"] += _excess(layout, state["heel_t_m"])
-
-
-@inner
-def _write(scratch: Scratch, kind: int, source: int, target: int) -> None:
-    state = scratch.state[0]
-    row = state["steps"]
-    scratch.steps[row, 0], scratch.steps[row, 1], scratch.steps[row, 2] = kind, source, target
-    state["steps"] += 1
-
-
-@inner
-def _finish(layout: Layout, scratch: Scratch, operation: int) -> None:
-    """Strike an operation off, and release what waited for it."""
-    box, state = layout.operations[operation], scratch.state[0]
-    kind, place = box["kind"], 0
-    while scratch.ready[kind, place] != operation:
-        place += 1
-    state["ready"][kind] -= 1
-    scratch.ready[kind, place] = scratch.ready[kind, state["ready"][kind]]
-    scratch.unmet[operation] = NONE
-    if not box["on_deck"]:
-        for cover in range(len(scratch.hold_left)):
-            scratch.hold_left[cover] -= (box["covers"] >> cover) & 1
-            if scratch.hold_left[cover] == 0:
-                state["unfinished"] &= ~(1 << cover)
-    for follower in layout.followers[layout.first_follower[operation] : layout.first_follower[operation + 1]]:
-        if layout.operations[follower]["kind"] != GATE:
-            _release(layout, scratch, follower)
-            continue
-        scratch.unmet[follower] -= 1
-        if scratch.unmet[follower] == 0:
-            for waiting in layout.followers[layout.first_follower[follower] : layout.first_follower[follower + 1]]:
-                _release(layout, scratch, waiting)
-
-
-@inner
-def _release(layout: Layout, scratch: Scratch, operation: int) -> None:
-    scratch.unmet[operation] -= 1
-    if scratch.unmet[operation] == 0:
-        kind, state = layout.operations[operation]["kind"], scratch.state[0]
-        scratch.ready[kind, state["ready"][kind]] = operation
-        state["ready"][kind] += 1
-
-
-@inner
-def _reset(layout: Layout, scratch: Scratch) -> None:
-    state = scratch.state[0]
-    state["steps"] = state["open"] = state["ready"][LIFT] = state["ready"][SET] = 0
-    state["heel_t_m"] = state["excess_t_m"] = 0.0
-    state["unfinished"] = (1 << len(layout.hold_work)) - 1
-    for cover in range(len(layout.hold_work)):
-        scratch.hold_left[cover] = layout.hold_work[cover]
-    for operation in range(len(layout.operations)):
-        scratch.blocked[operation] = 0
-        scratch.unmet[operation] = layout.operations[operation]["needs"]
-        if layout.operations[operation]["kind"] <= SET:
-            scratch.unmet[operation] += 1
-            _release(layout, scratch, operation)
+    part = state["boxes"] * len(layout.room_t_m) // layout.boxes
+    arm_m = layout.lanes[layout.operations[operation]["lane"]]["heel_arm_m"]
+    change_t_m = sign * _weight_t(layout, scratch, operation) * arm_m
+    heel_t_m = state["ship_heel_t_m"] + change_t_m
+    return heel_t_m > layout.room_t_m[part, 1] if change_t_m > 0 else heel_t_m < layout.room_t_m[part, 0]

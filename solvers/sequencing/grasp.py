@@ -6,8 +6,8 @@ straight to its cell or parks it, and brings an export on every outward trip onc
 
 import numpy as np
 
+from solvers.sequencing.candidate import Candidate, freedom_of, ranked
 from solvers.sequencing.section import SectionWork, Stack
-from solvers.sequencing.sequence import Candidate, blocks_of, movable_restows, ranked
 from solvers.sequencing.tables import PARKS
 from solvers.sequencing.timing import Pace
 
@@ -18,17 +18,17 @@ LOCAL_SEARCH_TRIALS = 25
 def grasp_once(work: SectionWork, pace: Pace, threshold: float, random: np.random.Generator) -> Candidate:
     """One construction and its local search. `threshold` is the paper's r."""
     order = draw_order(work, threshold, random)
-    untouched = [stack for stack in work.stacks if not stack.lifts]
+    untouched = [stack for stack in work.stacks if not stack.lifts_off]
     candidate = Candidate(work, pace, [ranked(work, order, untouched + order, PARKS)])
     # The decks over covers keep their alternating order, and restows their rule.
-    blocks = blocks_of(work, [stack.groups for stack in work.stacks if not (stack.on_deck and stack.covers)])
-    candidate.improve(blocks, movable_restows(work)[:0], LOCAL_SEARCH_TRIALS, int(random.integers(2**31)))
+    blocks = [stack.groups for stack in work.stacks if not (stack.on_deck and stack.covers)]
+    candidate.improve(freedom_of(work, blocks, habits=False), LOCAL_SEARCH_TRIALS, int(random.integers(2**31)))
     return candidate
 
 
 def draw_order(work: SectionWork, threshold: float, random: np.random.Generator) -> list[Stack]:
-    left = [stack for stack in work.stacks if stack.lifts]
-    offsets_m = work.layout.starboard_m
+    left = [stack for stack in work.stacks if stack.lifts_off]
+    offsets_m = work.layout.lanes["starboard_m"]
     order: list[Stack] = []
     mirrors: list[Stack] = []
     while left:

@@ -1,32 +1,31 @@
-"""Local search on the ranks behind a section's sequence."""
+"""Local search on the choices behind a section's sequence."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inner, kernel, pick
-from solvers.sequencing.dispatch import dispatch
-from solvers.sequencing.tables import DISCHARGE, LOAD, Choices, Layout, Scratch
-from solvers.sequencing.timing import Pace, time_steps
+from solvers.compiled import copy_into, inner, kernel, pick
+from solvers.sequencing.dispatch import NOT_YET, dispatch
+from solvers.sequencing.price import price_s
+from solvers.sequencing.tables import ALONE, Choices, Layout, Scratch
+from solvers.sequencing.timing import Pace
 
-HEEL_S_PER_T_M = 1000.0  # any breach of the limit outweighs a saving in time
-# Restows between sections leave early and arrive late where that costs next to nothing: it frees the crane split.
-CROSSING_WEIGHT = 0.003
 MOST_CHANGES = 3
+LOOKS_AHEAD = (0.0, 0.3, 1.3, 3.3, 8.3, 500.0)  # in ranks; 0.3 reaches no further than the present rank
+
+
+class Freedom(NamedTuple):
+    """What a search may change."""
+
+    blocks: np.ndarray  # [block, group]: groups that move as one, such as a stack or a hatch
+    restows: np.ndarray  # the operations that take them off; they may change their habit
+    twins: np.ndarray  # the first operation of each; it may go alone
 
 
 @inner
 def cost_s(layout: Layout, pace: Pace, choices: Choices, scratch: Scratch) -> float:
-    """The sequence's time, with penalties."""
-    steps = scratch.steps[: dispatch(layout, choices, scratch)]
-    time_steps(layout, pace, steps, scratch.top_m, scratch.seconds)
-    total_s, last_out_s, first_in_s = 0.0, 0.0, np.inf
-    for step in range(len(steps)):
-        if steps[step, 0] == LOAD and layout.operations[steps[step, 2]]["crosses"]:
-            first_in_s = min(first_in_s, total_s)
-        total_s += scratch.seconds[step]
-        if steps[step, 0] == DISCHARGE and layout.operations[steps[step, 1]]["crosses"]:
-            last_out_s = total_s
-    crossing_s = last_out_s + max(0.0, total_s - first_in_s)
-    return total_s + CROSSING_WEIGHT * crossing_s + HEEL_S_PER_T_M * scratch.state[0]["excess_t_m"]
+    """The price of the sequence that the choices give."""
+    return price_s(layout, pace, scratch.lifts[: dispatch(layout, choices, scratch)], scratch)
 
 
 @kernel
@@ -35,66 +34,147 @@ def climb(
     pace: Pace,
     choices: Choices,
     scratch: Scratch,
-    blocks: np.ndarray,
-    restows: np.ndarray,
+    freedom: Freedom,
     trials: int,
+    heat_s: float,
     seed: int,
 ) -> float:
-    """Try random changes to `choices`, keeping each that does no harm. Returns the cost reached.
-
-    A row of `blocks` marks groups that move as one: a stack, or a hatch. `restows` may change their habit.
-    """
+    """Try random changes to `choices`, keeping each that harms by less than about `heat_s`. Returns the cost."""
     np.random.seed(seed)
-    trial = Choices(choices.lift_rank.copy(), choices.set_rank.copy(), choices.habit.copy())
-    best_s = cost_s(layout, pace, choices, scratch)
+    trial = Choices(choices.rank.copy(), choices.habit.copy(), choices.style.copy())
+    places = np.zeros(4 * len(choices.rank) + 8, np.int64)
+    reached_s = cost_s(layout, pace, choices, scratch)
     for _ in range(trials):
         for _ in range(1 if np.random.random() < 0.6 else 2 + pick(MOST_CHANGES - 1)):
-            _change(layout, trial, blocks, restows)
+            if layout.by_tier:
+                _change_by_tier(layout, trial, freedom, places)
+            else:
+                _change_by_stack(layout, trial, freedom)
         trial_s = cost_s(layout, pace, trial, scratch)
-        if trial_s <= best_s + 1e-9:
-            best_s = trial_s
+        allowed_s = -heat_s * np.log(1 - np.random.random()) if heat_s else 1e-9
+        if trial_s <= reached_s + allowed_s:
+            reached_s = trial_s
             _copy(trial, choices)
         else:
             _copy(choices, trial)
-    return best_s
+    return reached_s
 
 
 @inner
-def _change(layout: Layout, choices: Choices, blocks: np.ndarray, restows: np.ndarray) -> None:
-    if len(restows) and np.random.random() < min(0.4, 0.05 * len(restows)):
-        lift = restows[pick(len(restows))]
-        choices.habit[lift] = pick(4)
+def _change_by_stack(layout: Layout, choices: Choices, freedom: Freedom) -> None:
+    groups = len(choices.rank) // 2
+    if len(freedom.restows) and np.random.random() < min(0.4, 0.05 * len(freedom.restows)):
+        off = freedom.restows[pick(len(freedom.restows))]
+        choices.habit[off] = pick(4)
         if np.random.random() < 0.5:  # and get its cell ready first
-            target = layout.operations[layout.operations[lift]["twin"]]["group"]
-            choices.set_rank[target] = -1 - np.random.random()
-            choices.lift_rank[target] = min(
-                choices.lift_rank[target],
-                choices.lift_rank[layout.operations[lift]["group"]] - 0.01 * np.random.random(),
-            )
-    elif len(blocks):
-        block, beside, draw = pick(len(blocks)), pick(len(choices.lift_rank)), np.random.random()
+            target = layout.operations[layout.operations[off]["restow"]]["group"]
+            choices.rank[target] = -1 - np.random.random()
+            just_before = choices.rank[layout.operations[off]["group"]] - 0.01 * np.random.random()
+            choices.rank[target - groups] = min(choices.rank[target - groups], just_before)
+    elif len(freedom.blocks):
+        block = freedom.blocks[pick(len(freedom.blocks))]
+        beside = pick(groups)
+        draw = np.random.random()
         offset = (np.random.random() - 0.5) * 0.2
         if draw < 0.65:
-            _move_block(choices.lift_rank, blocks, block, choices.lift_rank[beside] + offset)
+            _gather(choices.rank[:groups], block, choices.rank[beside] + offset)
         if draw > 0.55:
-            _move_block(choices.set_rank, blocks, block, choices.set_rank[beside] + offset)
+            _gather(choices.rank[groups:], block, choices.rank[groups + beside] + offset)
 
 
 @inner
-def _move_block(ranks: np.ndarray, blocks: np.ndarray, block: int, to: float) -> None:
-    """Gather the block's groups at one rank, in the order they had."""
+def _gather(ranks: np.ndarray, block: np.ndarray, to: float) -> None:
+    """Put the block's groups at one rank, in the order they had."""
     least, most = np.inf, -np.inf
     for group in range(len(ranks)):
-        if blocks[block, group]:
+        if block[group]:
             least, most = min(least, ranks[group]), max(most, ranks[group])
     for group in range(len(ranks)):
-        if blocks[block, group]:
+        if block[group]:
             ranks[group] = to + 0.05 * (ranks[group] - least) / (most - least + 1e-9)
 
 
 @inner
+def _change_by_tier(layout: Layout, choices: Choices, freedom: Freedom, places: np.ndarray) -> None:
+    """Here ranks are whole numbers, and groups of one rank are worked together, tier by tier."""
+    draw = np.random.random()
+    if draw < min(0.3, 0.03 * len(freedom.restows)):
+        off = freedom.restows[pick(len(freedom.restows))]
+        choices.habit[off] = pick(2 * ALONE)
+    elif draw > 0.96 and len(freedom.twins):
+        choices.habit[freedom.twins[pick(len(freedom.twins))]] ^= ALONE
+    elif draw > 0.9:
+        _change_style(layout, choices.style[0])
+    elif len(freedom.blocks):
+        block = freedom.blocks[pick(len(freedom.blocks))]
+        groups = len(block)
+        draw = np.random.random()
+        beside = layout.operations[pick(layout.boxes)]["group"] % groups
+        way = pick(6)
+        if draw < 0.5:
+            _move_block(choices.rank, 0, block, beside, way, places)
+        if draw > 0.4:
+            # A load that ranks among the discharges does not wait for a dual cycle.
+            among = beside if np.random.random() < 0.25 else groups + beside
+            _move_block(choices.rank, groups, block, among, way, places)
+
+
+@inner
+def _move_block(ranks: np.ndarray, first: int, block: np.ndarray, beside: int, way: int, places: np.ndarray) -> None:
+    """Put a block before (way 0), after (1) or with (2) another group, at one rank.
+
+    Ways 3 and 4 are as 0 and 1, but the block keeps its own order. Way 5 gathers it where it begins.
+    """
+    least, most = np.inf, -np.inf
+    for group in range(len(block)):
+        if block[group]:
+            least, most = min(least, ranks[first + group]), max(most, ranks[first + group])
+    keeps_order = way in (3, 4)
+    width = most - least + 1 if keeps_order else 1
+    to = least if way == 5 else ranks[beside] + (way in (1, 4))
+    for group in range(len(ranks)):
+        if first <= group < first + len(block) and block[group - first]:
+            ranks[group] = to + (ranks[group] - least if keeps_order else 0)
+        elif ranks[group] >= to and way != 2:
+            ranks[group] += width
+    close_up(ranks, places)
+
+
+@inner
+def close_up(ranks: np.ndarray, places: np.ndarray) -> None:
+    """Number the ranks from 0 with no gaps. They must be whole numbers below the length of `places`."""
+    for place in range(len(places)):
+        places[place] = 0
+    for rank in ranks:
+        places[int(rank)] = 1
+    for place in range(1, len(places)):
+        places[place] += places[place - 1]
+    for group in range(len(ranks)):
+        ranks[group] = places[int(ranks[group])] - 1
+
+
+@inner
+def _change_style(layout: Layout, style: np.void) -> None:
+    ahead = LOOKS_AHEAD[pick(len(LOOKS_AHEAD))]
+    which = pick(7 if len(layout.room_t_m) else 6)
+    if which == 0:
+        style["keep_stance_off"] = ahead
+    elif which == 1:
+        style["keep_stance_on"] = ahead
+    elif which == 2:
+        style["keep_level"] = ahead
+    elif which == 3:
+        style["changes_for_dual"] = pick(3)
+    elif which == 4:
+        style["off_to_water"] = not style["off_to_water"]
+    elif which == 5:
+        style["on_to_water"] = not style["on_to_water"]
+    else:
+        style["keep_upright"] = NOT_YET if np.random.random() < 0.2 else ahead
+
+
+@inner
 def _copy(source: Choices, target: Choices) -> None:
-    for group in range(len(source.lift_rank)):
-        target.lift_rank[group], target.set_rank[group] = source.lift_rank[group], source.set_rank[group]
-    for operation in range(len(source.habit)):
-        target.habit[operation] = source.habit[operation]
+    copy_into(target.rank, source.rank, len(source.rank))
+    copy_into(target.habit, source.habit, len(source.habit))
+    target.style[0] = source.style[0]

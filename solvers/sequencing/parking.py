@@ -5,41 +5,73 @@ to make its own cell ready, so parking cannot lock a section.
 """
 
 from solvers.compiled import inner
-from solvers.sequencing.tables import LIFT, NONE, SET, SPOT, Layout, Scratch
+from solvers.sequencing.tables import NONE, OFF, ON, SPOT, Layout, Scratch
 from solvers.ship.cell import TIER_STEP
 
 
 @inner
-def find_spot(layout: Layout, scratch: Scratch, lift: int) -> bool:
-    """Write the nearest place into the box's spot, if there is one."""
-    box = layout.operations[lift]
+def find_spot(layout: Layout, scratch: Scratch, off: int, only_lane: int, only_half: int) -> bool:
+    """Write the nearest place into the box's spot, if there is one. A lane and half other than NONE allow no other."""
+    box = layout.operations[off]
     spot, state = layout.operations[box["spot"]], scratch.state[0]
     _survey_deck(layout, scratch)
     span, nearest = box["aft"] - box["fore"], NONE
     for lane in range(scratch.deck.shape[1]):
-        heel = state["heel_t_m"] + box["weight_t"] * (layout.starboard_m[lane] - layout.starboard_m[box["lane"]])
+        across_m = layout.lanes[lane]["starboard_m"] - layout.lanes[box["lane"]]["starboard_m"]
+        heel_t_m = state["heel_t_m"] + box["weight_t"] * across_m
         for half in range(scratch.deck.shape[0] - span):
             fore, aft = scratch.deck[half, lane], scratch.deck[half + span, lane]
-            distance = abs(lane - box["lane"]) + abs(half - box["fore"])
+            distance = abs(lane - box["lane"]) + abs(half - box["fore"]) * (1000 if layout.changes_cost else 1)
             if (
                 (nearest == NONE or distance < nearest)
+                and (only_lane == NONE or (lane == only_lane and half == only_half))
                 and fore["free"]
                 and aft["free"]
                 and (fore["joins_next"] if span else not fore["has_forty"])
                 and fore["next_tier"] == aft["next_tier"] <= layout.highest_deck_tier
                 and spot["depth"] < min(fore["depth"], aft["depth"])
                 and (fore["covers"] | aft["covers"]) & (state["open"] | state["unfinished"]) == 0
-                and layout.least_heel_t_m <= heel <= layout.most_heel_t_m
+                and layout.least_heel_t_m <= heel_t_m <= layout.most_heel_t_m
+                and (layout.deck_step == 0 or _keeps_deck_step(layout, scratch, off, lane, half))
             ):
                 nearest = distance
-                spot["lane"], spot["fore"], spot["aft"] = lane, half, half + span
-                spot["tier"], spot["base_m"] = fore["next_tier"], max(fore["top_m"], aft["top_m"])
+                spot["lane"] = lane
+                spot["fore"] = half
+                spot["aft"] = half + span
+                spot["tier"] = fore["next_tier"]
+                spot["base_m"] = max(fore["top_m"], aft["top_m"])
     return nearest != NONE
 
 
 @inner
+def _keeps_deck_step(layout: Layout, scratch: Scratch, off: int, lane: int, fore: int) -> bool:
+    """No tower, and no neighbour still to be lifted that is so far above or below that one must wait for the other."""
+    box = layout.operations[off]
+    aft = fore + box["aft"] - box["fore"]
+    tier = scratch.deck[fore, lane]["next_tier"]
+    step = layout.deck_step * TIER_STEP
+    for beside in layout.lanes[lane]["beside"]:
+        if beside == NONE:
+            continue
+        for half in range(fore, aft + 1):
+            top_tier = scratch.deck[half, beside]["top_tier"]
+            for index in range(len(layout.operations)):
+                other = layout.operations[index]
+                if other["on_deck"] and other["lane"] == beside and other["fore"] <= half <= other["aft"]:
+                    standing = other["kind"] == OFF and scratch.unmet[index] != NONE and index != off
+                    parked = other["kind"] == SPOT and scratch.unmet[index] == NONE
+                    if standing or parked:
+                        top_tier = max(top_tier, other["tier"])
+                        if abs(other["tier"] - tier) >= step:
+                            return False
+            if tier - top_tier > step:
+                return False
+    return True
+
+
+@inner
 def _survey_deck(layout: Layout, scratch: Scratch) -> None:
-    """The deck as it stands now."""
+    """The deck as it stands now, less the boxes that are still to come off. Nothing may be parked on those."""
     for half in range(layout.deck.shape[0]):
         for lane in range(layout.deck.shape[1]):
             scratch.deck[half, lane] = layout.deck[half, lane]
@@ -50,16 +82,18 @@ def _survey_deck(layout: Layout, scratch: Scratch) -> None:
         done = scratch.unmet[index] == NONE
         for half in range(operation["fore"], operation["aft"] + 1):
             column = scratch.deck[half, operation["lane"]]
-            if operation["kind"] == LIFT:
+            if operation["kind"] == OFF:
                 column["depth"] = column["depth"] if done else 0
             elif done:  # a box in its own cell, or a spot in use
                 column["has_forty"] |= operation["fore"] != operation["aft"]
                 if operation["tier"] >= column["next_tier"]:
-                    column["next_tier"], column["free"] = operation["tier"] + TIER_STEP, operation["carries"]
+                    column["top_tier"] = operation["tier"]
+                    column["next_tier"] = operation["tier"] + TIER_STEP
+                    column["free"] = operation["carries"]
                     column["top_m"] = operation["base_m"] + operation["height_m"]
                 if operation["kind"] == SPOT:
                     column["depth"] = min(column["depth"], operation["depth"] + 1)
-            elif operation["kind"] == SET:
+            elif operation["kind"] == ON:
                 column["depth"] = min(column["depth"], operation["depth"])
 
 
@@ -72,7 +106,7 @@ def occupy(layout: Layout, scratch: Scratch, spot: int, change: int) -> None:
         other = layout.operations[index]
         in_line = other["lane"] == place["lane"] and other["fore"] <= place["aft"] and place["fore"] <= other["aft"]
         if in_line and other["on_deck"] and index != spot:
-            if other["kind"] == SET and scratch.unmet[index] != NONE:
+            if other["kind"] == ON and scratch.unmet[index] != NONE:
                 scratch.blocked[index] += change
             elif other["kind"] == SPOT and scratch.unmet[index] == NONE:
-                scratch.blocked[other["twin"]] += change
+                scratch.blocked[other["restow"]] += change

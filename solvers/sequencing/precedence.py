@@ -1,46 +1,68 @@
 """What must come before what within one section."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from solvers.sequencing.tables import LIFT, NONE, SET
+from solvers.sequencing.tables import NONE, OFF, ON
+from solvers.ship.cell import TIER_STEP
 
-Edge = tuple[int, int]
+Edge = tuple[int, int]  # two operations, the earlier first
+_Columns = dict[tuple[int, int, bool], list[int]]  # the operations by half, lane and level
 
 
 def gate_count(covers: int) -> int:
     return 2 * covers + 1
 
 
-def precedences(operations: np.ndarray, covers: int, first_gate: int) -> list[Edge]:
-    """Lifts are listed top down and then set-downs bottom up, so each column is worked in the order listed."""
-    work = operations[:first_gate]
-    columns: dict[tuple[int, int, bool], list[int]] = defaultdict(list)
+def precedences(work: np.ndarray, covers: int, neighbours: Sequence[tuple[int, int]], deck_step: int) -> list[Edge]:
+    """`work` lists what comes off from the top down, and then what goes on from the bottom up. The gates follow it."""
+    columns: _Columns = defaultdict(list)
     for index, (fore, aft, lane, on_deck) in enumerate(work[["fore", "aft", "lane", "on_deck"]].tolist()):
         for half in range(fore, aft + 1):
             columns[half, lane, on_deck].append(index)
     edges = {edge for column in columns.values() for edge in pairwise(column)}
-    lifts, sets = work["kind"] == LIFT, work["kind"] == SET
-    edges |= {(int(lift), int(work["twin"][lift])) for lift in np.flatnonzero(lifts & (work["twin"] != NONE))}
+    if deck_step:
+        edges.update(_deck_steps(work, columns, neighbours, deck_step))
+    comes_off, goes_on = work["kind"] == OFF, work["kind"] == ON
+    edges |= {(int(off), int(work["restow"][off])) for off in np.flatnonzero(comes_off & (work["restow"] != NONE))}
+    first_gate = len(work)
     for cover in range(covers):
         touches = (work["covers"] >> cover) & 1 == 1
         deck, hold = touches & work["on_deck"], touches & ~work["on_deck"]
-        edges |= _through(first_gate + 2 * cover, deck & lifts, hold)
-        edges |= _through(first_gate + 2 * cover + 1, hold, deck & sets)
+        edges |= _through(first_gate + 2 * cover, deck & comes_off, hold)
+        edges |= _through(first_gate + 2 * cover + 1, hold, deck & goes_on)
     # A section gives up its restows before it awaits any, so that no two sections can wait for each other.
-    edges |= _through(first_gate + 2 * covers, work["crosses"] & lifts, work["crosses"] & sets)
+    edges |= _through(first_gate + 2 * covers, work["crosses"] & comes_off, work["crosses"] & goes_on)
     return sorted(edges)
+
+
+def _deck_steps(
+    work: np.ndarray, columns: _Columns, neighbours: Sequence[tuple[int, int]], deck_step: int
+) -> Iterator[Edge]:
+    """A box comes off after its neighbours that are `deck_step` tiers higher, and goes on after those so much lower."""
+    kinds = work["kind"].tolist()
+    heights = np.where(work["kind"] == OFF, work["tier"], -work["tier"]).tolist()
+    for half in {half for half, _, _ in columns}:
+        for lane, beside in (*neighbours, *(pair[::-1] for pair in neighbours)):
+            others = columns.get((half, beside, True), [])
+            for index in columns.get((half, lane, True), []):
+                earlier = [
+                    other
+                    for other in others
+                    if kinds[other] == kinds[index] and heights[other] - heights[index] >= deck_step * TIER_STEP
+                ]
+                if earlier:
+                    yield earlier[-1], index
 
 
 def _through(gate: int, before: np.ndarray, after: np.ndarray) -> set[Edge]:
     if not before.any():
         return set()
-    return {(index, gate) for index in np.flatnonzero(before).tolist()} | {
-        (gate, index) for index in np.flatnonzero(after).tolist()
-    }
+    into = {(index, gate) for index in np.flatnonzero(before).tolist()}
+    return into | {(gate, index) for index in np.flatnonzero(after).tolist()}
 
 
 def join_hatches(masks: Sequence[int]) -> list[int]:

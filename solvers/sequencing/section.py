@@ -4,20 +4,38 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.sequencing import geometry
+from solvers.overrule import Overrule
+from solvers.plan import Move
+from solvers.sequencing.geometry import Shape, height_m, hull_of
 from solvers.sequencing.precedence import gate_count, join_hatches, precedences
-from solvers.sequencing.tables import DECK_COLUMN, GATE, LIFT, NONE, OPERATION, SET, SPOT, Layout, make_scratch
+from solvers.sequencing.tables import (
+    DECK_COLUMN,
+    GATE,
+    NONE,
+    NOWHERE,
+    OFF,
+    ON,
+    OPERATION,
+    SPOT,
+    Layout,
+    Place,
+    make_scratch,
+)
 from solvers.settings import Settings
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
-from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, Cell
-from solvers.ship.stow import lowest_tiers
+from solvers.ship.cell import TIER_STEP, Cell
+from solvers.ship.midway import Midway, midway
+from solvers.ship.stow import Lifts, lowest_tiers
+from solvers.ship.twins import pairs_in
+from solvers.ship.vessel import Vessel
 
-_Boxes = dict[str, Container]
 NO_DEPTH_LIMIT = 10_000
 
 
@@ -28,37 +46,60 @@ class Stack:
     lane: int
     on_deck: bool
     covers: int = 0
-    lifts: int = 0
-    sets: int = 0
-    groups: list[int] = field(default_factory=list)
+    lifts_off: int = 0  # a twin counts once
+    lifts_on: int = 0
+    groups: list[int] = field(default_factory=list)  # of what comes off; those of what goes on are `group_count` on
     restow_targets: list[Stack] = field(default_factory=list, repr=False)
 
 
-def section_works(call: Call, settings: Settings) -> list[SectionWork]:
-    """One for each section with work, bow first."""
-    arrival: dict[int, _Boxes] = defaultdict(dict)
-    departure: dict[int, _Boxes] = defaultdict(dict)
-    rows: dict[int, set[int]] = defaultdict(set)
-    top_hold_tier, busy = 0, set()
-    for lifts, moved, sections in (
-        (call.arrival, call.work.lifted, arrival),
-        (call.departure, call.work.placed, departure),
-    ):
-        for name, box in lifts.items():
-            bay, row, tier = box.cell
-            position = call.vessel.position_of[bay]
-            sections[position][name] = box
-            rows[position].add(row)
-            if top_hold_tier < tier < FIRST_DECK_TIER:
-                top_hold_tier = tier
-            if name in moved:
-                busy.add(position)
-    offsets_m = [abs(offset) for used in rows.values() for offset in geometry.offsets_m(used, settings).values()]
-    half_beam_m = max(offsets_m, default=0) + settings.row_pitch_m / 2
+class Cargo(NamedTuple):
+    """The boxes of one section."""
+
+    arrival: Lifts
+    now: Lifts  # the same as on arrival, unless work has begun
+    departure: Lifts
+
+
+def section_works(
+    call: Call,
+    settings: Settings,
+    done: Sequence[Move] = (),
+    overrules: Collection[Overrule] = (),
+    only: int | None = None,
+) -> list[SectionWork]:
+    """One for each section that has work after the moves `done`, bow first; or `only` that at one position."""
+    vessel, now = call.vessel, midway(call, done)
+    arrival, departure = _by_position(call.arrival, vessel), _by_position(call.departure, vessel)
+    aboard = _by_position(now.aboard, vessel) if done else arrival
+    cells = {
+        position: {box.cell for plan in (arrival, departure) for box in plan[position].values()}
+        for position in vessel.section_at
+    }
+    hull = hull_of(cells.values(), settings)
+    busy = {vessel.position_of[now.aboard[name].cell.bay] for name in now.work.lifted}
+    busy |= {vessel.position_of[call.departure[name].cell.bay] for name in now.work.placed}
+    busy |= {vessel.position_of[vessel.cover_named[cover].bays[0]] for cover in now.covers_off}
+    overrule_at = {overrule.position: overrule for overrule in overrules}
     return [
-        SectionWork(call, settings, position, arrival[position], departure[position], half_beam_m, top_hold_tier)
+        SectionWork(
+            call,
+            now,
+            settings,
+            position,
+            Cargo(arrival[position], aboard[position], departure[position]),
+            Shape(cells[position], hull, settings),
+            overrule_at.get(position),
+        )
         for position in sorted(busy)
+        if only in (None, position)
     ]
+
+
+def _by_position(boxes: Lifts, vessel: Vessel) -> dict[int, dict[str, Container]]:
+    sections: dict[int, dict[str, Container]] = defaultdict(dict)
+    for name, box in boxes.items():
+        sections[vessel.position_of[box.cell.bay]][name] = box
+    return sections
 
 
 class SectionWork:
@@ -67,179 +108,269 @@ class SectionWork:
     def __init__(
         self,
         call: Call,
+        now: Midway,
         settings: Settings,
         position: int,
-        arrival: _Boxes,
-        departure: _Boxes,
-        half_beam_m: float,
-        top_hold_tier: int,
+        cargo: Cargo,
+        shape: Shape,
+        overrule: Overrule | None,
     ) -> None:
-        self.section, self.settings = call.vessel.section_at[position], settings
-        self._call, self._arrival, self._departure = call, arrival, departure
-        cells = {box.cell for box in (*arrival.values(), *departure.values())}
-        offsets_m = geometry.offsets_m((cell.row for cell in cells), settings)
-        quay_side = 1 if settings.berthing_side == "starboard" else -1
-        self.rows = sorted(offsets_m, key=lambda row: -quay_side * offsets_m[row])
-        self.halves = self.section.halves
-        self.covers = [cover.id for cover in call.vessel.covers_at(position) if cover.id in call.work.opened]
-        self._lane = {row: lane for lane, row in enumerate(self.rows)}
+        self.section = call.vessel.section_at[position]
+        self.settings = settings
+        self.overrule = overrule
+        self.dual_cycling = "off" if overrule and overrule.single_cycles else settings.dual_cycling
+        self.covers = [cover.id for cover in call.vessel.covers_at(position) if cover.id in now.work.opened]
+        self._call = call
+        self._now = now
+        self._cargo = cargo
+        self._shape = shape
+        self._halves = self.section.halves
         self._bits: dict[tuple[int, int, bool], int] = {}
-        self.hatches = join_hatches(sorted({self._cover_bits(cell) for cell in cells if not cell.on_deck}))
-        deck_tiers = [cell.tier for cell in cells if cell.on_deck] or [0]
-        self._bases_m = [
-            geometry.bases_m(plan, min(deck_tiers), top_hold_tier, settings) for plan in (arrival, departure)
-        ]
-        self.names: list[str] = []  # by operation
-        self.groups: dict[tuple[int, int, bool], int] = {}
-        operations, edges = self._operations()
-        starboard_m = np.array([offsets_m[row] for row in self.rows], float)
-        signs = (operations["kind"] == SET).astype(float) - (operations["kind"] == LIFT)
-        final_heel = float((signs * operations["weight_t"] * starboard_m[operations["lane"]]).sum())
-        heel_limit = float(settings.heel_limit_t_m or math.inf)
-        hold = operations["covers"][~operations["on_deck"]]
-        self.layout = Layout(
-            operations=operations,
-            first_follower=np.searchsorted(edges[:, 0], np.arange(len(operations) + 1)).astype(np.int32),
-            followers=edges[:, 1].copy(),
-            hold_work=np.array([((hold >> cover) & 1).sum() for cover in range(len(self.covers))], np.int32),
-            deck=self._fixed_deck(cells, min(deck_tiers)),
-            arrival_top_m=self._arrival_tops_m(),
-            inboard_m=half_beam_m - quay_side * starboard_m,
-            starboard_m=starboard_m,
-            highest_deck_tier=max(deck_tiers),
-            one_hatch_open=bool(settings.one_hatch_open),
-            least_heel_t_m=min(0, final_heel) - heel_limit,
-            most_heel_t_m=max(0, final_heel) + heel_limit,
+        self.hatches = join_hatches(sorted({self._cover_bits(cell) for cell in shape.cells if not cell.on_deck}))
+        self._bases_m = self._bases()
+        coming_off = sorted(cargo.now.keys() & now.work.lifted, key=lambda name: _top_down(cargo.now[name].cell))
+        going_on = sorted(cargo.departure.keys() & now.work.placed, key=lambda name: cargo.departure[name].cell[::-1])
+        self.names = [*coming_off, *going_on]  # by operation
+        self.operation_of = (  # by kind and name
+            {name: index for index, name in enumerate(coming_off)},
+            {name: index for index, name in enumerate(going_on, len(coming_off))},
         )
+        work = self._box_operations()
+        self._join_twins(work)
+        self.group_count = self._group(work)
+        self.layout = self._layout(self._with_gates_and_spots(work))
         self.scratch = make_scratch(self.layout)
         self.stacks = self._stacks()
 
     def cell(self, fore: int, aft: int, lane: int, tier: int) -> Cell:
-        return Cell((self.halves[fore] + self.halves[aft]) // 2, self.rows[lane], tier)
+        return Cell((self._halves[fore] + self._halves[aft]) // 2, self._shape.rows[lane], tier)
+
+    def locate(self, cell: Cell) -> tuple[int, int, int] | None:
+        """A cell's fore half, aft half and lane; None if the section has no such stack."""
+        if cell.row not in self._shape.lane_of or not set(cell.halves) <= set(self._halves):
+            return None
+        return self._halves.index(cell.halves[0]), self._halves.index(cell.halves[-1]), self._shape.lane_of[cell.row]
+
+    def hatch_stacks(self) -> list[list[Stack]]:
+        """The stacks of each hatch, nearest the quay first. Covers that share a stack are one hatch here."""
+        masks = join_hatches([stack.covers for stack in self.stacks])
+        hatches = [[stack for stack in self.stacks if stack.covers & mask] for mask in masks]
+        return sorted(hatches, key=lambda stacks: stacks[0].lane)
 
     def _cover_bits(self, cell: Cell) -> int:
         key = cell.bay, cell.row, cell.on_deck
         if key not in self._bits:
-            over = self._call.vessel.covers_of(cell)
-            self._bits[key] = sum(1 << index for index, name in enumerate(self.covers) if name in over)
+            self._bits[key] = self._bits_of(self._call.vessel.covers_of(cell))
         return self._bits[key]
 
-    def _operations(self) -> tuple[np.ndarray, np.ndarray]:
-        work = self._call.work
-        lifted = sorted(self._arrival.keys() & work.lifted, key=lambda name: _top_down(self._arrival[name].cell))
-        placed = sorted(self._departure.keys() & work.placed, key=lambda name: self._departure[name].cell[::-1])
-        self.names = [*lifted, *placed]
-        rows = [self._operation(LIFT, name) for name in lifted] + [self._operation(SET, name) for name in placed]
-        set_of = {name: index for index, name in enumerate(placed, len(lifted))}
-        twins = [(index, set_of[name]) for index, name in enumerate(lifted) if name in set_of]
-        parkable = [
-            pair for pair in twins if self.settings.parking and all(map(_parkable, self._in_plans(lifted[pair[0]])))
-        ]
-        first_spot = len(rows) + gate_count(len(self.covers))
-        operations = np.zeros(first_spot + len(parkable), OPERATION)
-        operations[: len(rows)] = rows
-        operations["kind"][len(rows) :] = GATE
-        for lift, set_down in twins:
-            operations["twin"][[lift, set_down]] = set_down, lift
-            operations["crosses"][[lift, set_down]] = False
-        for spot, (lift, set_down) in enumerate(parkable, first_spot):
-            operations[spot] = operations[set_down]
-            operations[["kind", "twin", "on_deck", "covers", "hatch"]][spot] = SPOT, set_down, True, 0, 0
-            operations["spot"][[lift, set_down]] = spot
-        edges = np.array(precedences(operations, len(self.covers), len(rows)), np.int32).reshape(-1, 2)
-        operations["needs"] = np.bincount(edges[:, 1], minlength=len(operations))
-        return operations, edges
+    def _bits_of(self, covers: Collection[str]) -> int:
+        return sum(1 << index for index, name in enumerate(self.covers) if name in covers)
+
+    def _bases(self) -> tuple[dict[str, float], dict[str, float]]:
+        """The underside of each box: as it stands now, and on departure."""
+        cargo, moved = self._cargo, self._now.moved
+        arrival_m, departure_m = self._shape.bases_m(cargo.arrival, {}), self._shape.bases_m(cargo.departure, {})
+        if not moved:
+            return arrival_m, departure_m
+        known_m = {name: base_m for name, base_m in arrival_m.items() if name not in moved}
+        for name in cargo.now.keys() & cargo.departure.keys() & moved:
+            if cargo.now[name].cell == cargo.departure[name].cell:
+                known_m[name] = departure_m[name]
+        return self._shape.bases_m(cargo.now, known_m), departure_m
 
     def _in_plans(self, name: str) -> list[Container]:
         """Either plan may be the only one to say that a restow is out of gauge."""
         return [plan[name] for plan in (self._call.arrival, self._call.departure) if name in plan]
 
-    def _operation(self, kind: int, name: str) -> tuple[int | float, ...]:
-        """One row of OPERATION."""
-        box = (self._arrival if kind == LIFT else self._departure)[name]
-        cell, on_deck, dual_cycling = box.cell, box.cell.on_deck, self.settings.dual_cycling
-        covers = self._cover_bits(cell)
-        # A restow weighs what the arrival plan says, whatever the departure plan does.
-        weight_kg = self._call.arrival.get(name, box).weight_kg or 0
-        special_s = [
-            self.settings.break_bulk_s if each.break_bulk else self.settings.out_of_gauge_s
-            for each in self._in_plans(name)
-            if each.out_of_gauge
+    def _weight_t(self, name: str) -> float:
+        """A restow weighs what the arrival plan says, whatever the departure plan does."""
+        return (self._in_plans(name)[0].weight_kg or 0) / 1000
+
+    def _special_s(self, name: str) -> float:
+        settings = self.settings
+        special = [box for box in self._in_plans(name) if box.out_of_gauge]
+        return max((settings.break_bulk_s if box.break_bulk else settings.out_of_gauge_s for box in special), default=0)
+
+    def _box_operations(self) -> np.ndarray:
+        coming_off, going_on = self.operation_of
+        boxes = [*map(self._cargo.now.__getitem__, coming_off), *map(self._cargo.departure.__getitem__, going_on)]
+        cells = [box.cell for box in boxes]
+        work = np.zeros(len(boxes), OPERATION)
+        work["kind"][len(coming_off) :] = ON
+        work["lane"] = [self._shape.lane_of[cell.row] for cell in cells]
+        work["fore"] = [self._halves.index(cell.halves[0]) for cell in cells]
+        work["aft"] = work["fore"] + [not cell.is_twenty for cell in cells]
+        work["tier"] = work["depth"] = [cell.tier for cell in cells]
+        work["on_deck"] = [cell.on_deck for cell in cells]
+        work["restow"] = work["twin"] = work["spot"] = NONE
+        work["carries"] = [_carries(box) for box in boxes]
+        work["crosses"] = [name in self._now.work.restows for name in self.names]
+        work["covers"] = [self._cover_bits(cell) for cell in cells]
+        for hatch in self.hatches:
+            work["hatch"][~work["on_deck"] & (work["covers"] & hatch != 0)] = hatch
+        work["base_m"] = [self._bases_m[kind][name] for kind in (OFF, ON) for name in self.operation_of[kind]]
+        work["height_m"] = [height_m(box, self.settings) for box in boxes]
+        work["weight_t"] = [self._weight_t(name) for name in self.names]
+        special = [index for index, name in enumerate(self.names) if any(b.out_of_gauge for b in self._in_plans(name))]
+        work["least_s"][special] = [self._special_s(self.names[index]) for index in special]
+        work["may_dual"] = {"everywhere": True, "hold": ~work["on_deck"], "off": False}[self.dual_cycling]
+        work["may_dual"][special] = False
+        for name in coming_off.keys() & going_on.keys():
+            ends = [coming_off[name], going_on[name]]
+            work["restow"][ends] = ends[::-1]
+            work["crosses"][ends] = False
+        return work
+
+    def _join_twins(self, work: np.ndarray) -> None:
+        settings = self.settings
+        heaviest_kg = settings.heaviest_twin_kg
+        for kind, plan in ((OFF, self._cargo.arrival), (ON, self._cargo.departure)) if heaviest_kg else ():
+            index_of = self.operation_of[kind]
+            in_own_cell = index_of.keys() - self._now.moved if kind == OFF else index_of.keys()
+            moved = {name: self._in_plans(name) for name in in_own_cell}
+            for pair in pairs_in(self.section, plan, moved, settings.twin_imbalance_kg):
+                both = [index_of[pair.fore], index_of[pair.aft]]
+                two_hatches = settings.one_hatch_open and work["hatch"][both[0]] != work["hatch"][both[1]]
+                if not pair.obstacle and pair.weight_kg <= heaviest_kg and not two_hatches:
+                    work["twin"][both] = both[::-1]
+                    work["twin_kg"][both] = pair.weight_kg
+
+    def _group(self, work: np.ndarray) -> int:
+        """Give each operation its group, and return how many there are of each kind."""
+        groups: dict[tuple[int, int, int, bool], int] = {}
+        numbers = []
+        for fore, aft, lane, on_deck, twin in work[["fore", "aft", "lane", "on_deck", "twin"]].tolist():
+            key = (fore, aft, lane, on_deck) if twin == NONE else (NONE, NONE, lane, on_deck)
+            numbers.append(groups.setdefault(key, len(groups)))
+        work["group"] = numbers + work["kind"] * len(groups)
+        return len(groups)
+
+    def _with_gates_and_spots(self, work: np.ndarray) -> np.ndarray:
+        parkable = [
+            off
+            for name, off in self.operation_of[OFF].items()
+            if self.settings.parking and work["restow"][off] != NONE and all(map(_parkable, self._in_plans(name)))
         ]
-        return (
-            kind,
-            self._lane[cell.row],
-            self.halves.index(cell.halves[0]),
-            self.halves.index(cell.halves[-1]),
-            cell.tier,
-            self.groups.setdefault((cell.bay, cell.row, on_deck), len(self.groups)),
-            NONE,
-            NONE,
-            0,
-            cell.tier,
-            on_deck,
-            not special_s and (dual_cycling == "everywhere" or (dual_cycling == "hold" and not on_deck)),
-            _carries(box),
-            name in self._call.work.restows,
-            covers,
-            0 if on_deck else sum(hatch for hatch in self.hatches if hatch & covers),
-            self._bases_m[kind][name],
-            geometry.height_m(box, self.settings),
-            weight_kg / 1000,
-            max(special_s, default=0),
+        gates = np.zeros(gate_count(len(self.covers)), OPERATION)
+        gates["kind"] = GATE
+        gates["restow"] = gates["twin"] = gates["spot"] = NONE
+        goes_on = work["restow"][parkable]
+        work["spot"][parkable] = work["spot"][goes_on] = len(work) + len(gates) + np.arange(len(parkable))
+        spots = work[goes_on]
+        spots["kind"] = SPOT
+        spots["restow"] = goes_on
+        spots["twin"] = NONE
+        spots["on_deck"] = True
+        spots["covers"] = spots["hatch"] = 0
+        return np.concatenate([work, gates, spots], dtype=OPERATION)
+
+    def _layout(self, operations: np.ndarray) -> Layout:
+        settings, shape = self.settings, self._shape
+        work = operations[: len(self.names)]
+        edges = precedences(work, len(self.covers), shape.neighbours, settings.deck_step or 0)
+        before, after = np.array(edges, np.int32).reshape(-1, 2).T
+        operations["needs"] = np.bincount(after, minlength=len(operations))
+        hold = work["covers"][~work["on_deck"]]
+        least_heel_t_m, most_heel_t_m = self._heel_window_t_m(work)
+        made = self._now.lifts_at.get(self.section.position)
+        return Layout(
+            operations=operations,
+            first_follower=np.searchsorted(before, np.arange(len(operations) + 1)).astype(np.int32),
+            followers=after.copy(),
+            hold_work=np.array([((hold >> cover) & 1).sum() for cover in range(len(self.covers))], np.int32),
+            deck=self._fixed_deck(),
+            arrival_top_m=self._tops_m(),
+            lanes=shape.lanes,
+            room_t_m=np.zeros((0, 2)),
+            heel_s_per_t_m=0.0,
+            tidiness=1.0,
+            boxes=len(work),
+            highest_deck_tier=shape.highest_deck_tier,
+            deck_step=settings.deck_step or 0,
+            one_hatch_open=bool(settings.one_hatch_open),
+            by_tier=settings.has_quay_rules or self.overrule is not None,
+            changes_cost=bool(settings.change_s),
+            least_heel_t_m=least_heel_t_m,
+            most_heel_t_m=most_heel_t_m,
+            covers_off=self._bits_of(self._now.covers_off),
+            spreader=self._spreader_after(made[-1]) if made else NOWHERE,
+            over_ship=bool(made and made[-1][0].target),
         )
 
-    def _fixed_deck(self, cells: set[Cell], first_deck_tier: int) -> np.ndarray:
-        deck = np.zeros((len(self.halves), len(self.rows)), DECK_COLUMN)
+    def _heel_window_t_m(self, work: np.ndarray) -> tuple[float, float]:
+        """By the limit per bay, and counted from now."""
+        starboard_m = self._shape.lanes["starboard_m"]
+        so_far_t_m = 0.0
+        for lift in self._now.lifts_at.get(self.section.position, ()):
+            for move in lift:
+                for cell, sign in ((move.source, -1), (move.target, 1)):
+                    if cell and move.container:
+                        arm_m = starboard_m[self._shape.lane_of[cell.row]]
+                        so_far_t_m += sign * self._weight_t(move.container) * arm_m
+        signs = np.where(work["kind"] == ON, 1, -1)
+        final_t_m = so_far_t_m + (signs * work["weight_t"] * starboard_m[work["lane"]]).sum()
+        limit_t_m = self.settings.heel_limit_t_m or math.inf
+        return float(min(0, final_t_m) - limit_t_m - so_far_t_m), float(max(0, final_t_m) + limit_t_m - so_far_t_m)
+
+    def _spreader_after(self, lift: tuple[Move, ...]) -> Place:
+        places = [place for move in lift if (cell := move.target or move.source) and (place := self.locate(cell))]
+        if not places:
+            return NOWHERE
+        base_m = max(self._bases_m[OFF].get(move.container or "", 0.0) for move in lift)
+        return Place(min(places)[0], max(places)[1], places[0][2], float(base_m), len(lift) == 2)
+
+    def _fixed_deck(self) -> np.ndarray:
+        shape, halves = self._shape, self._halves
+        deck = np.zeros((len(halves), len(shape.rows)), DECK_COLUMN)
         deck["depth"] = NO_DEPTH_LIMIT
-        for (bay, row, _), tier in lowest_tiers(cell for cell in cells if cell.on_deck).items():
-            floor_m = geometry.empty_deck_base_m(tier, first_deck_tier, self.settings)
-            joins_next = bay + 1 in self.section.bays and bay + 2 in self.halves
-            covers = self._cover_bits(Cell(bay, row, tier))
-            deck[self.halves.index(bay), self._lane[row]] = (
-                tier,
-                NO_DEPTH_LIMIT,
-                True,
-                False,
-                joins_next,
-                covers,
-                floor_m,
-            )
-        fixed = [
-            (name, box) for name, box in self._arrival.items() if box.cell.on_deck and name in self._call.work.fixed
-        ]
-        for name, box in sorted(fixed, key=lambda item: item[1].cell.tier) if self.settings.parking else ():
-            for bay in box.cell.halves:
-                column = deck[self.halves.index(bay), self._lane[box.cell.row]]
-                column["next_tier"], column["free"] = box.cell.tier + TIER_STEP, _carries(box)
+        deck["top_tier"] = shape.hull.lowest_deck_tier - TIER_STEP
+        if not self.settings.parking:
+            return deck
+        for (bay, row, _), tier in lowest_tiers(cell for cell in shape.cells if cell.on_deck).items():
+            column = deck[halves.index(bay), shape.lane_of[row]]
+            column["next_tier"] = tier
+            column["free"] = True
+            column["joins_next"] = bay + 1 in self.section.bays and bay + 2 in halves
+            column["covers"] = self._cover_bits(Cell(bay, row, tier))
+            column["top_m"] = shape.floor_m(tier)
+        for name, base_m in self._bases_m[OFF].items():  # bottom up
+            box = self._cargo.now[name]
+            for bay in box.cell.halves if box.cell.on_deck and name in self._now.work.fixed else ():
+                column = deck[halves.index(bay), shape.lane_of[box.cell.row]]
+                column["top_tier"] = box.cell.tier
+                column["next_tier"] = box.cell.tier + TIER_STEP
+                column["free"] = _carries(box)
                 column["has_forty"] |= not box.cell.is_twenty
-                column["top_m"] = self._bases_m[LIFT][name] + geometry.height_m(box, self.settings)
+                column["top_m"] = base_m + height_m(box, self.settings)
         return deck
 
-    def _arrival_tops_m(self) -> np.ndarray:
-        tops_m = np.full((len(self.halves), len(self.rows)), float(self.settings.deck_m))
-        for name, base_m in self._bases_m[LIFT].items():  # bottom up
-            box = self._arrival[name]
+    def _tops_m(self) -> np.ndarray:
+        tops_m = np.full((len(self._halves), len(self._shape.rows)), float(self.settings.deck_m))
+        for name, base_m in self._bases_m[OFF].items():  # bottom up
+            box = self._cargo.now[name]
             for bay in box.cell.halves if box.cell.on_deck else ():
-                tops_m[self.halves.index(bay), self._lane[box.cell.row]] = base_m + geometry.height_m(
+                tops_m[self._halves.index(bay), self._shape.lane_of[box.cell.row]] = base_m + height_m(
                     box, self.settings
                 )
         return tops_m
 
     def _stacks(self) -> list[Stack]:
         stacks: dict[tuple[int, bool], Stack] = {}
-        rows = self.layout.operations[: len(self.names)][
-            ["kind", "lane", "on_deck", "covers", "group", "twin"]
-        ].tolist()
-        for kind, lane, on_deck, covers, group, twin in rows:
-            stack = stacks.setdefault((lane, on_deck), Stack(lane, on_deck))
+        work = self.layout.operations[: len(self.names)]
+        places = work[["lane", "on_deck"]].tolist()
+        details = work[["kind", "covers", "group", "restow", "twin"]].tolist()
+        for index, (place, (kind, covers, group, restow, twin)) in enumerate(zip(places, details, strict=True)):
+            if place not in stacks:
+                stacks[place] = Stack(*place)
+            stack = stacks[place]
             stack.covers |= covers
-            stack.lifts += kind == LIFT
-            stack.sets += kind == SET
-            if group not in stack.groups:
-                stack.groups.append(group)
-            if kind == SET and twin != NONE:
-                stacks[rows[twin][1], rows[twin][2]].restow_targets.append(stack)
+            leads = twin == NONE or index < twin
+            stack.lifts_off += leads and kind == OFF
+            stack.lifts_on += leads and kind == ON
+            if group % self.group_count not in stack.groups:
+                stack.groups.append(group % self.group_count)
+            if kind == ON and restow != NONE:
+                stacks[places[restow]].restow_targets.append(stack)
         return [stacks[key] for key in sorted(stacks)]
 
 

@@ -1,112 +1,170 @@
-"""A section's sequence while it is searched for, and once it is settled."""
+"""A section's sequence of lifts, and the one way to time it.
 
-import copy
-from collections.abc import Iterable, Sequence
+The dispatcher, the yard's reordering, re-planning and a planner's own changes all make a `LiftSequence`.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.plan import KINDS
+from solvers.overrule import Lift
+from solvers.plan import KINDS, Move
 from solvers.sequencing.dispatch import dispatch
-from solvers.sequencing.improve import climb, cost_s
-from solvers.sequencing.section import SectionWork, Stack
-from solvers.sequencing.tables import COVER_OFF, DISCHARGE, LIFT, LOAD, NONE, SPOT, Choices
-from solvers.sequencing.timing import Pace, time_steps
+from solvers.sequencing.faults import BrokenRule, first_broken_rule
+from solvers.sequencing.price import price_s
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.tables import COVER_OFF, COVER_ON, DISCHARGE, LOAD, NONE, SHIFT, SPOT, Choices, Layout
+from solvers.sequencing.timing import Pace, time_lifts
 from solvers.ship.cell import Cell
 
 
 class Step(NamedTuple):
+    """A move with no crane and no time."""
+
     kind: str
     container: str | None
     source: Cell | None
     target: Cell | None
     cover: str | None
+    twin: str | None = None
 
 
-class Settled:
-    """One finished sequence."""
+class LiftSequence:
+    """The lifts of one section in order, with no crane and no clock.
 
-    def __init__(self, work: SectionWork, choices: Choices) -> None:
-        self.work, self.position = work, work.section.position
-        self.step_table = work.scratch.steps[: dispatch(work.layout, choices, work.scratch)].copy()
-        self.layout = work.layout._replace(operations=work.layout.operations.copy())  # with this sequence's spots
-        kinds = self.step_table[:, 0]
-        second_half = np.append(False, (kinds[:-1] == LOAD) & (kinds[1:] == DISCHARGE))
-        self.cycle_starts = np.append(np.flatnonzero(~second_half), len(kinds))  # a crane may leave at any of them
+    `lifts` is an array of LIFT. `layout` is the work's, with the spots at which this sequence parks.
+    """
 
-    def with_steps(self, step_table: np.ndarray) -> "Settled":
-        """The same sequence, with loads in each other's places."""
-        other = copy.copy(self)
-        other.step_table = step_table
-        return other
+    def __init__(self, work: SectionWork, lifts: np.ndarray, layout: Layout) -> None:
+        self.work = work
+        self.position = work.section.position
+        self.lifts = lifts
+        self.layout = layout
+        kinds = lifts["kind"]
+        ends_dual_cycle = np.append(False, (kinds[:-1] == LOAD) & (kinds[1:] == DISCHARGE))
+        # The lift at which each cycle starts, and the end. A crane may leave between any two cycles.
+        self.cycle_starts = np.append(np.flatnonzero(~ends_dual_cycle), len(lifts))
 
-    def seconds(self, pace: Pace) -> np.ndarray:
-        """Each step's time, rounded up to the tenth that plans are written in."""
-        seconds = np.zeros(len(self.step_table))
-        time_steps(self.layout, pace, self.step_table, self.work.scratch.top_m, seconds)
-        return np.ceil(seconds * 10 - 1e-6) / 10
+    @classmethod
+    def dispatched(cls, work: SectionWork, choices: Choices, layout: Layout | None = None) -> LiftSequence:
+        """`layout` is the work's, with any room for the ship's heel."""
+        count = dispatch(layout or work.layout, choices, work.scratch)
+        return cls(work, work.scratch.lifts[:count].copy(), own_layout(work))
+
+    def with_lifts(self, lifts: np.ndarray) -> LiftSequence:
+        return LiftSequence(self.work, lifts, self.layout)
+
+    def price_s(self, pace: Pace, prices: Layout) -> float:
+        """What a search would pay for it, by the prices and the room for heel in another layout of its work."""
+        return price_s(prices._replace(operations=self.layout.operations), pace, self.lifts, self.work.scratch)
+
+    def operations(self, field: str) -> np.ndarray:
+        """[lift, (source, target, twin)]: a field of the operations of each lift, and 0 where it has none."""
+        ends = np.column_stack([self.lifts[end] for end in ("source", "target", "twin")])
+        return np.where(ends == NONE, 0, self.layout.operations[field][ends])
+
+    def moments_t_m(self, arm: str) -> np.ndarray:
+        """What each lift adds to the moment to starboard. `arm` is a field of LANE."""
+        twin_signs = np.where(self.lifts["kind"] == LOAD, 1, -1)
+        source, target, twin = (self.operations("weight_t") * self.layout.lanes[arm][self.operations("lane")]).T
+        return target - source + twin_signs * twin
+
+    def covers_off(self) -> np.ndarray:
+        """How many covers are off before each lift, and after the last."""
+        changes = (self.lifts["kind"] == COVER_OFF).astype(int) - (self.lifts["kind"] == COVER_ON)
+        return self.layout.covers_off.bit_count() + np.append(0, np.cumsum(changes))
 
     def crossings(self, kind: int) -> dict[str, int]:
         """The cycle in which each restow between sections is discharged or loaded."""
-        steps = np.flatnonzero(self.step_table[:, 0] == kind)
-        operations = self.step_table[steps, 1 if kind == DISCHARGE else 2]
-        crossing = self.layout.operations["crosses"][operations]
-        cycles = np.searchsorted(self.cycle_starts, steps[crossing], side="right") - 1
-        return {self.work.names[index]: int(cycle) for index, cycle in zip(operations[crossing], cycles, strict=True)}
+        crossing = (self.lifts["kind"] == kind)[:, None] & (self.operations("crosses") != 0)
+        found = {}
+        for index, end in np.argwhere(crossing).tolist():
+            operation = self.lifts[("source", "target", "twin")[end]][index]
+            found[self.work.names[operation]] = int(np.searchsorted(self.cycle_starts, index, side="right")) - 1
+        return found
 
-    def steps(self) -> list[Step]:
-        operations = self.layout.operations
-        places = operations[["fore", "aft", "lane", "tier"]].tolist()
+    def steps(self) -> list[tuple[Step, ...]]:
+        """The moves of each lift: two for a twin."""
+        operations, work = self.layout.operations, self.work
+        cells = [work.cell(*place) for place in operations[["fore", "aft", "lane", "tier"]].tolist()]
         is_spot = (operations["kind"] == SPOT).tolist()
-        steps = []
-        for kind, source, target in self.step_table.tolist():
+
+        def step(kind: int, operation: int, twin: int) -> Step:
+            source, target = (cells[operation], None) if kind == DISCHARGE else (None, cells[operation])
+            return Step(
+                KINDS[kind], work.names[operation], source, target, None, None if twin == NONE else work.names[twin]
+            )
+
+        steps: list[tuple[Step, ...]] = []
+        for kind, source, target, twin, cover in self.lifts.tolist():
+            operation = target if kind == LOAD else source
             if kind >= COVER_OFF:
-                steps.append(Step(KINDS[kind], None, None, None, self.work.covers[source]))
-                continue
-            name = self.work.names[target if source == NONE or is_spot[source] else source]
-            ends = [None if end == NONE else self.work.cell(*places[end]) for end in (source, target)]
-            steps.append(Step(KINDS[kind], name, ends[0], ends[1], None))
+                steps.append((Step(KINDS[kind], None, None, None, work.covers[cover]),))
+            elif kind == SHIFT:
+                name = work.names[target if is_spot[source] else source]
+                steps.append((Step(KINDS[kind], name, cells[source], cells[target], None),))
+            elif twin == NONE:
+                steps.append((step(kind, operation, NONE),))
+            else:
+                steps.append((step(kind, operation, twin), step(kind, twin, operation)))
         return steps
 
-
-def ranked(work: SectionWork, lift_order: Iterable[Stack], set_order: Iterable[Stack], habit: int) -> Choices:
-    """Choices that take whole stacks in the given orders, one 20 ft half after the other."""
-    ranks = [[0.0] * len(work.groups), [0.0] * len(work.groups)]
-    for own, order in zip(ranks, (lift_order, set_order), strict=True):
-        for place, stack in enumerate(order):
-            for index, group in enumerate(stack.groups):
-                own[group] = place + index / 100
-    habits = np.zeros(len(work.layout.operations), np.int8)
-    habits[movable_restows(work)] = habit
-    return Choices(np.array(ranks[0]), np.array(ranks[1]), habits)
+    def listed(self) -> tuple[Lift, ...]:
+        """As a planner's overrule keeps it."""
+        return tuple(map(lift_of, self.steps()))
 
 
-def movable_restows(work: SectionWork) -> np.ndarray:
-    """The lifts of restows that stay in the section."""
-    operations = work.layout.operations
-    return np.flatnonzero((operations["kind"] == LIFT) & (operations["twin"] != NONE))
+def own_layout(work: SectionWork) -> Layout:
+    """The work's layout, with spots that no later search can change."""
+    return work.layout._replace(operations=work.layout.operations.copy())
 
 
-def blocks_of(work: SectionWork, group_lists: Sequence[Sequence[int]]) -> np.ndarray:
-    blocks = np.zeros((len(group_lists), len(work.groups)), bool)
-    for row, groups in enumerate(group_lists):
-        blocks[row, groups] = True
-    return blocks
+def lift_of(moves: tuple[Step, ...] | tuple[Move, ...]) -> Lift:
+    first = moves[0]
+    names = tuple(move.container or move.cover or "" for move in moves)
+    return Lift(first.kind, names, first.target if first.source else None)
 
 
-class Candidate:
-    """The best choices found so far for one section."""
+class Evaluation:
+    """A sequence as one crane makes it. The crane takes a twin that is beyond it one box at a time."""
 
-    def __init__(self, work: SectionWork, pace: Pace, starts: Iterable[Choices]) -> None:
-        self.work, self.pace = work, pace
-        costs = [(cost_s(work.layout, pace, choices, work.scratch), choices) for choices in starts]
-        self.cost_s, self.choices = min(costs, key=lambda pair: pair[0])
+    def __init__(self, made: LiftSequence, seconds: np.ndarray, first_made: np.ndarray) -> None:
+        self.made = made
+        self.seconds = seconds  # by lift of `made`
+        self.first_made = first_made  # for each lift of the sequence, and its end: the first lift of `made`
 
-    def improve(self, blocks: np.ndarray, restows: np.ndarray, trials: int, seed: int) -> float:
-        """Returns the seconds gained."""
-        before_s, work = self.cost_s, self.work
-        self.cost_s = climb(work.layout, self.pace, self.choices, work.scratch, blocks, restows, trials, seed)
-        return before_s - self.cost_s
+    @property
+    def seconds_by_lift(self) -> np.ndarray:
+        """By lift of the sequence, whether or not the crane parts it."""
+        return np.add.reduceat(self.seconds, self.first_made[:-1])
 
-    def settle(self) -> Settled:
-        return Settled(self.work, self.choices)
+    @cached_property
+    def broken_rule(self) -> BrokenRule | None:
+        return first_broken_rule(self.made.work, self.made.layout, self.made.lifts)
+
+
+def evaluate(sequence: LiftSequence, pace: Pace) -> Evaluation:
+    """Each lift's time for one crane, rounded up to the tenth that plans are written in, and the first rule broken."""
+    beyond_crane = sequence.operations("twin_kg")[:, 2] > pace.twin_max_kg
+    made = _parted(sequence, beyond_crane) if beyond_crane.any() else sequence
+    seconds = np.zeros(len(made.lifts))
+    time_lifts(made.layout, pace, made.lifts, 0, made.layout.arrival_top_m.copy(), seconds)
+    return Evaluation(made, np.ceil(seconds * 10 - 1e-6) / 10, np.append(0, np.cumsum(1 + beyond_crane)))
+
+
+def _parted(sequence: LiftSequence, to_part: np.ndarray) -> LiftSequence:
+    """Of each pair, the box in the bay over which the spreader stands goes first."""
+    lifts = np.repeat(sequence.lifts, 1 + to_part)
+    halves = sequence.layout.operations["fore"]
+    for index in (np.cumsum(1 + to_part) - 2)[to_part].tolist():
+        end = "target" if lifts[index]["kind"] == LOAD else "source"
+        pair = [int(lifts[index][end]), int(lifts[index]["twin"])]
+        last = max(lifts[index - 1]["source"], lifts[index - 1]["target"]) if index else NONE
+        if last != NONE and halves[last] == halves[pair[1]]:
+            pair.reverse()
+        lifts[end][index : index + 2] = pair
+        lifts["twin"][index : index + 2] = NONE
+    return sequence.with_lifts(lifts)

@@ -13,6 +13,9 @@ from solvers.ship.cell import Cell
 
 FORMAT = 1
 LENGTHS_FT = {"2": 20, "4": 40, "L": 45, "9": 45, "5": 45}
+# By the second sign of a size and type code, of ISO 6346:1995 or the codes before it.
+HEIGHTS_MM = dict.fromkeys("01", 2438) | dict.fromkeys("23CL", 2591) | dict.fromkeys("45EN", 2896)
+CLOSED_BUILDS = frozenset("GVBRH01234")  # by the third sign: general, ventilated, bulk, reefer and insulated
 
 
 class Container(NamedTuple):
@@ -43,6 +46,15 @@ class Container(NamedTuple):
     @property
     def high_cube(self) -> bool:
         return (self.type or "")[1:2] in ("4", "5", "6", "E", "F")
+
+    @property
+    def height_mm(self) -> int | None:
+        return HEIGHTS_MM.get((self.type or "")[1:2])
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it is known to be no open top, flat or tank."""
+        return (self.type or "")[2:3] in CLOSED_BUILDS
 
     @property
     def flat(self) -> bool:

@@ -25,7 +25,7 @@ def pair_plans(arrival: BayPlan, departure: BayPlan | None) -> tuple[_Lifts, _Li
     if departure and not same_ship(arrival, departure):
         ships = [plan.vessel or plan.vessel_id for plan in (arrival, departure)]
         raise InputError(f"the plans are of two different ships: {ships[0]} arrives, but {ships[1]} departs")
-    before, after = arrival.lifts(), departure.lifts() if departure else {}
+    before, after = _lifts(arrival), _lifts(departure) if departure else {}
     warnings = []
     for which, lifts in (("arrival", before), ("departure", after)):
         for name, other in clashes(lifts).items():
@@ -35,3 +35,11 @@ def pair_plans(arrival: BayPlan, departure: BayPlan | None) -> tuple[_Lifts, _Li
             before.pop(name, None)
             after.pop(name, None)
     return before, after, warnings
+
+
+def _lifts(plan: BayPlan) -> _Lifts:
+    """The box that stands for a bundle is marked as `bundled` itself."""
+    lifts = plan.lifts()
+    if bundles := {box.cell for box in plan.containers if box.bundled}:
+        lifts |= {name: box._replace(bundled=True) for name, box in lifts.items() if box.cell in bundles}
+    return lifts

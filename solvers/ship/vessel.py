@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from solvers.errors import InputError, listed, member, whole, within
@@ -95,6 +96,11 @@ class Vessel:
     def covers_of(self, cell: Cell) -> set[str]:
         """The covers over a hold cell, or under a deck cell."""
         return {name for column in cell.columns for name in self._covers_by_column.get(column, ())}
+
+    def deckhouses_before(self, position: int) -> int:
+        """How many deckhouses lie between the bow and a position. Each is a run of positions with no section."""
+        used = sorted(self.section_at)
+        return sum(aft - fore > 1 and fore < position for fore, aft in pairwise(used))
 
     def covers_at(self, position: int) -> list[Cover]:
         return [cover for cover in self.covers if self.position_of[cover.bays[0]] == position]

@@ -1,7 +1,7 @@
-"""Will a schedule hold? It is worked move by move, with trucks, yard cranes, random times and breakdowns.
+"""Will a schedule hold? It is worked lift by lift, with trucks, yard cranes, random times and breakdowns.
 
 Cranes that are in each other's way keep their planned order, and no spell in a bay starts before its planned time.
-Trucks and yard cranes serve whoever asks first.
+Trucks and yard cranes serve whoever asks first. A twin is one trip of a truck, with two picks in the yard.
 """
 
 import math
@@ -9,14 +9,15 @@ from bisect import bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.errors import check_limits
 from solvers.fleet.values import minutes
-from solvers.plan import Move, Plan
+from solvers.plan import Move, Plan, by_lift
 from solvers.planning.figures import Visit, visits_of
+from solvers.planning.retime import travelling_s
 from solvers.settings import Block
 
 LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
@@ -45,31 +46,48 @@ def spreads_of(values: Mapping[str, float]) -> tuple[float, ...]:
     )
 
 
+class _Pick(NamedTuple):
+    start_s: float
+    yard_crane: tuple[str, int] | None  # its block and number
+    rehandles: int  # before it
+
+
+class Outcome(NamedTuple):
+    makespan_s: float
+    sail_s: float  # with the lashing
+    waits_s: dict[str, float]  # of the cranes, by cause
+
+
 class Rehearsal:
     def __init__(self, plan: Plan) -> None:
         self._plan, settings = plan, plan.settings
+        self._lifts = by_lift(plan.moves)
         visits = visits_of(plan)
         self._starts = {visit.moves[0]: visit.position for visit in visits}
-        self._needs = _needs(plan, visits)
+        self._needs = _needs(plan, self._lifts, visits)
         self._drive_s = {
             block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]
         }
         self._usual_drive_s = float(np.mean(list(self._drive_s.values())))
         kinds = Counter(move.container for move in plan.moves if move.kind in ("load", "discharge"))
         self._restows = {name for name, count in kinds.items() if count > 1}
-        self._picks: dict[str | None, tuple[tuple[str, int], int]] = {}  # the yard crane, and the rehandles before
+        self._picks: dict[str | None, _Pick] = {}
         dug: Counter[tuple[str, int]] = Counter()
         for move in plan.yard.moves if plan.yard else ():
             crane = move.source.block, move.yard_crane
             if move.target:
                 dug[crane] += 1
             else:
-                self._picks[move.container] = crane, dug.pop(crane, 0)
+                self._picks[move.container] = _Pick(move.start_s, crane, dug.pop(crane, 0))
 
     def run(self, conditions: Conditions, seed: int) -> tuple[float, dict[str, float]]:
         """The makespan, and the cranes' waits by cause."""
+        outcome = self.outcome(conditions, seed)
+        return outcome.makespan_s, outcome.waits_s
+
+    def outcome(self, conditions: Conditions, seed: int) -> Outcome:
         plan, settings, random = self._plan, self._plan.settings, np.random.default_rng(seed)
-        count = len(plan.moves)
+        count = len(self._lifts)
         quay, yard, road = (
             (random.gamma(s**-2, s**2, count) if s else np.ones(count)).tolist() for s in conditions.spreads
         )
@@ -84,39 +102,45 @@ class Rehearsal:
         waits, free_s, at = dict.fromkeys(WAITS, 0.0), defaultdict[int, float](float), dict[int, int]()
         left_s: dict[tuple[int, int], float] = {}
         landed: dict[str | None, tuple[float, int]] = {}
+        lashed_s = 0.0
         for index, move in self._in_turn(free_s):
+            names = [each.container for each in self._lifts[index]]
             crane, length_s = move.crane, (move.end_s - move.start_s) * quay[index]
             start_s, trucks = free_s[crane], pools[0 if conditions.pooled else crane]
             if move in self._starts:
                 position = self._starts[move]
-                start_s = max(move.start_s, start_s + abs(position - at.get(crane, position)) * settings.travel_s)
+                travel_s = travelling_s(plan.vessel, settings, at.get(crane, position), position)
+                start_s = max(move.start_s, start_s + travel_s)
                 at[crane], clear_s = position, max(start_s, self._clear_s(move, position, left_s))
                 waits["other cranes"], start_s = waits["other cranes"] + clear_s - start_s, clear_s
-            if move.kind == "load" and move.container in landed:
-                landed_s, there = landed[move.container]
+            for landed_s, there in (landed[name] for name in names if move.kind == "load" and name in landed):
                 ready_s = max(start_s, landed_s + settings.transfer_s * (there != at[crane]))
                 waits["other cranes"], start_s = waits["other cranes"] + ready_s - start_s, ready_s
             while off[crane] and off[crane][-1].from_s < start_s + length_s - 0.2:
                 resumes_s = max(start_s, off[crane].pop().to_s)
                 waits["breaks"], start_s = waits["breaks"] + resumes_s - start_s, resumes_s
-            by_truck = move.container not in self._restows
+            by_truck = [name for name in names if name not in self._restows]
             if move.kind == "load" and by_truck:
-                start_s = self._fetch(move, start_s, trucks, yard_free_s, yard[index], road[index], waits)
+                start_s = self._fetch(by_truck, start_s, trucks, yard_free_s, yard[index], road[index], waits)
             repair_s = repairs_s[index] * (chances[index] < failures_per_s * length_s)
             waits["repairs"], end_s = waits["repairs"] + repair_s, start_s + length_s + repair_s
             if move.kind == "discharge" and by_truck:
                 late_s = max(0.0, _take(trucks, end_s) - end_s)
                 waits["trucks"], end_s = waits["trucks"] + late_s, end_s + late_s
-                insort(trucks, end_s + 2 * self._usual_drive_s * road[index] + settings.pick_s * yard[index])
-            elif move.kind == "discharge":
-                landed[move.container] = end_s, at[crane]
+                unloading_s = len(by_truck) * settings.pick_s * yard[index]
+                insort(trucks, end_s + 2 * self._usual_drive_s * road[index] + unloading_s)
+            if move.kind == "discharge":
+                landed |= {name: (end_s, at[crane]) for name in names if name in self._restows}
+            if move.target and move.target.on_deck:
+                lashed_s = max(lashed_s, end_s + (settings.lash_s or 0))
             free_s[crane] = left_s[crane, at[crane]] = end_s
-        return max(free_s.values(), default=0.0), waits
+        makespan_s = max(free_s.values(), default=0.0)
+        return Outcome(makespan_s, max(makespan_s, lashed_s), waits)
 
     def _in_turn(self, free_s: Mapping[int, float]) -> Iterator[tuple[int, Move]]:
-        """Always the move of the crane that is free first, of those whose way is clear."""
+        """Always the first move of the next lift of the crane that is free first, of those whose way is clear."""
         left: dict[int, list[tuple[int, Move]]] = defaultdict(list)
-        for entry in reversed(list(enumerate(self._plan.moves))):
+        for entry in reversed(list(enumerate(lift[0] for lift in self._lifts))):
             left[entry[1].crane].append(entry)
         done: set[int] = set()
         while options := [
@@ -136,7 +160,7 @@ class Rehearsal:
 
     def _fetch(
         self,
-        move: Move,
+        names: list[str | None],
         due_s: float,
         trucks: list[float],
         yard_free_s: dict[tuple[str, int], float],
@@ -144,31 +168,41 @@ class Rehearsal:
         road_factor: float,
         waits: dict[str, float],
     ) -> float:
-        """Send a truck for an export. Returns when the load can start."""
-        settings, (crane, rehandles) = self._plan.settings, self._picks.get(move.container, (None, 0))
-        drive_s, pick_s = self._drive_s[crane[0]] if crane else self._usual_drive_s, settings.pick_s * yard_factor
-        ready_s = due_s - drive_s - settings.pick_s - settings.yard_lead_s
-        if crane:
-            ready_s = max(ready_s, yard_free_s[crane] + rehandles * settings.rehandle_s * yard_factor)
-        truck_s = _take(trucks, ready_s - drive_s) + drive_s * road_factor
-        picked_s = max(ready_s, truck_s) + pick_s
-        if crane:
-            yard_free_s[crane] = picked_s
-        start_s = max(due_s, picked_s + drive_s * road_factor)
-        waits["trucks" if truck_s > ready_s else "the yard"] += start_s - due_s
+        """Send one truck for an export, or for the two of a twin. Returns when the load can start."""
+        settings = self._plan.settings
+        picks = sorted((self._picks.get(name, _Pick(0, None, 0)) for name in names), key=lambda pick: pick.start_s)
+        drives_s = [self._drive_s[pick.yard_crane[0]] if pick.yard_crane else self._usual_drive_s for pick in picks]
+        called_s = due_s - drives_s[0] - len(picks) * settings.pick_s - settings.yard_lead_s
+        truck_s, cause = -math.inf, "the yard"
+        for index, pick in enumerate(picks):
+            ready_s = called_s
+            if pick.yard_crane:
+                ready_s = max(
+                    ready_s, yard_free_s[pick.yard_crane] + pick.rehandles * settings.rehandle_s * yard_factor
+                )
+            if index == 0:
+                truck_s = _take(trucks, ready_s - drives_s[0]) + drives_s[0] * road_factor
+                cause = "trucks" if truck_s > ready_s else cause
+            else:
+                truck_s += abs(drives_s[index] - drives_s[index - 1]) * road_factor
+            truck_s = max(ready_s, truck_s) + settings.pick_s * yard_factor
+            if pick.yard_crane:
+                yard_free_s[pick.yard_crane] = truck_s
+        start_s = max(due_s, truck_s + drives_s[-1] * road_factor)
+        waits[cause] += start_s - due_s
         insort(trucks, start_s + settings.landing_s)
         return start_s
 
 
-def _needs(plan: Plan, visits: Sequence[Visit]) -> dict[int, list[int]]:
-    """By index of a move: the moves that must be made first, to clear its way or to land its box."""
-    index_of = {move: index for index, move in enumerate(plan.moves)}
+def _needs(plan: Plan, lifts: Sequence[tuple[Move, ...]], visits: Sequence[Visit]) -> dict[int, list[int]]:
+    """By index of a lift: the lifts that must be made first, to clear its way or to land its boxes."""
+    index_of = {move: index for index, lift in enumerate(lifts) for move in lift}
     needs: dict[int, list[int]] = defaultdict(list)
     for count, visit in enumerate(visits):
         in_the_way = (v for v in visits[:count] if plan.settings.gap(visit.crane, visit.position, v.crane, v.position))
         needs[index_of[visit.moves[0]]] += [index_of[other.moves[-1]] for other in in_the_way]
     landed = {}
-    for index, move in enumerate(plan.moves):
+    for move, index in index_of.items():
         if move.kind == "discharge":
             landed[move.container] = index
         elif move.kind == "load" and move.container in landed:
@@ -192,24 +226,28 @@ def will_it_hold(
     """A later share of the replications starts at `first_seed`, and leaves the search for trucks to the first."""
     rehearsal = Rehearsal(plan)
 
-    def runs(own: Conditions, count: int) -> list[tuple[float, dict[str, float]]]:
-        return [(between(), rehearsal.run(own, seed))[1] for seed in range(first_seed, first_seed + count)]
+    def outcomes(own: Conditions, count: int) -> list[Outcome]:
+        found = []
+        for seed in range(first_seed, first_seed + count):
+            between()
+            found.append(rehearsal.outcome(own, seed))
+        return found
 
     def holds(trucks: int) -> bool:
-        found = runs(replace(conditions, trucks=trucks), min(replications, SIZING_REPLICATIONS))
-        return bool(np.median([time_s for time_s, _ in found]) <= WITHIN * plan.makespan_s)
+        found = outcomes(replace(conditions, trucks=trucks), min(replications, SIZING_REPLICATIONS))
+        return bool(np.median([each.makespan_s for each in found]) <= WITHIN * plan.makespan_s)
 
-    found = runs(conditions, replications)
-    finishes_s, counts = (
-        np.array([time_s for time_s, _ in found]),
-        range(1, 1 + MOST_PER_CRANE * (len(plan.settings.cranes) if conditions.pooled else 1)),
-    )
+    found = outcomes(conditions, replications)
+    finishes_s = np.array([each.makespan_s for each in found])
+    ready_s = np.array([each.sail_s for each in found])
+    counts = range(1, 1 + MOST_PER_CRANE * (len(plan.settings.cranes) if conditions.pooled else 1))
     enough = len(counts) if first_seed else bisect_right(counts, False, key=holds)
     return {
         "plan_s": plan.makespan_s,
         "finishes_s": finishes_s.round().tolist(),
-        **_spread(finishes_s, sails_s),
-        "waits_s": {cause: float(np.mean([waits[cause] for _, waits in found])) for cause in WAITS},
+        "ready_to_sail_s": ready_s.round().tolist(),
+        **_spread(finishes_s, ready_s, sails_s),
+        "waits_s": {cause: float(np.mean([each.waits_s[cause] for each in found])) for cause in WAITS},
         "fewest_trucks": counts[enough] if enough < len(counts) else None,
     }
 
@@ -217,16 +255,18 @@ def will_it_hold(
 def joined(shares: Sequence[dict[str, Any]], sails_s: float) -> dict[str, Any]:
     """The answers for shares of the replications, as one."""
     finishes_s = [time_s for share in shares for time_s in share["finishes_s"]]
+    ready_s = [time_s for share in shares for time_s in share.get("ready_to_sail_s", share["finishes_s"])]
     counts = [len(share["finishes_s"]) for share in shares]
     waits_s = {
         cause: float(np.average([share["waits_s"][cause] for share in shares], weights=counts)) for cause in WAITS
     }
-    return {**shares[0], "finishes_s": finishes_s, **_spread(np.array(finishes_s), sails_s), "waits_s": waits_s}
+    spread = _spread(np.array(finishes_s), np.array(ready_s), sails_s)
+    return {**shares[0], "finishes_s": finishes_s, "ready_to_sail_s": ready_s, **spread, "waits_s": waits_s}
 
 
-def _spread(finishes_s: np.ndarray, sails_s: float) -> dict[str, float]:
+def _spread(finishes_s: np.ndarray, ready_s: np.ndarray, sails_s: float) -> dict[str, float]:
     return {
         "median_s": float(np.median(finishes_s)),
         "ninetieth_s": float(np.percentile(finishes_s, 90)),
-        "chance": float((finishes_s <= sails_s + 0.5).mean()),
+        "chance": float((ready_s <= sails_s + 0.5).mean()),
     }

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import copy_into, inner
+from solvers.compiled import copy_into, inlined, inner
 from solvers.yard.digging import NO_ROOM, Piles, dig, fewest_possible, make_piles, put
 from solvers.yard_list import Yard
+
+TIE_S = 1e-8
 
 
 class Stock(NamedTuple):
@@ -39,6 +41,12 @@ def stock_of(yard: Yard) -> tuple[Stock, dict[str, int]]:
         first_box, bay_of, row_of, rows, max_height, due_s, numbers, numbers.copy(), piles, piles.heights.copy()
     )
     return stock, {name: index for index, (name, *_) in enumerate(boxes) if name in yard.bay_of}
+
+
+@inlined
+def set_due(stock: Stock, box: int, due_s: float) -> None:
+    """Of two boxes that are due at once, as a twin's are, the upper one is picked first."""
+    stock.due_s[box] = due_s - TIE_S * (box - stock.first_box[stock.bay_of[box]])
 
 
 @inner
