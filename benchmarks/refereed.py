@@ -1,6 +1,6 @@
 """Puts plans for real calls before an outside referee.
 
-    python -m benchmarks.refereed CALLS REFEREE [--all]
+    python -m benchmarks.refereed CALLS REFEREE [--all] [--rules basic|quay]
 
 CALLS holds a folder per call, with arrival.edi, departure.edi and vessel.json. REFEREE is a Python program that
 takes such a folder and a plan, and exits with 0 if the plan is valid.
@@ -14,13 +14,33 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from solvers.planning.planner import METHODS
+from solvers.settings import RULES, TIMINGS
 
-# Method, timing, cranes, and whether the vessel is inferred.
-SAMPLE = [("best", "kinematic", 4, True), ("best", "fixed", 8, False), ("grasp-ga", "fixed", 1, False)]
-ALL = list(product(METHODS, ("fixed", "kinematic"), (1, 4, 8), (False, True)))
+
+class Case(NamedTuple):
+    rules: str
+    method: str
+    timing: str
+    cranes: int
+    inferred: bool  # planned without the vessel's profile
+    replanned: bool = False  # and planned again after crane 1 stops
+
+
+SAMPLE = [
+    Case("basic", "best", "kinematic", 4, True),
+    Case("basic", "best", "fixed", 8, False),
+    Case("basic", "grasp-ga", "fixed", 1, False),
+    Case("quay", "best", "kinematic", 4, False, replanned=True),
+    Case("quay", "best", "fixed", 8, True),
+    Case("quay", "grasp-ga", "fixed", 1, False),
+]
+ALL = [
+    Case(rules, method, timing, cranes, inferred, replanned=method == "best")
+    for rules, method, timing, cranes, inferred in product(RULES, METHODS, TIMINGS, (1, 4, 8), (False, True))
+]
 
 
 def plan_command(call: Path, out: Path, *flags: object, inferred: bool = False) -> list[str]:
@@ -50,28 +70,40 @@ def main() -> None:
     parser.add_argument("calls", type=Path)
     parser.add_argument("referee", type=Path)
     parser.add_argument("--all", action="store_true", help="every method, timing and vessel, with 1, 4 and 8 cranes")
+    parser.add_argument("--rules", choices=tuple(RULES), help="default both")
     args = parser.parse_args()
 
-    def judge(call: Path, method: str, timing: str, cranes: int, inferred: bool) -> str:
-        flags = "--method", method, "--timing", timing, "--cranes", cranes, "--seconds", 1
-        flags += ("--yard", call / "yard.csv") if (call / "yard.csv").exists() and not inferred else ()
-        figures = judged(args.referee, call, *flags, inferred=inferred)
-        vessel = "inferred" if inferred else "profile"
-        return (
-            f"{call.name} {method} {timing} {cranes} {vessel}: {figures['makespan_s']} s, {figures['restows']} restows"
+    def judge(call: Path, case: Case) -> str:
+        flags: list[object] = ["--seconds", 1]
+        if (call / "yard.csv").exists() and not case.inferred:
+            flags += ["--yard", call / "yard.csv"]
+        chosen = "--rules", case.rules, "--method", case.method, "--timing", case.timing, "--cranes", case.cranes
+        with tempfile.TemporaryDirectory() as folder:
+            plan = Path(folder) / "plan.json"
+            found = [judged(args.referee, call, *flags, *chosen, inferred=case.inferred, keep=plan)]
+            if case.replanned:
+                until_s = round(found[0]["makespan_s"] / 3)
+                stop = "--keep", plan, "--until", until_s, "--crane-off", f"1:{until_s}-{until_s + 7200}"
+                found.append(judged(args.referee, call, *flags, *stop, inferred=case.inferred))
+        results = "; re-planned ".join(
+            f"{each['makespan_s']} s, heel {each['ship_heel_m']} m, {each['short_visits']} short visits"
+            for each in found
         )
+        vessel = "inferred" if case.inferred else "profile"
+        return f"{call.name} {case.rules} {case.method} {case.timing} {case.cranes} {vessel}: {results}"
 
     cases = [
-        (path.parent, *case)
+        (path.parent, case)
         for path in sorted(args.calls.glob("*/arrival.edi"))
         for case in (ALL if args.all else SAMPLE)
+        if args.rules in (None, case.rules)
     ]
     if not cases:
         sys.exit(f"{args.calls} holds no calls")
     with ThreadPoolExecutor(2) as pool:
         for line in pool.map(lambda case: judge(*case), cases):
             print(line, flush=True)
-    print(f"The referee passed all {len(cases)} plans.")
+    print(f"The referee passed all {len(cases)} plans, and {sum(case.replanned for _, case in cases)} re-plans.")
 
 
 if __name__ == "__main__":

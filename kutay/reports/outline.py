@@ -98,6 +98,6 @@ def outline_of(schedule: Schedule) -> Outline:
     return Outline(schedule.plan())
 
 
-@remembered(len, key=lambda run: (run.pk, bytes(run.schedule.packed)))
+@remembered(len, key=Run.content_key)
 def untwinned_in(run: Run) -> dict[Move, str]:
     return untwinned(run.schedule.plan(), run.stowage())

@@ -188,6 +188,10 @@ class Run(Job):
         done = self._done()
         return done.rest if done else stowage_of(self.arrival, self.departure, self.port, self.profile)
 
+    def content_key(self) -> tuple[ship_call.Call, bytes]:
+        """To remember by what is worked out from both the bay plans and the schedule."""
+        return self.stowage(), bytes(self.schedule.packed)
+
     def yard_list(self) -> YardList | None:
         listed, done = self.yard.yard_list() if self.yard else None, self._done()
         return listed.without(done.placed) if listed and done else listed

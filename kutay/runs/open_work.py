@@ -14,7 +14,7 @@ from solvers.planning.revise import Changes
 WEIGHT_PER_MOVE = 4  # its sections take more memory than a plan's moves do
 
 
-@remembered(lambda work: WEIGHT_PER_MOVE * len(work.plan.moves), key=lambda run: (run.pk, bytes(run.schedule.packed)))
+@remembered(lambda work: WEIGHT_PER_MOVE * len(work.plan.moves), key=Run.content_key)
 def open_work_of(run: Run) -> OpenWork:
     return OpenWork(run.stowage(), run.schedule.plan())
 

@@ -32,7 +32,7 @@ from solvers.yard_plan import YardPlan
 # Shares of the time that is left.
 SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # under the basic rules, fixed timing leaves little to improve
 SEQUENCING_SHARE_BY_TIER = 0.8
-SHARE_BEFORE_RIGHTING = 0.65
+SHARE_BEFORE_RIGHTING = {5000: 0.65, 20_000: 0.35}  # by the boxes to move: a large ship takes long to right
 SHARE_WITHOUT_YARD = {"best": 0.5, "qcdc-dr-ga": 0.4}
 SHARE_WITHOUT_YARD_BY_TIER = {"best": 0.7, "qcdc-dr-ga": 0.45}
 ROUNDS_PER_SAMPLE = 3
@@ -51,6 +51,7 @@ class Task:
     tuning: Tuning = field(default_factory=Tuning)
     heel: HeelLimit | None = None
     given: dict[int, LiftSequence] = field(default_factory=dict)  # by position: sequences that no method is to make
+    _searched: dict[SectionWork, Candidate] = field(default_factory=dict, init=False)
 
     @cached_property
     def pace(self) -> Pace:
@@ -73,17 +74,14 @@ class Task:
         """Within the limit on the ship's heel, if there is one. A planner's own sequences stay as they are."""
         if self.heel is None:
             return solution
-        searched = {candidate.work: candidate for candidate in candidates}
-
-        def candidate_for(task: int) -> Candidate | None:
-            work = self.works[task]
-            return None if work.overrule else searched.get(work) or BestSequence(work, self.pace)
-
-        return Righting(self.heel, self.pace, candidate_for, may_split).run(solution, self.search)
+        self._searched.update({candidate.work: candidate for candidate in candidates})
+        return Righting(self.heel, self.pace, self._searched, may_split, self.search).run(solution)
 
     @property
     def share_before_righting(self) -> float:
-        return 1 if self.heel is None else SHARE_BEFORE_RIGHTING
+        boxes = sum(work.layout.boxes for work in self.works)
+        share = np.interp(boxes, list(SHARE_BEFORE_RIGHTING), list(SHARE_BEFORE_RIGHTING.values()))
+        return 1 if self.heel is None else float(share)
 
     def work_yard(self, solution: Solution, yard: Yard | None, search: Search | None = None) -> YardWork:
         sequenced, pieces = solution
@@ -97,6 +95,9 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
         solution = best(task) if method == "best" else qcdc(task) if method == "qcdc-dr-ga" else published(task, method)
     if yard is None:
         return task.work_yard(solution, None), None
+    if method in shares and task.heel:
+        with task.search.portion(0.8):  # an upright ship comes before the yard
+            solution = task.upright(solution, (), may_split=True)
     worked = None
     if method == "qcdc-dr-ga":
         worked = task.work_yard(qcdc(task, yard), yard)
@@ -127,7 +128,11 @@ def best_sequences(task: Task) -> list[BestSequence]:
     if not task.open_works:
         return []
     bound_s = dict(zip(task.works, task.bounds_s, strict=True))
-    sections = [BestSequence(work, task.pace, bound_s[work]) for work in task.open_works]
+    at_once = min(len(settings.cranes), len(task.works))
+    sections = [
+        BestSequence(work, task.pace, bound_s[work], task.heel.room_alone(work, at_once) if task.heel else None)
+        for work in task.open_works
+    ]
     share = SEQUENCING_SHARE[settings.timing]
     if settings.has_quay_rules:
         share = SEQUENCING_SHARE_BY_TIER

@@ -135,6 +135,6 @@ def _admit_heel(plan: Plan, call: Call) -> Plan:
         return replace(plan, admitted_heel_t_m=0)
     warning = (
         f"the ship's heel passes its limit of {limit_t_m:,.0f} t·m: at {at_s:,.0f} s the moment has strayed by "
-        f"{math.ceil(stray_t_m):,} t·m, and no plan within the limit was found"
+        f"{stray_t_m:,.0f} t·m, and no plan within the limit was found"
     )
-    return replace(plan, admitted_heel_t_m=math.ceil(stray_t_m), warnings=(*plan.warnings, warning))
+    return replace(plan, admitted_heel_t_m=math.ceil(100 * stray_t_m) / 100, warnings=(*plan.warnings, warning))

@@ -1,6 +1,7 @@
 """Keeping the ship upright: each section is sequenced again against what the other cranes are doing meanwhile."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +12,23 @@ from solvers.cranes.problem import makespan
 from solvers.planning.assemble import Solution
 from solvers.planning.heel import HeelCurve
 from solvers.search import Search
-from solvers.sequencing.candidate import Candidate, full_freedom
+from solvers.sequencing.best import BestSequence
+from solvers.sequencing.candidate import Candidate, Room, full_freedom
 from solvers.sequencing.improve import Freedom
 from solvers.sequencing.patterns import try_patterns
+from solvers.sequencing.section import SectionWork
 from solvers.sequencing.sequence import evaluate
 from solvers.sequencing.timing import Pace
 
+STAGE = "Keeping the ship upright"
+MOST_UNTIMED_TURNS = 8
+TURNS_PER_PATTERNS = 3
 PARTS = 64  # of a section's time, each with its own room
 AIM = 0.9  # of the limit: the rest is left for the times to shift
 KEPT = 0.985  # a solution counts as within the limit up to this share of it
-FIRST_PRICE_S = 30.0  # for one lift that ends a whole limit too far over
-PRICE_GROWTH, MOST_PRICE_S = 1.7, 1e5
-CLIMBS_PER_TURN = 2
+# For one lift that ends a whole limit too far over: before the split is known, and in the first turn after.
+PRICE_ALONE_S, FIRST_PRICE_S = 3.0, 30.0
+PRICE_GROWTH, MOST_PRICE_S = 2.5, 1e5
 TURNS_PER_SHAKE = 8  # without gain; then other crane splits are tried
 SHAKES = 30
 PATIENCE, PATIENCE_WHEN_UPRIGHT = 60, 12  # turns without gain
@@ -31,6 +37,13 @@ PATIENCE, PATIENCE_WHEN_UPRIGHT = 60, 12  # turns without gain
 class HeelLimit(NamedTuple):
     limit_t_m: float
     past: HeelCurve  # of the moves that have been made
+
+    def room_alone(self, work: SectionWork, cranes: int) -> Room:
+        """Before the other cranes' work is known: so much that sections which heel at random stay within the limit."""
+        final_t_m = work.final_moment_t_m("heel_arm_m")
+        spare_t_m = AIM * self.limit_t_m / math.sqrt(cranes)
+        room_t_m = np.array([[min(0, final_t_m) - spare_t_m, max(0, final_t_m) + spare_t_m]], float)
+        return Room(room_t_m, PRICE_ALONE_S / max(self.limit_t_m, 1))
 
 
 class HeelTimeline:
@@ -101,50 +114,92 @@ class _Scored(NamedTuple):
 
 
 class Righting:
-    """`candidate_for` gives a task's search, or None if its sequence must stay. `may_split` lets cranes change."""
+    """One search for an upright ship. `may_split` lets it change the cranes' work too.
+
+    `candidates` are the sections' searches so far. Any other section keeps its sequence unless it heels the ship, and
+    one that a planner has overruled keeps it even then.
+    """
 
     def __init__(
-        self, limit: HeelLimit, pace: Pace, candidate_for: Callable[[int], Candidate | None], may_split: bool
+        self, limit: HeelLimit, pace: Pace, candidates: dict[SectionWork, Candidate], may_split: bool, search: Search
     ) -> None:
         self._limit = limit
         self._pace = pace
-        self._candidate_for = candidate_for
+        self._candidates = candidates
         self._may_split = may_split
-        self._searches: dict[int, tuple[Candidate, Freedom] | None] = {}
+        self._search = search
+        self._freedom: dict[SectionWork, Freedom] = {}
+        self._price_s = FIRST_PRICE_S
+        self._turns = 0
+        self._idle_turns = 0
 
-    def run(self, solution: Solution, search: Search) -> Solution:
+    def run(self, solution: Solution) -> Solution:
         """The solution that passes the limit least, and of those the quickest."""
-        best = current = self._scored(solution)
-        if best.excess_t_m == 0:
+        search = self._search
+        self._best = self._current = self._scored(solution)
+        if self._best.excess_t_m == 0:
             return solution
-        price_s, idle = FIRST_PRICE_S, 0
-        for turn in search.rounds("Keeping the ship upright", growth=0):
-            if self._may_split and current.excess_t_m and idle % TURNS_PER_SHAKE == TURNS_PER_SHAKE - 1:
-                current = self._shaken(current, search)
-            current = self._turn(current, price_s, turn % 3 == 1, search)
-            price_s = min(MOST_PRICE_S, price_s * PRICE_GROWTH) if current.excess_t_m else price_s / PRICE_GROWTH**0.5
-            idle += 1
-            if current.rank < best.rank:
-                gained = current.excess_t_m < 0.95 * best.excess_t_m or current.price_s < 0.9995 * best.price_s
-                best, idle = current, 0 if gained else idle
-            upright = best.excess_t_m == 0
-            if idle >= (PATIENCE_WHEN_UPRIGHT if upright else PATIENCE) or (upright and not self._may_split):
+        # A plan that heels the ship is of little use, so the first turns are taken even when the time is up.
+        search.stage = STAGE
+        while self._best.excess_t_m and self._turns < MOST_UNTIMED_TURNS and self._idle_turns < 2:
+            search.interrupted()  # so that a run can still be cancelled
+            self._turn(is_timed=False)
+            search.spent_s = search.elapsed_s
+        for _ in search.rounds(STAGE, growth=0):
+            if self._finished:
                 break
-        return best.solution
+            self._turn(is_timed=True)
+        search.record(makespan(self._best.solution.pieces))
+        return self._best.solution
 
-    def _turn(self, current: _Scored, price_s: float, with_patterns: bool, search: Search) -> _Scored:
+    @property
+    def _finished(self) -> bool:
+        if self._best.excess_t_m:
+            return self._idle_turns >= PATIENCE
+        return not self._may_split or self._idle_turns >= PATIENCE_WHEN_UPRIGHT
+
+    def _turn(self, is_timed: bool) -> None:
+        is_stuck = self._current.excess_t_m and self._idle_turns % TURNS_PER_SHAKE == TURNS_PER_SHAKE - 1
+        if self._may_split and is_stuck:
+            self._current = self._shaken(self._current)
+        self._current = found = self._sequenced_again(self._current, is_timed)
+        if found.excess_t_m:
+            self._price_s = min(MOST_PRICE_S, self._price_s * PRICE_GROWTH)
+        else:
+            self._price_s /= math.sqrt(PRICE_GROWTH)
+        self._turns += 1
+        self._idle_turns += 1
+        if found.excess_t_m < 0.9 * self._best.excess_t_m:
+            self._idle_turns = 0
+        if found.rank < self._best.rank:
+            if found.price_s < 0.9995 * self._best.price_s and not found.excess_t_m:
+                self._idle_turns = 0
+            self._best = found
+
+    def _sequenced_again(self, current: _Scored, is_timed: bool) -> _Scored:
         sequenced, pieces = current.solution
-        timeline, sequences = HeelTimeline(current.solution, self._limit), list(sequenced.sequences)
-        s_per_t_m = price_s / max(self._limit.limit_t_m, 1)
+        search, sequences = self._search, list(sequenced.sequences)
+        timeline = HeelTimeline(current.solution, self._limit)
+        s_per_t_m = self._price_s / max(self._limit.limit_t_m, 1)
+        heels = current.excess_t_m > 0
+        with_patterns = heels and self._turns % TURNS_PER_PATTERNS == 0
         for task in search.random.permutation(len(sequences)).tolist():
-            wanted = current.excess_t_m == 0 or task in timeline.heeling_tasks()
-            if search.overdue or not wanted or not (found := self._search_of(task)):
+            work = sequences[task].work
+            wanted = task in timeline.heeling_tasks() if heels else work in self._candidates
+            if work.overrule or not wanted or (is_timed and search.overdue):
                 continue
-            candidate, freedom = found
-            candidate.give_room(timeline.room_t_m(task), s_per_t_m)
-            if with_patterns and current.excess_t_m:
+            if work not in self._candidates:
+                self._candidates[work] = BestSequence(work, self._pace)
+            if work not in self._freedom:
+                self._freedom[work] = full_freedom(work)
+            candidate = self._candidates[work]
+            candidate.give_room(Room(timeline.room_t_m(task), s_per_t_m))
+            if with_patterns:
                 try_patterns(candidate)
-            candidate.improve(freedom, CLIMBS_PER_TURN * candidate.trials_per_round, search.draw_seed())
+            if heels:
+                candidate.try_steering()
+            trials = candidate.trials_per_round * (1 if with_patterns else 2)
+            candidate.improve(self._freedom[work], trials, search.draw_seed())
             if candidate.cost_s < sequences[task].price_s(self._pace, candidate.layout) - 1e-6:
                 sequences[task] = sequence = candidate.sequence()
                 timeline.put(task, sequence.moments_t_m("heel_arm_m"), evaluate(sequence, self._pace).seconds)
@@ -154,10 +209,10 @@ class Righting:
             options.append(touched_up(changed.problem, options[0], search.draw_seed()))
         return self._best_of([Solution(changed, option) for option in options])
 
-    def _shaken(self, current: _Scored, search: Search) -> _Scored:
+    def _shaken(self, current: _Scored) -> _Scored:
         """Where finished sections leave the ship heeling, only another order of the sections helps."""
         sequenced, pieces = current.solution
-        others = variants(sequenced.problem, lambda: pieces, range(SHAKES), search.random)
+        others = variants(sequenced.problem, lambda: pieces, range(SHAKES), self._search.random)
         return self._best_of([current.solution, *(Solution(sequenced, other) for other in others)])
 
     def _best_of(self, solutions: Sequence[Solution]) -> _Scored:
@@ -169,9 +224,3 @@ class Righting:
         problem = solution.sequenced.problem
         price_s = makespan(solution.pieces) + manners_price(problem.tables, manners_of(problem), solution.pieces)
         return _Scored(HeelTimeline(solution, self._limit).excess_t_m, price_s, solution)
-
-    def _search_of(self, task: int) -> tuple[Candidate, Freedom] | None:
-        if task not in self._searches:
-            candidate = self._candidate_for(task)
-            self._searches[task] = (candidate, full_freedom(candidate.work)) if candidate else None
-        return self._searches[task]

@@ -23,7 +23,7 @@ from solvers.yard.row_methods import ROW_METHODS, solve_row
 def warm_up(
     methods: Iterable[str] = METHODS, with_yard: bool = True, with_revising: bool = True, with_quay_rules: bool = True
 ) -> None:
-    # No plan keeps this limit on the heel, so the ship is righted too.
+    # No plan keeps this limit on the heel, so what rights the ship is loaded too.
     settings = Settings(rules="quay", ship_heel_m=1e-6) if with_quay_rules else Settings()
     arrival, departure, vessel = realistic_call(200, exchange=1)
     call = make_call(arrival, departure, vessel=vessel)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from solvers.sequencing.candidate import Candidate, full_freedom, movable_restows, ranked
+from solvers.sequencing.candidate import Candidate, Room, full_freedom, movable_restows, ranked
 from solvers.sequencing.patterns import try_patterns
 from solvers.sequencing.section import SectionWork, Stack
 from solvers.sequencing.stacks import Job, hatch_chain, interleave
@@ -18,8 +18,10 @@ URGENT_TIDINESS = 0.3
 
 
 class BestSequence(Candidate):
-    def __init__(self, work: SectionWork, pace: Pace, bound_s: float = 0) -> None:
+    def __init__(self, work: SectionWork, pace: Pace, bound_s: float = 0, room: Room | None = None) -> None:
         super().__init__(work, pace, _starts(work))
+        if room:
+            self.give_room(room)
         if work.layout.by_tier:
             try_patterns(self)
         self.effort = 1.0  # the trials of a round, against the usual

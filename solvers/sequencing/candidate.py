@@ -1,10 +1,11 @@
 """A section's sequence while it is searched for."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.sequencing.improve import Freedom, climb, cost_s
+from solvers.sequencing.improve import LOOKS_AHEAD, Freedom, climb, cost_s
 from solvers.sequencing.section import SectionWork, Stack
 from solvers.sequencing.sequence import LiftSequence
 from solvers.sequencing.tables import NONE, OFF, STYLE, Choices
@@ -13,6 +14,13 @@ from solvers.sequencing.timing import Pace
 OPERATIONS_PER_ROUND = 40_000  # about 3 ms
 MOST_TRIALS_PER_ROUND = 400
 MOST_IN_A_RUN = 3  # neighbouring stacks that move as one block
+
+
+class Room(NamedTuple):
+    """What a section may add to the ship's heel, and the price of each lift that ends beyond that."""
+
+    by_part_t_m: np.ndarray  # [part of its time, (least, most)]
+    s_per_t_m: float
 
 
 def usual_style() -> np.ndarray:
@@ -130,11 +138,18 @@ class Candidate:
             self.cost_s, self.choices, self._walk = offered_s, choices, choices.copy()
         return better
 
-    def give_room(self, room_t_m: np.ndarray, heel_s_per_t_m: float) -> None:
+    def give_room(self, room: Room) -> None:
         """From now on, pay for heeling the ship beyond this room."""
-        self.layout = self.layout._replace(room_t_m=room_t_m, heel_s_per_t_m=float(heel_s_per_t_m))
+        self.layout = self.layout._replace(room_t_m=room.by_part_t_m, heel_s_per_t_m=float(room.s_per_t_m))
         self.cost_s = self.cost_of(self.choices)
         self._walk = self.choices.copy()
+
+    def try_steering(self) -> None:
+        """Try each distance that the dispatcher may look ahead for a lift that keeps the ship upright."""
+        for ranks in LOOKS_AHEAD:
+            steered = self.choices.copy()
+            steered.style["keep_upright"] = ranks
+            self.offer(steered)
 
     @property
     def trials_per_round(self) -> int:

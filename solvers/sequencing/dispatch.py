@@ -1,5 +1,7 @@
 """Turns choices into a valid sequence: discharges in turn, with a load on every outward trip that can have one."""
 
+import numpy as np
+
 from solvers.compiled import inlined, inner
 from solvers.sequencing.making import begin, in_other_hatch, is_parked, make_lift, move_covers, reach
 from solvers.sequencing.parking import find_spot
@@ -8,6 +10,8 @@ from solvers.sequencing.turns import WITHIN_RANK, set_turns
 
 # Added to a turn, each outweighing those before it.
 NOT_YET, PER_T_M_OF_HEEL, BREAKS_RULE, OTHER_HATCH = 1e3, 1e4, 1e11, 1e12
+# The loads that are wanted: all, those worth their spreader changes in a dual cycle, or only single 20 ft boxes.
+ANY_LOAD, FOR_DUAL_CYCLE, SINGLE_TWENTY = range(3)
 
 
 @inner
@@ -40,7 +44,7 @@ def _take_off(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> N
         if may_park and find_spot(layout, scratch, off, NONE, NONE):
             make_lift(layout, scratch, off, box["spot"], NONE)
             return
-        on = _next_on(layout, choices, scratch, off, True) if box["may_dual"] else NONE
+        on = _next_on(layout, choices, scratch, off, FOR_DUAL_CYCLE, np.inf) if box["may_dual"] else NONE
         if on != NONE:
             put_on(layout, scratch, on)
     shift_or_discharge(layout, scratch, off, True)
@@ -87,17 +91,19 @@ def _next_off(layout: Layout, choices: Choices, scratch: Scratch) -> int:
 
 
 @inlined
-def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, for_dual: bool) -> int:
-    """The first load by turn. With an `off`, only one that may go just before it; `for_dual`, one that is worth it."""
+def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, wanted: int, latest_turn: float) -> int:
+    """The first load by turn, of those wanted. With an `off`, only one that may go just before it."""
     state, style = scratch.state[0], choices.style[0]
     before_off = off != NONE
     off_t_m = _moment(layout, scratch, off) if before_off else 0.0
     off_excess = _excess(layout, state["heel_t_m"] - off_t_m)
     off_stance = scratch.stance[off] if before_off else NONE
-    best, best_turn = NONE, 0.0
+    best, best_turn = NONE, np.inf
     for on in scratch.ready[ON, : state["ready"][ON]]:
         box, turn = layout.operations[on], scratch.turn[on]
-        if (best != NONE and turn >= best_turn) or scratch.blocked[on] or waits_for_twin(scratch, on):
+        if turn >= min(best_turn, latest_turn) or scratch.blocked[on] or waits_for_twin(scratch, on):
+            continue
+        if wanted == SINGLE_TWENTY and not _is_single_twenty(layout, scratch, on):
             continue
         heel_t_m = state["heel_t_m"] + _moment(layout, scratch, on)
         excess = _excess(layout, heel_t_m)
@@ -110,7 +116,7 @@ def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, for_d
             stance = scratch.stance[on]
             changes = _changes(state["stance"], stance)
             heels_ship = _heels_ship(layout, scratch, on, 1)
-            if for_dual:
+            if wanted == FOR_DUAL_CYCLE:
                 changes += _changes(stance, off_stance) - _changes(state["stance"], off_stance)
                 if changes > style["changes_for_dual"] or (heels_ship and style["keep_upright"] >= NOT_YET):
                     continue
@@ -118,7 +124,7 @@ def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, for_d
             if state["last_load"] != NONE and layout.operations[state["last_load"]]["on_deck"] != box["on_deck"]:
                 turn += style["keep_level"]
         turn += PER_T_M_OF_HEEL * excess + OTHER_HATCH * elsewhere
-        if best == NONE or turn < best_turn:
+        if turn < best_turn:
             best, best_turn = on, turn
     return best
 
@@ -127,24 +133,47 @@ def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, for_d
 def _load_by_itself(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> int:
     """A load that does not wait for a discharge.
 
-    That is when all is discharged, to finish the open hatch, to right the ship, or when its turn comes first.
+    That is when all is discharged, to finish the open hatch, to right the ship, to spare spreader changes, or when its
+    turn comes first.
     """
-    if off == NONE:
-        return _next_on(layout, choices, scratch, NONE, False)
     state = scratch.state[0]
-    if in_other_hatch(layout, off, state["open"]):
-        on = _next_on(layout, choices, scratch, NONE, False)
-        return NONE if on == NONE or in_other_hatch(layout, on, state["open"]) else on
-    if not layout.operations[off]["may_dual"]:
-        return NONE
-    if _excess(layout, state["heel_t_m"] - _moment(layout, scratch, off)) > 0:
-        return _next_on(layout, choices, scratch, off, False)
-    if layout.by_tier:
-        for ready in scratch.ready[ON, : state["ready"][ON]]:
-            if scratch.turn[ready] + WITHIN_RANK < scratch.turn[off]:
-                on = _next_on(layout, choices, scratch, off, False)
-                return on if on != NONE and scratch.turn[on] + WITHIN_RANK < scratch.turn[off] else NONE
-    return NONE
+    hatch_is_clear = off == NONE or in_other_hatch(layout, off, state["open"])
+    wanted, latest_turn = ANY_LOAD, np.inf
+    if not hatch_is_clear:
+        if not layout.operations[off]["may_dual"]:
+            return NONE
+        if _excess(layout, state["heel_t_m"] - _moment(layout, scratch, off)) == 0:
+            if not layout.by_tier:
+                return NONE
+            if choices.style[0]["singles_together"] and _is_time_for_singles(layout, scratch, off):
+                wanted = SINGLE_TWENTY
+            else:
+                latest_turn = scratch.turn[off] - WITHIN_RANK
+    on = _next_on(layout, choices, scratch, NONE if hatch_is_clear else off, wanted, latest_turn)
+    return NONE if on != NONE and off != NONE and in_other_hatch(layout, on, state["open"]) else on
+
+
+@inlined
+def _is_time_for_singles(layout: Layout, scratch: Scratch, off: int) -> bool:
+    """Whether a batch of single 20 ft loads is under way, or no load could join this discharge without a change."""
+    state = scratch.state[0]
+    if not layout.changes_cost or _is_single_twenty(layout, scratch, off):
+        return False
+    last = state["last_load"]
+    under_way = last != NONE and state["stance"] == scratch.stance[last] and _is_single_twenty(layout, scratch, last)
+    any_single = False
+    for on in scratch.ready[ON, : state["ready"][ON]]:
+        if not under_way and scratch.stance[on] == scratch.stance[off] and not waits_for_twin(scratch, on):
+            return False
+        any_single = any_single or _is_single_twenty(layout, scratch, on)
+    return any_single
+
+
+@inlined
+def _is_single_twenty(layout: Layout, scratch: Scratch, operation: int) -> bool:
+    return (
+        layout.operations[operation]["fore"] == layout.operations[operation]["aft"] and scratch.twin[operation] == NONE
+    )
 
 
 @inlined

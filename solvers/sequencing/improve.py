@@ -156,7 +156,7 @@ def close_up(ranks: np.ndarray, places: np.ndarray) -> None:
 @inner
 def _change_style(layout: Layout, style: np.void) -> None:
     ahead = LOOKS_AHEAD[pick(len(LOOKS_AHEAD))]
-    which = pick(7 if len(layout.room_t_m) else 6)
+    which = pick(8 if len(layout.room_t_m) else 7)
     if which == 0:
         style["keep_stance_off"] = ahead
     elif which == 1:
@@ -169,6 +169,8 @@ def _change_style(layout: Layout, style: np.void) -> None:
         style["off_to_water"] = not style["off_to_water"]
     elif which == 5:
         style["on_to_water"] = not style["on_to_water"]
+    elif which == 6:
+        style["singles_together"] = not style["singles_together"]
     else:
         style["keep_upright"] = NOT_YET if np.random.random() < 0.2 else ahead
 

@@ -25,6 +25,7 @@ class Pattern(NamedTuple):
     reversed: bool = False  # a tier is discharged from the water side, and loaded from the quay side
     keep_stance: float = 0.3
     changes_for_dual: int = 1
+    singles_together: bool = False
     habit: int = 0
 
 
@@ -45,6 +46,7 @@ def pattern_choices(work: SectionWork, pattern: Pattern) -> Choices:
     style = choices.style
     style["keep_stance_off"] = style["keep_stance_on"] = pattern.keep_stance
     style["changes_for_dual"] = pattern.changes_for_dual
+    style["singles_together"] = pattern.singles_together
     style["off_to_water"] = not pattern.reversed
     style["on_to_water"] = pattern.reversed
     return choices
@@ -94,6 +96,7 @@ def _options(work: SectionWork) -> Iterator[tuple[str, Sequence[Any]]]:
     if not has_direction:
         yield "reversed", (False, True)
     if work.layout.changes_cost:
+        yield "singles_together", (False, True)
         yield "changes_for_dual", (1, 2)
         if overrule is None:
             yield "keep_stance", (0.3, FAR)

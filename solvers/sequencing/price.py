@@ -10,8 +10,8 @@ BAY_HEEL_S_PER_T_M = 1000.0  # any breach of the limit per bay outweighs a savin
 # Restows between sections leave early and arrive late where that costs next to nothing: it frees the crane split.
 CROSSING_WEIGHT = 0.003
 # What a foreman would give, from one discharge to the next or from one load to the next, to be spared:
-OTHER_LEVEL_S = 25.0  # going from the hold to the deck, or back
-OTHER_HATCH_S = 10.0
+OTHER_LEVEL_S = 40.0  # going from the hold to the deck, or back
+OTHER_HATCH_S = 35.0
 OTHER_DECK_TIER_S = 4.0
 OTHER_HOLD_TIER_S = 1.0
 TURNING_BACK_S = 3.0  # within a tier

@@ -12,10 +12,10 @@ import numpy as np
 
 from solvers.overrule import Overrule
 from solvers.plan import Move
+from solvers.sequencing.deck import carries, fixed_deck, tops_m
 from solvers.sequencing.geometry import Shape, height_m, hull_of
 from solvers.sequencing.precedence import gate_count, join_hatches, precedences
 from solvers.sequencing.tables import (
-    DECK_COLUMN,
     GATE,
     NONE,
     NOWHERE,
@@ -30,13 +30,11 @@ from solvers.sequencing.tables import (
 from solvers.settings import Settings
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
-from solvers.ship.cell import TIER_STEP, Cell
+from solvers.ship.cell import Cell
 from solvers.ship.midway import Midway, midway
-from solvers.ship.stow import Lifts, lowest_tiers
+from solvers.ship.stow import Lifts
 from solvers.ship.twins import pairs_in
 from solvers.ship.vessel import Vessel
-
-NO_DEPTH_LIMIT = 10_000
 
 
 @dataclass(eq=False)
@@ -151,6 +149,14 @@ class SectionWork:
             return None
         return self._halves.index(cell.halves[0]), self._halves.index(cell.halves[-1]), self._shape.lane_of[cell.row]
 
+    def final_moment_t_m(self, arm: str) -> float:
+        """What the section's work adds to the moment to starboard, in any order. `arm` is a field of LANE."""
+        return self._moment_t_m(self.layout.operations[: self.layout.boxes], arm)
+
+    def _moment_t_m(self, work: np.ndarray, arm: str) -> float:
+        signs = np.where(work["kind"] == ON, 1, -1)
+        return float((signs * work["weight_t"] * self._shape.lanes[arm][work["lane"]]).sum())
+
     def hatch_stacks(self) -> list[list[Stack]]:
         """The stacks of each hatch, nearest the quay first. Covers that share a stack are one hatch here."""
         masks = join_hatches([stack.covers for stack in self.stacks])
@@ -203,7 +209,7 @@ class SectionWork:
         work["tier"] = work["depth"] = [cell.tier for cell in cells]
         work["on_deck"] = [cell.on_deck for cell in cells]
         work["restow"] = work["twin"] = work["spot"] = NONE
-        work["carries"] = [_carries(box) for box in boxes]
+        work["carries"] = [carries(box) for box in boxes]
         work["crosses"] = [name in self._now.work.restows for name in self.names]
         work["covers"] = [self._cover_bits(cell) for cell in cells]
         for hatch in self.hatches:
@@ -273,13 +279,16 @@ class SectionWork:
         hold = work["covers"][~work["on_deck"]]
         least_heel_t_m, most_heel_t_m = self._heel_window_t_m(work)
         made = self._now.lifts_at.get(self.section.position)
+        bases_m = {name: base_m for name, base_m in self._bases_m[OFF].items() if self._cargo.now[name].cell.on_deck}
+        standing = [(self._cargo.now[name], base_m) for name, base_m in bases_m.items()]
+        fixed = [(self._cargo.now[name], base_m) for name, base_m in bases_m.items() if name in self._now.work.fixed]
         return Layout(
             operations=operations,
             first_follower=np.searchsorted(before, np.arange(len(operations) + 1)).astype(np.int32),
             followers=after.copy(),
             hold_work=np.array([((hold >> cover) & 1).sum() for cover in range(len(self.covers))], np.int32),
-            deck=self._fixed_deck(),
-            arrival_top_m=self._tops_m(),
+            deck=fixed_deck(shape, self.section, fixed, self._cover_bits, settings),
+            arrival_top_m=tops_m(shape, self.section, standing, settings),
             lanes=shape.lanes,
             room_t_m=np.zeros((0, 2)),
             heel_s_per_t_m=0.0,
@@ -307,8 +316,7 @@ class SectionWork:
                     if cell and move.container:
                         arm_m = starboard_m[self._shape.lane_of[cell.row]]
                         so_far_t_m += sign * self._weight_t(move.container) * arm_m
-        signs = np.where(work["kind"] == ON, 1, -1)
-        final_t_m = so_far_t_m + (signs * work["weight_t"] * starboard_m[work["lane"]]).sum()
+        final_t_m = so_far_t_m + self._moment_t_m(work, "starboard_m")
         limit_t_m = self.settings.heel_limit_t_m or math.inf
         return float(min(0, final_t_m) - limit_t_m - so_far_t_m), float(max(0, final_t_m) + limit_t_m - so_far_t_m)
 
@@ -318,41 +326,6 @@ class SectionWork:
             return NOWHERE
         base_m = max(self._bases_m[OFF].get(move.container or "", 0.0) for move in lift)
         return Place(min(places)[0], max(places)[1], places[0][2], float(base_m), len(lift) == 2)
-
-    def _fixed_deck(self) -> np.ndarray:
-        shape, halves = self._shape, self._halves
-        deck = np.zeros((len(halves), len(shape.rows)), DECK_COLUMN)
-        deck["depth"] = NO_DEPTH_LIMIT
-        deck["top_tier"] = shape.hull.lowest_deck_tier - TIER_STEP
-        if not self.settings.parking:
-            return deck
-        for (bay, row, _), tier in lowest_tiers(cell for cell in shape.cells if cell.on_deck).items():
-            column = deck[halves.index(bay), shape.lane_of[row]]
-            column["next_tier"] = tier
-            column["free"] = True
-            column["joins_next"] = bay + 1 in self.section.bays and bay + 2 in halves
-            column["covers"] = self._cover_bits(Cell(bay, row, tier))
-            column["top_m"] = shape.floor_m(tier)
-        for name, base_m in self._bases_m[OFF].items():  # bottom up
-            box = self._cargo.now[name]
-            for bay in box.cell.halves if box.cell.on_deck and name in self._now.work.fixed else ():
-                column = deck[halves.index(bay), shape.lane_of[box.cell.row]]
-                column["top_tier"] = box.cell.tier
-                column["next_tier"] = box.cell.tier + TIER_STEP
-                column["free"] = _carries(box)
-                column["has_forty"] |= not box.cell.is_twenty
-                column["top_m"] = base_m + height_m(box, self.settings)
-        return deck
-
-    def _tops_m(self) -> np.ndarray:
-        tops_m = np.full((len(self._halves), len(self._shape.rows)), float(self.settings.deck_m))
-        for name, base_m in self._bases_m[OFF].items():  # bottom up
-            box = self._cargo.now[name]
-            for bay in box.cell.halves if box.cell.on_deck else ():
-                tops_m[self._halves.index(bay), self._shape.lane_of[box.cell.row]] = base_m + height_m(
-                    box, self.settings
-                )
-        return tops_m
 
     def _stacks(self) -> list[Stack]:
         stacks: dict[tuple[int, bool], Stack] = {}
@@ -376,10 +349,6 @@ class SectionWork:
 
 def _top_down(cell: Cell) -> tuple[int, int, int]:
     return -cell.tier, cell.row, cell.bay
-
-
-def _carries(box: Container) -> bool:
-    return not (box.out_of_gauge or box.flat)
 
 
 def _parkable(box: Container) -> bool:

@@ -128,6 +128,7 @@ STYLE = np.dtype(
         ("keep_level", np.float64),  # likewise for a load on the last load's side of the covers
         ("keep_upright", np.float64),  # likewise for a lift that stays in the room for the ship's heel
         ("changes_for_dual", np.int64),  # the most spreader changes that it makes for a dual cycle
+        ("singles_together", np.bool_),  # single 20 ft loads go in batches, once no other load suits a dual cycle
         ("off_to_water", np.bool_),  # a tier is discharged from the quay side outwards
         ("on_to_water", np.bool_),
     ],
