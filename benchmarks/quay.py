@@ -71,7 +71,7 @@ def _measured(call: Path, *flags: object) -> dict[str, Any]:
 
 
 def _tier_to_stack(plan: Plan) -> str:
-    """From one deck discharge or load of a bay to the next: how often it stays in the tier, and how often in the stack."""
+    """From one deck discharge or load of a bay to the next: how often it stays in the tier, and in the stack."""
     stays: Counter[str] = Counter()
     last = {}
     for move, *_ in by_lift(plan.moves):

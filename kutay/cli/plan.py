@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> None:
     if base and (
         differing := [name for name, value in vars(settings).items() if value != getattr(base.settings, name)]
     ):
-        raise InputError(f"{args.keep}: a plan goes on with the settings it began with, but {differing[0]} differs")
+        first = "rules" if "rules" in differing else differing[0]
+        raise InputError(f"{args.keep}: a plan goes on with the settings it began with, but {first} differs")
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the files are read
     if args.out and not args.out.parent.is_dir():

@@ -11,7 +11,9 @@ from solvers.cranes.bounds import split_bound
 from solvers.cranes.problem import Piece, makespan
 from solvers.cranes.published import Tuning, split_as_published
 from solvers.cranes.sweep import sweeps
+from solvers.plan import Move
 from solvers.planning.assemble import Quayside, Sequenced, Solution
+from solvers.planning.covering import with_covers_closed
 from solvers.planning.qcdc import evolve_sections
 from solvers.planning.reorder import Reordering
 from solvers.planning.righting import HeelLimit, Righting
@@ -83,9 +85,14 @@ class Task:
         share = np.interp(boxes, list(SHARE_BEFORE_RIGHTING), list(SHARE_BEFORE_RIGHTING.values()))
         return 1 if self.heel is None else float(share)
 
-    def work_yard(self, solution: Solution, yard: Yard | None, search: Search | None = None) -> YardWork:
-        sequenced, pieces = solution
-        return work_yard(sequenced.moves(pieces), yard, self.quayside.vessel, self.quayside.settings, search)
+    def work_yard(self, solution: Solution, yard: Yard, search: Search | None = None) -> YardWork:
+        moves = self.moves(solution, may_even_out=False)
+        return work_yard(moves, yard, self.quayside.vessel, self.quayside.settings, search)
+
+    def moves(self, solution: Solution, may_even_out: bool) -> tuple[Move, ...]:
+        """With any cover that would be left off put back on. `may_even_out` lets the crane split make up for that."""
+        sequenced, pieces = with_covers_closed(solution, self.heel, self.search.seed if may_even_out else None)
+        return sequenced.moves(pieces)
 
 
 def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPlan | None]:
@@ -94,7 +101,8 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
     with task.search.portion(shares.get(method, 1) if yard else 1):
         solution = best(task) if method == "best" else qcdc(task) if method == "qcdc-dr-ga" else published(task, method)
     if yard is None:
-        return task.work_yard(solution, None), None
+        moves = task.moves(solution, may_even_out=method in shares)
+        return work_yard(moves, None, task.quayside.vessel, task.quayside.settings, None), None
     if method in shares and task.heel:
         with task.search.portion(0.8):  # an upright ship comes before the yard
             solution = task.upright(solution, (), may_split=True)

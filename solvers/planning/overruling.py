@@ -42,9 +42,9 @@ class OpenWork:
     def __init__(self, call: Call, plan: Plan) -> None:
         self._call = call
         self.plan = plan
-        self.rest = Rest(call, plan, Changes(plan.kept_until_s))
+        self.rest = Rest(call, plan, Changes(plan.kept_until_s), by_solver=False)
         self.sequenced = self.rest.sequenced()
-        self._shares = self.rest.shares()
+        self._shares = self.rest.fine_shares()
         self._heel = heel_limit(call, plan.settings, self.rest.done)
 
     def as_planned(self, position: int) -> BayTrial:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,8 +12,9 @@ from solvers.cranes.by_hand import StuckError, work_in_order
 from solvers.cranes.problem import Gantry, Piece
 from solvers.errors import InputError
 from solvers.overrule import Lift, Overrule, overrules_from_json
-from solvers.plan import Move, Plan, by_lift
+from solvers.plan import SLACK_S, Move, Plan, by_lift
 from solvers.planning.assemble import Quayside, Sequenced, Share
+from solvers.planning.covering import without_closings
 from solvers.planning.figures import dual_cycles_of
 from solvers.planning.retime import Retimer
 from solvers.sequencing.by_hand import kept, overruled
@@ -88,12 +90,15 @@ def pieces_of(plan: Plan, moves: Sequence[Move]) -> list[Spell]:
 class Rest:
     """`sequences` has, by position, those that go on from the base plan. A section with none is to be sequenced afresh.
 
-    `settings` are the base plan's with any new outages.
+    `by_solver` says that the crane split is to be made afresh. `settings` are the base plan's, with any new outages.
     """
 
-    def __init__(self, call: Call, base: Plan, changes: Changes, settings: Settings | None = None) -> None:
+    def __init__(
+        self, call: Call, base: Plan, changes: Changes, by_solver: bool, settings: Settings | None = None
+    ) -> None:
         self._base = base
         self._changes = changes
+        self._by_solver = by_solver
         self._settings = settings = settings or base.settings
         self.done, left = split_at(base, changes.until_s)
         self.spells = pieces_of(base, left)
@@ -106,7 +111,6 @@ class Rest:
             lifts_at[lift[0].position(base.vessel)].append(lift)
         found = {work.section.position: self._sequence(work, lifts_at[work.section.position]) for work in self.works}
         self.sequences = {position: sequence for position, sequence in found.items() if sequence}
-        by_solver = not changes.order and not changes.overrules
         self.quayside = Quayside(
             call.vessel,
             settings,
@@ -126,6 +130,22 @@ class Rest:
         if task_at.keys() != {spell.position for spell in self.spells}:
             raise InputError("the schedule's pieces of work no longer fit the bay plans; re-plan it first")
         return [Share(task_at[spell.position], spell.crane - 1, len(spell.moves)) for spell in self.spells]
+
+    def fine_shares(self) -> list[Share]:
+        """The same, cut wherever a crane waits or might have to: at a pause, and at each load of a restow."""
+        landed = {move.container for spell in self.spells for move in spell.moves if move.kind == "discharge"}
+        timed: list[tuple[float, Share]] = []
+        for spell, share in zip(self.spells, self.shares(), strict=True):
+            free_s = -math.inf
+            for lift in by_lift(spell.moves):
+                move = lift[0]
+                awaits = move.kind == "load" and any(each.container in landed for each in lift)
+                if awaits or move.start_s > free_s + SLACK_S:
+                    timed.append((move.start_s, share._replace(moves=0)))
+                start_s, begun = timed.pop()
+                timed.append((start_s, begun._replace(moves=begun.moves + len(lift))))
+                free_s = move.end_s
+        return [share for _, share in sorted(timed)]
 
     def by_hand(self, sequenced: Sequenced, order: Sequence[Sequence[int]]) -> dict[int, Piece]:
         """Times for a planner's order of the spells: by index into `spells`, in the order of work."""
@@ -154,7 +174,8 @@ class Rest:
         names = {move.container for lift in left for move in lift} - {None}
         if work.section.position in self._changes.released or names != set(work.names):
             return None
-        return kept(work, self._listed(work, left))
+        lifts = self._listed(work, left)
+        return kept(work, without_closings(lifts) if self._by_solver else lifts)
 
     def _listed(self, work: SectionWork, left: list[tuple[Move, ...]]) -> list[Lift]:
         """A twin that its crane had to take one box at a time is one lift again, as another crane may get it."""

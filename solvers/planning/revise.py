@@ -34,7 +34,7 @@ def revise_plan(call: Call, base: Plan, changes: Changes, search: Search, yard_l
     _require_sound_past(call, base, changes.until_s)
     done = split_at(base, changes.until_s)[0]
     settings, warnings = _with_outages(base.settings, changes.outages, done)
-    rest = Rest(call, base, changes, settings)
+    rest = Rest(call, base, changes, not changes.order and not changes.overrules, settings)
     moves = [*done, *_moves_left(call, rest, changes, search)]
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     if yard and done and not base.yard:
@@ -71,10 +71,10 @@ def _moves_left(call: Call, rest: Rest, changes: Changes, search: Search) -> tup
         pieces = list(rest.by_hand(sequenced, changes.order).values())
     elif changes.overrules:
         sequenced = rest.sequenced()
-        in_order = Solution(sequenced, sequenced.in_order_of(rest.shares()))
+        in_order = Solution(sequenced, sequenced.in_order_of(rest.fine_shares()))
         sequenced, pieces = task.upright(in_order, (), may_split=False)
     else:
-        sequenced, pieces = methods.best(task)
+        return task.moves(methods.best(task), may_even_out=True)
     return sequenced.moves(pieces)
 
 

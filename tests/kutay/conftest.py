@@ -55,6 +55,14 @@ def run(press_plan):
 
 
 @pytest.fixture
+def quay_run(press_plan):
+    """A finished run under the quay rules."""
+    press_plan(rules="quay")
+    work_off_queue()
+    return Run.objects.get()
+
+
+@pytest.fixture
 def everything(planner, terminal, call, press_plan):
     """One of each thing that an address can name, by the word for it."""
     planner.post(f"/calls/{call.pk}/files/", {"yard": call_files(yard=True)["yard"]})

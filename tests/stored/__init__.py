@@ -1,11 +1,24 @@
-"""Databases as releases left them, each an SQLite dump. Add one when the stored formats change; never remake one."""
+"""Databases, as SQLite dumps, and plan files as releases left them.
+
+Add one of each when the stored formats change; never remake one.
+"""
 
 import gzip
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 DUMPS = sorted(Path(__file__).parent.glob("*.sql.gz"))
+
+
+def stored_plans():
+    """By name: a plan, with its arrival and departure as BAPLIE."""
+    return {
+        f"format {path.name.split('-')[-1].split('.')[0]}, {name}": stored
+        for path in sorted(Path(__file__).parent.glob("plans-format-*.json.gz"))
+        for name, stored in json.loads(gzip.decompress(path.read_bytes())).items()
+    }
 
 
 def install(dump, data_dir):

@@ -79,3 +79,44 @@ def test_a_study_of_no_call_is_its_authors_alone_and_can_be_cancelled(api, root)
     root.get(url, 404)
     api.post(f"{url}cancel/", 200)
     assert {trial["status"] for trial in api.get(f"{url}trials/")["results"]} == {"cancelled"}
+
+
+def test_a_request_that_does_not_ask_for_the_quay_rules_gets_the_basic_ones(api, call, terminal):
+    terminal.rules = "quay"
+    terminal.save()
+    runs = [api.post("runs/", call=call.pk, seconds=0.2, **asked)["id"] for asked in ({}, {"rules": "quay"})]
+    work_off_queue()
+    basic, quay = (api.get(f"schedules/{run}/") for run in runs)
+    assert (basic["rules"], basic["figures"]["twin_lifts"], basic["ready_to_sail"]) == ("basic", 0, basic["finish"])
+    assert (quay["rules"], quay["ready_to_sail"] > quay["finish"]) == ("quay", True)
+    assert quay["without_twins_s"] > quay["figures"]["makespan_s"]
+
+
+def test_twins_the_lashers_list_and_the_heel_are_read(api, quay_run):
+    url, figures = f"schedules/{quay_run.pk}/", quay_run.schedule.figures
+    moves = api.get(f"{url}moves/", page_size=1000)["results"]
+    assert sum(move["twin"] is not None for move in moves) == 2 * figures.twin_lifts > 0
+    assert sum(crane["lifts"] for crane in api.get(f"{url}report/")["cranes"]) == figures.lifts
+    assert sum(visit["twin_lifts"] for visit in api.get(f"{url}visits/")["results"]) == figures.twin_lifts
+    lashed = [row["lashed_by"] for row in api.get(f"{url}lashing/")["results"] if row["lashed_by"]]
+    assert max(lashed) == api.get(url)["ready_to_sail"]
+    heel = api.get(f"{url}heel/")
+    assert len(heel["moments_t_m"]) == len(moves)
+    assert 0 < heel["stray_t_m"] <= heel["limit_t_m"]
+
+
+def test_a_bays_sequence_is_read_tried_saved_and_released(api, quay_run):
+    url, position = f"schedules/{quay_run.pk}/", quay_run.schedule.plan().moves[0].position(quay_run.stowage().vessel)
+    now = api.get(f"{url}sequence/", position=position)
+    assert now["makespan_s"] == quay_run.schedule.figures.makespan_s
+    backwards = {"position": position, "lifts": now["overrule"]["lifts"][::-1]}
+    assert api.post(f"{url}overrule/preview/", 200, **backwards)["broken"]["lift"] == 0
+    assert "move 1 breaks the rule" in api.post(f"{url}overrule/", 400, **backwards)["error"]["message"]
+    tried = api.post(f"{url}overrule/preview/", 200, position=position, single_cycles=True)
+    saved = api.post(f"{url}overrule/", **tried["overrule"])["id"]
+    api.post(f"{url}overrule/release/", 400, position=position)
+    work_off_queue()
+    assert api.get(f"schedules/{saved}/sequence/", position=position)["overrule"] == tried["overrule"]
+    released = api.post(f"schedules/{saved}/overrule/release/", position=position)["id"]
+    work_off_queue()
+    assert json.loads(api.get(f"schedules/{released}/plan/"))["overrules"] == []

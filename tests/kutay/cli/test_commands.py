@@ -185,3 +185,31 @@ def test_bay_workloads_are_planned_as_they_are(kutay):
     Path("bays.csv").write_text("bay;imports;exports\n1;5;6\n3;7;0\n")
     assert "12 imports, 6 exports" in kutay("plan bays.csv --iterations 1 --out plan.json")[1]
     assert kutay("check plan.json bays.csv")[0] == 0
+
+
+def plan_with(kutay, flags):
+    status, out, err = kutay(f"plan {CALL} --iterations 1 --out plan.json {flags}")
+    assert status == 0, err
+    return out, json.loads(Path("plan.json").read_text())
+
+
+def test_the_quay_rules_are_asked_for_and_the_summary_says_which_were_used(kutay):
+    out, plan = plan_with(kutay, "")
+    assert "Rules           basic rules" in out
+    assert not any("twin" in move for move in plan["moves"])
+    out, plan = plan_with(kutay, "--rules quay")
+    twins = sum("twin" in move for move in plan["moves"]) // 2
+    assert twins > 0
+    assert "Rules           quay rules" in out
+    assert f"Twin lifts      {twins}, saving" in out
+    assert (plan["settings"]["deck_step"], plan["sail_s"] > plan["makespan_s"]) == (2, True)
+    assert "quay rules" in kutay(f"check plan.json {CALL}")[1]
+    assert plan_with(kutay, "--keep plan.json --until 600")[1]["settings"] == plan["settings"]
+    assert "rules differs" in kutay(f"plan {CALL} --keep plan.json --until 600 --rules basic")[2]
+
+
+@pytest.mark.parametrize("off", ["0", "null"])
+def test_each_quay_rule_can_be_set_or_turned_off(kutay, off):
+    plan = plan_with(kutay, f"--rules quay --set ship_heel_m={off} --set twin_max_kg={off} --set deck_step=1")[1]
+    assert (plan["settings"]["ship_heel_m"], plan["settings"]["deck_step"], plan["settings"]["change_s"]) == (0, 1, 30)
+    assert not any("twin" in move for move in plan["moves"])

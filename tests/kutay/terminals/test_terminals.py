@@ -2,7 +2,7 @@ from datetime import UTC, datetime, time
 
 import pytest
 
-from kutay.terminals.forms import TABLES, TerminalForm
+from kutay.terminals.forms import GROUPS, TABLES, TerminalForm
 from kutay.terminals.models import Crane, Terminal, from_the_bow
 from solvers import settings as rules
 from tests.forms import text_of
@@ -85,3 +85,30 @@ def test_a_ship_lying_port_side_to_meets_the_cranes_in_mirror_image():
     quay = [rules.Crane("A", start_position=2, last_position=4), rules.Crane("B")]
     assert from_the_bow(quay, "starboard", 10) == quay
     assert from_the_bow(quay, "port", 10) == [rules.Crane("B"), rules.Crane("A", start_position=9, first_position=7)]
+
+
+def test_a_new_terminal_starts_with_the_quay_rules_and_an_old_one_adopts_them_with_a_click(admin_client, terminal):
+    assert admin_client.get("/terminals/new/").context["form"]["rules"].value() == "quay"
+    assert "Adopt the quay rules" in text_of(admin_client.get(terminal.get_absolute_url()))
+    page = text_of(admin_client.post(f"/terminals/{terminal.pk}/quay-rules/", follow=True))
+    assert "Adopt the quay rules" not in page
+    assert terminal.changes.get().lines == [["Rules", "Basic rules", "Quay rules"]]
+
+
+def test_an_admin_sets_the_figures_and_which_cranes_can_twin(admin_client, terminal):
+    changes = {"rules": "quay", "deck_step": 1, "cranes-1-twin_max_kg": 0}
+    admin_client.post(f"/terminals/{terminal.pk}/edit/", form_data(terminal, **changes))
+    terminal.refresh_from_db()
+    cranes = [crane.for_solver() for crane in terminal.cranes.all()]
+    settings = terminal.settings(cranes)
+    assert (settings.deck_step, [crane.twin_max_kg for crane in settings.cranes]) == (1, [55_000, 0, 55_000])
+    assert not terminal.settings(cranes, rules="basic").has_quay_rules
+
+
+def test_a_form_that_lacks_the_quay_rules_leaves_them_as_they_are(admin_client, terminal):
+    Terminal.objects.update(rules="quay", deck_step=3)
+    left_out = (*GROUPS["Quay rules"], "twin_max_kg")
+    data = {name: value for name, value in form_data(terminal, cover_s=300).items() if not name.endswith(left_out)}
+    admin_client.post(f"/terminals/{terminal.pk}/edit/", data)
+    assert list(Terminal.objects.values_list("cover_s", "rules", "deck_step")) == [(300, "quay", 3)]
+    assert set(Crane.objects.values_list("twin_max_kg", flat=True)) == {55_000}

@@ -1,0 +1,39 @@
+"""Plan files that releases wrote still pass the checker, and can be planned on from."""
+
+from dataclasses import replace
+
+import pytest
+
+from kutay.formats.baplie import read_baplie
+from solvers.check import check_plan
+from solvers.plan import Plan
+from solvers.planning.revise import Changes, revise_plan
+from solvers.search import Search
+from solvers.ship.call import make_call
+from tests.stored import stored_plans
+
+STORED = stored_plans()
+
+
+def opened(name):
+    stored = STORED[name]
+    return Plan.from_json(stored["plan"]), *(read_baplie(stored[key].encode()) for key in ("arrival", "departure"))
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_stored_plan_is_sound_and_can_be_re_planned(name):
+    plan, arrival, departure = opened(name)
+    assert [move.to_json() for move in plan.moves] == STORED[name]["plan"]["moves"]
+    assert check_plan(plan, arrival, departure) == []
+    call = make_call(arrival, departure, vessel=plan.vessel)
+    again = revise_plan(call, plan, Changes(0.7 * plan.makespan_s), Search(None, 0, 1))
+    assert check_plan(Plan.from_json(again.to_json()), arrival, departure) == []
+    assert again.overrules == plan.overrules
+
+
+@pytest.mark.parametrize("name", ["format 1, planned", "format 2, planned", "format 2, re-planned"])
+def test_a_kinematic_move_cut_to_a_minute_is_refused(name):
+    plan, arrival, departure = opened(name)
+    first = next(move for move in plan.moves if move.container and not move.twin)
+    moves = tuple(move._replace(end_s=move.start_s + 60) if move is first else move for move in plan.moves)
+    assert [found.rule for found in check_plan(replace(plan, moves=moves), arrival, departure)] == ["duration"]
