@@ -53,6 +53,17 @@ def test_a_released_database_is_migrated_and_opens(released):
     opens_whole(released)
 
 
+def test_twins_and_overrules_that_a_release_stored_are_still_there(tmp_path):
+    with installation(ONE_MACHINE, tmp_path) as kutay:
+        install(next(dump for dump in DUMPS if dump.name == "format-2.sql.gz"), kutay.folder / "data")
+        with kutay.start("serve", "--port", "0", "--new-password") as server:
+            api = Remote(server.url, server.password)
+            figures = api.get("schedules/7/")["figures"]
+            assert (figures["makespan_s"], figures["twin_lifts"]) == (3649.9, 10)
+            run = api.ended(api.post("schedules/8/replan/", seconds=0.2)["id"])
+            assert [each["position"] for each in api.get(f"schedules/{run['id']}/plan/")["overrules"]] == [2]
+
+
 @pytest.mark.services
 def test_a_backup_goes_from_sqlite_to_postgresql_and_back(released, tmp_path):
     backup = tmp_path / "kutay.backup"

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,7 @@ from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
 from tests.forms import chart_of, text_of, upload
 from tests.messages import coarri
+from tests.ships import edi, stow
 
 COUNTS = re.compile(r"([\d,]+) box(?:es)? in ([\d,]+) lifts?(?: \(([\d,]+) twin\))?, (\d+) cover move")
 
@@ -59,12 +61,14 @@ def test_the_printed_split_gives_deck_and_hold_apart(planner, quay_run):
         assert sum(row.levels[f"hold_{kind}"] for row in rows) == on_deck.count(False)
 
 
-def test_the_ships_heel_is_charted_within_its_limit_and_a_breach_is_told(planner, terminal, quay_run, press_plan):
+def test_the_ships_heel_is_charted_within_its_limit_and_a_breach_is_told(planner, call, quay_run, press_plan):
     curve, limit = chart_of(planner.get(f"/runs/{quay_run.pk}/report/"), "heel")["data"]
     assert limit["y"][0] <= min(curve["y"]) < max(curve["y"]) <= limit["y"][-1]
     assert "heels too far" not in text_of(planner.get(f"/runs/{quay_run.pk}/report/"))
-    terminal.ship_heel_m = 0.0001
-    terminal.save()
+    # The only box stands off the centre line, and must leave before the next comes.
+    plans = {"arrival": stow(I1="0020382"), "departure": stow(E1="0020382")}
+    files = {role: upload(f"{role}.edi", edi(replace(plan, vessel="TEST SHIP"))) for role, plan in plans.items()}
+    planner.post(f"/calls/{call.pk}/files/", files)
     press_plan(rules="quay")
     work_off_queue()
     assert "The ship heels too far: at Mon" in text_of(planner.get(f"/runs/{Run.objects.first().pk}/schedule/"))
