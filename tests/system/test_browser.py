@@ -28,8 +28,8 @@ def test_a_planner_uploads_plans_and_opens_every_report(site):
 
     audit(page)
     bay = page.locator("#gantt .point text").first.text_content()
-    click_on(page, page.locator("#gantt .point path").first)
-    expect(page.get_by_role("heading", name=f"Moves in bay {bay}")).to_be_visible()
+    click_on(page, page.locator("#gantt .point:has(text) path").first)
+    expect(page.get_by_role("heading", name=re.compile(f"^Bay {bay} .* lifts?"))).to_be_visible()
     page.locator("#heeling .trace").first.wait_for(state="attached")
     step = int(page.url.rpartition("=")[2])
     expect(page.locator("#now")).to_contain_text(f"Move {step} of")

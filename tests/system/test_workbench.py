@@ -58,7 +58,7 @@ def test_a_crane_stops_in_mid_call_and_the_new_plan_becomes_the_working_one(site
     audit(page)
     press(page, "Plan the rest")
     page.wait_for_url("**/compare/")
-    expect(page.locator(".note")).to_contain_text("later")
+    expect(page.locator(".note:not(.warn)")).to_contain_text("later")
     page.locator("#after .trace").first.wait_for(state="attached")
     audit(page)
     press(page, "Make it the working plan")
