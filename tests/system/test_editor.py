@@ -60,7 +60,7 @@ def test_a_call_is_drawn_from_nothing_by_keyboard_and_planned(page_of_blank_call
     keys(page, "Control+s")
     expect(page.locator("#message")).to_contain_text("Saved")
     audit(page)
-    expect(plan(page).get_by_text(re.compile(r"\d+ boxes in \d+ lifts")).first).to_be_visible()
+    expect(plan(page).get_by_text("13 in 13 lifts")).to_be_visible()
 
 
 def test_boxes_are_moved_and_swapped_by_mouse_and_faults_link_to_their_cells(page_of_blank_call):

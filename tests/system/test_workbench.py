@@ -83,7 +83,7 @@ def test_the_print_layouts_fit_a4_and_tables_download(site, tmp_path):
         assert pages[name] >= sections
         audit(page)
         page.goto(report)
-    assert pages["Crane split"] == 1
+    assert pages["Crane split"] == 2  # the drawing, and the boxes by deck and hold
     follow(page, "Schedule report")
     with page.expect_download() as download:
         press(page, "Excel")
