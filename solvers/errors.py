@@ -1,9 +1,10 @@
 """The errors that a user can cause, and the readers of JSON values that raise them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
+from itertools import islice
 from typing import Any
 
 
@@ -69,3 +70,8 @@ def listed(data: Any, key: str) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f'"{key}" must be a list')
     return value
+
+
+def some_of(names: Collection[str], most: int = 10) -> str:
+    """For a message: the first few, and how many more there are."""
+    return ", ".join(islice(names, most)) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -28,9 +28,14 @@ def _upload(name: str, form_fields: tuple[str, ...], **own: Any) -> type[Strict]
     roles = serializers.ListField(
         child=serializers.ChoiceField(["", *PLAN_ROLES]), required=False, help_text="By file, to overrule the guess."
     )
+    columns = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="What a spreadsheet's column holds, as HEADING=MEANING. Once saved, the terminal remembers it.",
+    )
     named = {role: serializers.FileField(required=False) for role in (*PLAN_ROLES, "profile", "yard")}
     return serializer_of(
-        name, _form_fields(*DETAILS, "weights", *form_fields), files=files, roles=roles, **named, **own
+        name, _form_fields(*DETAILS, "weights", *form_fields), files=files, roles=roles, columns=columns, **named, **own
     )
 
 
@@ -59,9 +64,19 @@ class SavedCallSerializer(CallSerializer):
         fields = [*CallSerializer.Meta.fields, "changes"]
 
 
+class ColumnSerializer(serializers.Serializer[Any]):
+    heading, meaning = serializers.CharField(source="label"), serializers.CharField()
+    samples = strings()
+
+
+class LayoutSerializer(serializers.Serializer[Any]):
+    columns = ColumnSerializer(many=True)
+
+
 class FileSerializer(serializers.Serializer[Any]):
     name, kind, role = (serializers.CharField() for _ in range(3))
     summary = serializers.DictField(child=serializers.CharField())
+    layouts = LayoutSerializer(many=True, help_text="Of a spreadsheet: what each column is taken for.")
     warnings = strings()
 
 

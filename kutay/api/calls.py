@@ -151,4 +151,5 @@ def _work(stowage: Stowage) -> dict[str, Any]:
 def _preview(form: CallForm) -> Response:
     assert form.stowage
     found = {"call": form.call.pk, "vessel": form.vessel.name, "port": form.port_of_call(), "changes": form.changes}
-    return Response(shapes.PreviewSerializer({**found, "files": form.all_files(), "work": _work(form.stowage)}).data)
+    work = {**_work(form.stowage), "warnings": form.warnings}
+    return Response(shapes.PreviewSerializer({**found, "files": form.all_files(), "work": work}).data)

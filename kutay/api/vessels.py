@@ -11,8 +11,8 @@ from rest_framework.response import Response
 
 from kutay.api.inputs import Strict, filled, read
 from kutay.api.resources import IdFilter, Resource, action, filters
-from kutay.calls.forms import VesselForm
 from kutay.calls.models import Vessel
+from kutay.calls.vessel_forms import VesselForm
 
 
 class VesselSerializer(Strict, serializers.ModelSerializer[Vessel]):

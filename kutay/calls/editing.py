@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from kutay.calls.bay_drawing import tiers_down
-from kutay.calls.models import Call, Revision
+from kutay.calls.models import Call, Revision, edited_name
 from kutay.calls.uploads import Upload, new_revision
 from kutay.formats.baplie_writer import write_baplie
 from solvers.errors import InputError, listed, member, whole, within
@@ -18,6 +18,7 @@ from solvers.ship import call as ship_call
 from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft
 from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, Cell, athwart, rows_abreast
 from solvers.ship.faults import faults, located_faults, repeated_numbers
+from solvers.ship.sailing import sailing_plan
 from solvers.ship.vessel import Vessel
 
 SIDES = ("arrival", "departure")
@@ -43,10 +44,7 @@ def plans_of(call: Call) -> Plans:
     arrival = call.arrival.bay_plan()
     if call.departure:
         return {"arrival": arrival, "departure": call.departure.bay_plan()}
-    staying = tuple(
-        box._replace(number=name) if box.name != name else box for name, box in call.stowage().departure.items()
-    )
-    return {"arrival": arrival, "departure": replace(arrival, containers=staying, warnings=())}
+    return {"arrival": arrival, "departure": sailing_plan(call.stowage(), arrival, None)}
 
 
 def for_editor(call: Call) -> dict[str, Any]:
@@ -121,6 +119,7 @@ def _boxes(cell: Cell, data: Any, known: dict[str, list[Container]]) -> list[Con
     weight_kg = member(data, "weight_kg")
     weight_kg = None if weight_kg is None else whole(weight_kg, "the weight in kg", 0, MOST_WEIGHT_KG)
     box = base._replace(cell=cell, weight_kg=weight_kg, length_ft=length_of_type_ft(texts["type"]), **texts)
+    box = box._replace(verified=base.verified and weight_kg == base.weight_kg, on_top=base.on_top and cell == base.cell)
     return [box, *(rider._replace(cell=cell) for rider in riders)]
 
 
@@ -187,7 +186,7 @@ def _revision(call: Call, side: str, plan: BayPlan, author: Any) -> Revision:
 
 
 def as_upload(side: str, plan: BayPlan) -> Upload:
-    return Upload(f"{side}-edited.edi", write_baplie(plan, timezone.now()), plan)
+    return Upload(edited_name(side), write_baplie(plan, timezone.now()), plan)
 
 
 def known_revisions(call: Call, versions: Any) -> QuerySet[Revision]:

@@ -1,5 +1,6 @@
 """A call's files, to download."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from io import BytesIO
 
@@ -7,46 +8,70 @@ from django.http import FileResponse, Http404
 from django.utils import timezone
 from django.utils.text import slugify
 
-from kutay.calls.models import Call, Revision
+from kutay.calls.intake import PLAN_ROLES
+from kutay.calls.models import Call, Revision, edited_name
 from kutay.downloads import table_file
+from kutay.formats.as_sent import Sent
 from kutay.formats.baplie_writer import write_baplie
 from kutay.formats.blank_tables import BLANK_TABLES
 from kutay.formats.plan_table import HEADING, plan_rows
 from solvers.ship.bayplan import BayPlan
+from solvers.ship.sailing import sailing_plan
 
 
 def original_of(revision: Revision) -> FileResponse:
-    data = BytesIO(revision.original)
-    return FileResponse(data, as_attachment=True, filename=revision.file_name, content_type="application/octet-stream")
+    """An edit came with no file, so it is written with all that its boxes came with."""
+    data = _baplie(revision.call, revision.bay_plan(), revision) if revision.is_edit else revision.original
+    return FileResponse(
+        BytesIO(data), as_attachment=True, filename=revision.file_name, content_type="application/octet-stream"
+    )
 
 
 def export_of(revision: Revision, kind: str) -> FileResponse:
     if revision.role not in ("arrival", "departure"):
         raise Http404("This revision is not a bay plan.")
-    return _plan_file(f"{revision.call} {revision.role}", revision.bay_plan(), kind)
+    return _plan_file(revision.call, revision.role, revision.bay_plan(), revision, kind)
 
 
 def departure_file(call: Call, kind: str) -> FileResponse:
     """Also of a call that only discharges, where Kutay has worked the departure out."""
-    return _plan_file(f"{call} departure", call.departure.bay_plan() if call.departure else _sailing(call), kind)
-
-
-def _sailing(call: Call) -> BayPlan:
     assert call.arrival
-    arrival, cells = call.arrival.bay_plan(), {name: box.cell for name, box in call.stowage().departure.items()}
-    staying, cell = [], None
-    for box in arrival.containers:
-        cell = cell if box.bundled else cells.get(box.name)
-        staying += [box._replace(cell=cell)] if cell else []
-    return replace(arrival, containers=tuple(staying), made_at=call.port, next_port=None)
+    if call.departure:
+        return _plan_file(call, "departure", call.departure.bay_plan(), call.departure, kind)
+    return _plan_file(
+        call, "departure", sailing_plan(call.stowage(), call.arrival.bay_plan(), None), call.arrival, kind
+    )
 
 
-def _plan_file(name: str, plan: BayPlan, kind: str) -> FileResponse:
+def _plan_file(call: Call, role: str, plan: BayPlan, revision: Revision, kind: str) -> FileResponse:
+    name = f"{call} {role}"
     if kind != "edi":
         return table_file(name, kind, HEADING, plan_rows(plan))
-    return FileResponse(
-        BytesIO(write_baplie(plan, timezone.now())), as_attachment=True, filename=f"{slugify(name)}.edi"
-    )
+    if role == "departure" and not plan.made_at:
+        plan = replace(plan, made_at=call.port or call.vessel.terminal.port or None)
+    return FileResponse(BytesIO(_baplie(call, plan, revision)), as_attachment=True, filename=f"{slugify(name)}.edi")
+
+
+def _baplie(call: Call, plan: BayPlan, revision: Revision) -> bytes:
+    """A box that stays aboard keeps what it arrived with, and an edit may have taken a box from either plan."""
+    uploads = call.revisions.exclude(file_name__in=map(edited_name, PLAN_ROLES)).defer("original", "packed")
+    sent = [_sent(uploads.filter(role=revision.role, pk__lte=revision.pk), plan)]
+    if revision.role == "departure" or revision.is_edit:
+        sent.append(_sent(uploads.filter(role__in=PLAN_ROLES).exclude(role=revision.role), plan))
+    terminal = call.vessel.terminal
+    return write_baplie(plan, timezone.now().astimezone(terminal.zone), terminal.partners, sent)
+
+
+def _sent(newest_first: Iterable[Revision], plan: BayPlan) -> Sent:
+    """From as many files as it takes to find the boxes that those revisions hold."""
+    sent, sought = Sent(), {box.name for box in plan.containers}
+    for index, revision in enumerate(newest_first):
+        if index == 0:
+            sought &= {box.name for box in revision.bay_plan().containers}
+        elif sought <= sent.by_name.keys():
+            break
+        sent.add_earlier(bytes(revision.original))
+    return sent
 
 
 def blank_table_file(name: str, kind: str) -> FileResponse:

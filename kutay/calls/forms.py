@@ -1,4 +1,5 @@
 from collections import Counter
+from contextlib import suppress
 from datetime import datetime, timedelta, tzinfo
 from functools import cached_property, partial
 from pathlib import PurePath
@@ -8,13 +9,17 @@ from django import forms
 from django.db import transaction
 from django.utils import timezone
 
+from kutay.calls.column_choices import ColumnsField, choices_in, remember_choices
 from kutay.calls.editing import ConflictError
-from kutay.calls.intake import PLAN_ROLES, DropField, Dropped, assign_roles, known_call
+from kutay.calls.intake import PLAN_ROLES, DropField, Dropped, assign_roles, known_call, known_vessel
 from kutay.calls.models import KINDS, LISTS, ROLES, SIDES, Call, Vessel
 from kutay.calls.uploads import ReadFileField, Upload, add_revision, content_after, what_changed
-from kutay.formats.bay_plan import departure_of, read_bay_plan, read_plan_or_instructions
+from kutay.formats.any_file import tables_in
+from kutay.formats.bay_plan import arrival_of, completed_arrival, departure_of, read_bay_plan, read_plan_or_instructions
+from kutay.formats.columns import BAY_PLAN, YARD_LIST, ColumnChoices
 from kutay.formats.plan_table import WEIGHT_UNITS
 from kutay.formats.profile import read_vessel
+from kutay.formats.summary import warnings_of
 from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.access import terminals_of
 from kutay.terminals.models import Role
@@ -53,6 +58,7 @@ class CallForm(forms.Form):
 
     files = DropField(required=False)  # type: ignore[assignment]
     weights = forms.ChoiceField(label="The weights are in", choices={"": "Choose", **WEIGHT_UNITS}, required=False)
+    columns = ColumnsField(required=False)
     separate = forms.BooleanField(label="Make a separate call instead", required=False)
     arrival = ReadFileField(read_bay_plan, required=False)
     departure = ReadFileField(read_plan_or_instructions, required=False)
@@ -73,11 +79,14 @@ class CallForm(forms.Form):
         fields: dict[str, Any] = self.fields
         fields["terminal"].queryset = terminals_of(user, Role.PLANNER)
         fields["files"].weights = weights = self.data.get("weights") or None
+        fields["files"].columns = self._columns = self._column_choices(call)
         for role in PLAN_ROLES:
-            fields[role].reader = partial(fields[role].reader, weights=weights)
+            fields[role].reader = partial(fields[role].reader, weights=weights, columns=self._columns)
+        fields["yard"].reader = partial(read_yard_list, columns=self._columns)
         self.call, self.known = call or Call(), cast(Call | None, None)
         self.stowage: Stowage | None = None
         self.uploads: list[tuple[str, Upload]] = []
+        self.notes: list[str] = []  # on how a plan was made whole
         for role in OPTIONAL:
             if getattr(self.call, f"{role}_id") is None:
                 del fields[f"no_{role}"]
@@ -85,6 +94,15 @@ class CallForm(forms.Form):
             del fields["terminal"]
             self.initial = {name: getattr(call, name) for name in ("berthing_side", "port", "voyage")}
             self.initial["starts_at"] = call.clock(0).replace(tzinfo=None)
+
+    def _column_choices(self, call: Call | None) -> ColumnChoices:
+        """Needed to read the files, and so before the form is cleaned."""
+        by_heading, terminal = {}, call.vessel.terminal if call else None
+        with suppress(forms.ValidationError):
+            by_heading = self.fields["columns"].clean(_all_of(self.data, "columns"))
+        with suppress(forms.ValidationError):
+            terminal = terminal or self.fields["terminal"].clean(self.data.get("terminal"))
+        return choices_in(self.data, by_heading, terminal if self.files else None)
 
     def details(self) -> list[forms.BoundField]:
         return [self[name] for name in ("terminal", *DETAILS) if name in self.fields]
@@ -98,7 +116,11 @@ class CallForm(forms.Form):
 
     def all_files(self) -> list[Dropped]:
         named = ((role, self.cleaned_data[role]) for role in (*ROLES, "profile"))
-        return [*(Dropped(upload.name, upload, role=role) for role, upload in named if upload), *self.dropped]
+        return [*(self._as_dropped(role, upload) for role, upload in named if upload), *self.dropped]
+
+    def _as_dropped(self, role: str, upload: Upload) -> Dropped:
+        tables = tables_in(upload.data, self._columns, YARD_LIST if role == "yard" else BAY_PLAN)
+        return Dropped(upload.name, upload, role=role, tables=tables)
 
     def asks_weights(self) -> bool:
         return bool(self.data.get("weights")) or any(each.asks_weights for each in self.dropped)
@@ -120,6 +142,7 @@ class CallForm(forms.Form):
             return data
         self._seen = self.call.versions
         self._gather()
+        self._amend_arrival()
         arrival = self._bay_plan("arrival")
         if arrival is None:
             raise forms.ValidationError(
@@ -145,6 +168,20 @@ class CallForm(forms.Form):
             if data.get(f"no_{role}"):
                 raise forms.ValidationError(f"Either replace {getattr(self.call, role)} or set it aside, not both.")
 
+    def _amend_arrival(self) -> None:
+        if upload := dict(self.uploads).get("arrival"):
+            try:
+                earlier = self.call.arrival.bay_plan() if self.call.arrival else None
+                self._put("arrival", upload._replace(content=arrival_of(upload.content, earlier)))
+            except InputError as error:
+                raise forms.ValidationError(f"{upload.name}: {error}") from None
+
+    def _put(self, role: str, upload: Upload) -> None:
+        """In place of the role's upload, if there is one."""
+        if role not in dict(self.uploads):
+            self.uploads.append((role, upload))
+        self.uploads = [(own, upload if own == role else other) for own, other in self.uploads]
+
     def _bay_plan(self, role: str) -> Any:
         upload, stored = dict(self.uploads).get(role), getattr(self.call, role)
         if self.cleaned_data.get(f"no_{role}"):
@@ -159,8 +196,8 @@ class CallForm(forms.Form):
             return self.call.vessel
         stem, departure = PurePath(dict(self.uploads)["arrival"].name).stem, self._bay_plan("departure")
         name = (arrival.vessel or getattr(departure, "vessel", None) or arrival.vessel_id or stem)[:100]
-        known = {"terminal": self.cleaned_data["terminal"], "key": (ship_key(name) or name)[:100]}
-        return Vessel.objects.filter(**known).first() or Vessel(name=name, **known)
+        terminal = self.cleaned_data["terminal"]
+        return known_vessel(name, terminal) or Vessel(name=name, terminal=terminal, key=(ship_key(name) or name)[:100])
 
     def _settle_details(self, arrival: BayPlan) -> None:
         """A call keeps what was not sent, and one that the files led to keeps also what was left empty."""
@@ -173,22 +210,47 @@ class CallForm(forms.Form):
         data["berthing_side"] = data["berthing_side"] or call.berthing_side
         data["voyage"] = data["voyage"] or (arrival.voyage or "")[:30]
         data["port"] = data["port"].upper()
-        own = next((code for code in terminal.port_codes if code in dict(arrival.discharge_ports())), "")
         if not data["port"] and not isinstance(self._bay_plan("departure"), BayPlan):
             guess = None if self._bay_plan("departure") else arrival.likely_port()  # a MOVINS names its own
-            data["port"] = (own or guess or "")[:10]
+            data["port"] = (self._own_port(arrival) or guess or "")[:10]
         self._ports = terminal.with_aliases(data["port"])
 
     def _fit_together(self, arrival: BayPlan) -> None:
-        for index, (role, upload) in enumerate(self.uploads):
-            if role == "departure":  # a MOVINS is stored as the departure plan that it makes of the arrival plan
-                self.uploads[index] = role, upload._replace(content=departure_of(upload.content, arrival, self._ports))
-            elif role in LISTS:
+        for role, upload in self.uploads:
+            if role in LISTS:
                 upload.content.require_ship(arrival)
             elif role == "profile":
                 self.vessel.profile = upload.content.to_json()
+        if dict(self.uploads).keys() & set(PLAN_ROLES) and self._bay_plan("departure"):
+            self._make_whole(arrival)
         profile = self.vessel.profile and ship_vessel.Vessel.from_json(self.vessel.profile)
-        self.stowage = make_call(arrival, self._bay_plan("departure"), self._ports or None, profile)
+        self.stowage = make_call(self._bay_plan("arrival"), self._bay_plan("departure"), self._ports or None, profile)
+
+    def _make_whole(self, arrival: BayPlan) -> None:
+        """A MOVINS, an amendment or a part of a plan is stored as the whole plan that it makes with the other."""
+        terminal = self.vessel.terminal
+        port = self._ports or ",".join(terminal.port_codes * (self._own_port(arrival) != "")) or None
+        read, stored = self._bay_plan("departure"), self.call.departure
+        departure = departure_of(read, arrival, port, stored.bay_plan() if stored else None)
+        whole = {"arrival": completed_arrival(arrival, departure, port), "departure": departure}
+        for role, before in (("arrival", arrival), ("departure", read)):
+            if whole[role] is not before:
+                revision = getattr(self.call, role)
+                upload = dict(self.uploads).get(role) or Upload(revision.file_name, bytes(revision.original), None)
+                self._put(role, upload._replace(content=whole[role]))
+                shown = set(warnings_of(before))
+                self.notes += [f"{upload.name}: {text}" for text in whole[role].warnings if text not in shown]
+
+    def _own_port(self, arrival: BayPlan) -> str:
+        """The terminal's code that the ship has cargo for."""
+        cargo_for = dict(arrival.discharge_ports())
+        return next((code for code in self.vessel.terminal.port_codes if code in cargo_for), "")
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of the files taken together."""
+        assert self.stowage
+        return [*self.notes, *self.stowage.warnings]
 
     def port_of_call(self) -> str | None:
         assert self.stowage
@@ -217,6 +279,7 @@ class CallForm(forms.Form):
             self.vessel, _ = Vessel.objects.update_or_create(
                 defaults, {"name": self.vessel.name, **defaults}, terminal=self.vessel.terminal, key=self.vessel.key
             )
+        remember_choices(self.vessel.terminal, (layout for each in self.all_files() for layout in each.layouts))
         call.vessel = self.vessel
         for name in DETAILS:
             setattr(call, name, data[name])
@@ -233,36 +296,3 @@ class CallForm(forms.Form):
 
 def _all_of(data: Any, name: str) -> list[str]:
     return data.getlist(name) if hasattr(data, "getlist") else data.get(name, [])
-
-
-class VesselForm(forms.ModelForm):
-    new_profile = ReadFileField(
-        read_vessel, label="Vessel profile", required=False, help_text="Sections and covers, as STAF or JSON."
-    )
-    no_profile = forms.BooleanField(label="Forget the profile, and infer sections and covers", required=False)
-
-    class Meta:
-        model = Vessel
-        fields = ["name"]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if not self.instance.profile:
-            del self.fields["no_profile"]
-
-    def clean_new_profile(self) -> Any:
-        upload, call = self.cleaned_data["new_profile"], self.instance.calls.first()
-        if upload and call:
-            try:
-                departure = call.departure and call.departure.bay_plan()
-                make_call(call.arrival.bay_plan(), departure, call.ports or None, upload.content)
-            except InputError as error:
-                raise forms.ValidationError(f"{upload.name}: {error}") from None
-        return upload
-
-    def save(self, commit: bool = True) -> Vessel:
-        if upload := self.cleaned_data["new_profile"]:
-            self.instance.profile = upload.content.to_json()
-        elif self.cleaned_data.get("no_profile"):
-            self.instance.profile = None
-        return super().save(commit)

@@ -6,22 +6,29 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
 from django import forms
 
 from kutay.calls.models import Call
+from kutay.calls.models import Vessel as StoredVessel
 from kutay.calls.uploads import Upload, read_upload
-from kutay.formats.any_file import kind_of, read_any
+from kutay.formats.amendments import Amendment
+from kutay.formats.any_file import kind_of, read_any, tables_in
+from kutay.formats.columns import NO_CHOICES, Layout
 from kutay.formats.lists import ContainerList
+from kutay.formats.meanings import NOT_READ
 from kutay.formats.movins import Instructions
 from kutay.formats.plan_table import WeightUnitError
 from kutay.formats.summary import summary_of, warnings_of
+from kutay.formats.table import Table
 from kutay.formats.workload_table import Workloads
 from kutay.terminals.models import Terminal
 from solvers.errors import InputError
-from solvers.ship.bayplan import BayPlan, ship_key
+from solvers.ship.bayplan import BayPlan, same_name, ship_key
+from solvers.ship.partial import codes_of_call
 from solvers.ship.vessel import Vessel
 from solvers.yard_list import YardList
 
@@ -37,6 +44,19 @@ class Dropped:
     upload: Upload | None = None
     error: InputError | None = None
     role: str = ""
+    tables: Sequence[Table] = ()  # of a spreadsheet, also of one that is refused
+
+    @property
+    def layouts(self) -> list[Layout]:
+        """Sheets with the same headings share one."""
+        tables = [table for table in self.tables if table.layout.kind] or self.tables
+        return list({table.layout.key: table.layout for table in reversed(tables)}.values())[::-1]
+
+    @property
+    def asks_columns(self) -> bool:
+        """Whether a planner should look at what the columns were taken for."""
+        columns = (column for layout in self.layouts for column in layout.columns)
+        return bool(self.error) or any(c.meaning != c.guess or (c.samples and c.meaning == NOT_READ) for c in columns)
 
     @property
     def content(self) -> Any:
@@ -89,28 +109,48 @@ class DropField(forms.Field):
 
     widget = _FilesInput
     weights: str | None = None
+    columns = NO_CHOICES
 
     def clean(self, value: Any) -> list[Dropped]:
         if len(value or ()) > MOST_FILES:
             raise forms.ValidationError(f"Upload at most {MOST_FILES} files at a time.")
         dropped = []
         for file in value or ():
+            tables: list[Table] = []
             try:
-                upload = read_upload(file, lambda data: read_any(data, self.weights))
+                upload = read_upload(file, partial(self._read, tables))
             except InputError as error:
-                dropped.append(Dropped(file.name, error=error))
+                dropped.append(Dropped(file.name, error=error, tables=tables))
                 continue
             is_list = isinstance(upload.content, ContainerList)
             role = upload.content.type.lower() if is_list else _ROLE_OF.get(type(upload.content), "")
-            dropped.append(Dropped(file.name, upload, role=role))
+            dropped.append(Dropped(file.name, upload, role=role, tables=tables))
         return dropped
+
+    def _read(self, tables: list[Table], data: bytes) -> Any:
+        tables += tables_in(data, self.columns)
+        return read_any(data, self.weights, self.columns)
+
+
+def known_vessel(name: str, terminal: Terminal) -> StoredVessel | None:
+    """By its name; or else the only one whose name is the same but for accents, or for being cut off."""
+    if found := terminal.vessels.filter(key=(ship_key(name) or name)[:100]).first():
+        return found
+    alike = [pk for pk, own, key in terminal.vessels.values_list("pk", "name", "key") if _is_alike(name, own, key)]
+    return terminal.vessels.get(pk=alike[0]) if len(alike) == 1 else None
+
+
+def _is_alike(name: str, own_name: str, key: str) -> bool:
+    """A vessel that has been renamed is known by its key alone, as is the made-up ship of a table of workloads."""
+    return (
+        bool(name) and ship_key(own_name) == key and same_name(name, own_name) and "(workloads " not in name + own_name
+    )
 
 
 def known_call(dropped: Sequence[Dropped], terminal: Terminal) -> Call | None:
     """The latest call of the vessel and voyage that the files name."""
     for ship in (each.ship for each in dropped if each.ship and each.ship.voyage):
-        key = ship_key(ship.vessel or ship.vessel_id)[:100]
-        for call in Call.objects.filter(vessel__terminal=terminal, vessel__key=key)[:3]:
+        for call in Call.objects.filter(vessel=known_vessel(ship.vessel or ship.vessel_id or "", terminal))[:3]:
             voyages = [call.voyage, *(each.bay_plan().voyage for each in (call.arrival, call.departure) if each)]
             if ship_key(ship.voyage) in map(ship_key, voyages):
                 return call
@@ -127,7 +167,7 @@ def assign_roles(dropped: Sequence[Dropped], chosen: Sequence[str], call: Call) 
     if len(free) == 2 and len(open_plans) == 2:
         one, other = open_plans
         open_plans = [other, one] if _in_order(other, one) > _in_order(one, other) else open_plans
-    elif len(free) == 2 and len(open_plans) == 1 and _has_sailed(open_plans[0].content, call):
+    elif len(free) == 2 and len(open_plans) == 1 and _shows_departure(open_plans[0].content, call):
         free.reverse()
     for index, each in enumerate(open_plans):
         each.role = free[index] if index < len(free) else "departure"
@@ -144,6 +184,21 @@ def _in_order(first: Dropped, second: Dropped) -> tuple[int, ...]:
         bool(first.content.next_port) and first.content.next_port == second.content.made_at,
         sum(bool(re.search(hint, name)) for hint, name in zip(_NAME_HINTS, names, strict=True)),
     )
+
+
+def _shows_departure(plan: BayPlan, call: Call) -> bool:
+    """A part of a plan is that of the departure if it was made here, or lists boxes that are loaded here."""
+    if not call.arrival:
+        return False
+    arrival = call.arrival.bay_plan()
+    is_amendment = isinstance(plan, Amendment)
+    if is_amendment or arrival.lifts().keys().isdisjoint(plan.lifts()):
+        codes = codes_of_call(arrival, call.departure.bay_plan() if call.departure else plan, call.ports)
+        if any(box.pol in codes for box in plan.containers):
+            return True
+        if is_amendment:
+            return plan.made_at in codes and plan.made_at != arrival.made_at
+    return _has_sailed(plan, call)
 
 
 def _has_sailed(plan: BayPlan, call: Call) -> bool:

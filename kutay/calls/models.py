@@ -33,6 +33,10 @@ def clock(start: datetime, offset_s: float, zone: ZoneInfo) -> datetime:
     return (start.astimezone(UTC) + timedelta(seconds=round(offset_s))).astimezone(zone)
 
 
+def edited_name(role: str) -> str:
+    return f"{role}-edited.edi"
+
+
 class Vessel(models.Model):
     terminal = models.ForeignKey(Terminal, models.PROTECT, related_name="vessels")
     name = models.CharField(max_length=100)
@@ -136,6 +140,11 @@ class Revision(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("revision", args=[self.pk])
 
+    @property
+    def is_edit(self) -> bool:
+        """Whether it was saved in the editor, so that Kutay wrote its file."""
+        return self.file_name == edited_name(self.role)
+
     def boxes(self) -> dict[str, dict[str, Any]]:
         return boxes_of(self.content())
 
@@ -155,13 +164,30 @@ class Revision(models.Model):
         return YardList.from_json(unpack(bytes(self.packed)))
 
 
+class TableLayout(models.Model):
+    """What a terminal's planners have said the columns of one layout of spreadsheet to be."""
+
+    terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="table_layouts")
+    key = models.CharField(max_length=40, help_text="A digest of the headings.")
+    meanings = models.JSONField(help_text="By heading, where they differ from Kutay's guess.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["terminal", "key"], name="one_choice_per_layout")]
+
+    def __str__(self) -> str:
+        return ", ".join(self.meanings)
+
+
 def boxes_of(content: BayPlan | YardList | ContainerList) -> dict[str, dict[str, Any]]:
     """Each box's properties by label, its place first."""
     if isinstance(content, YardList):
         return {name: {"Slot": slot} for name, slot in content.slots.items()}
     if isinstance(content, ContainerList):
         return {
-            f"{entry.number} {entry.kind or ''}".strip(): {"Cell": entry.cell or "listed", **_cargo(entry)}
+            f"{entry.number or entry.cell} {entry.kind or ''}".strip(): {
+                "Cell": entry.cell or "listed",
+                **_cargo(entry),
+            }
             for entry in content.containers
         }
     return {

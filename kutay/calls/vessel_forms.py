@@ -1,4 +1,4 @@
-"""A ship's shape, typed in: section by section, or as a regular hull for a call drawn from nothing."""
+"""A ship's shape: uploaded, typed in section by section, or a regular hull for a call drawn from nothing."""
 
 import re
 from contextlib import suppress
@@ -10,7 +10,8 @@ from django.db import transaction
 from kutay.calls.editing import SIDES, as_upload
 from kutay.calls.forms import next_hour
 from kutay.calls.models import Call, Vessel
-from kutay.calls.uploads import add_revision
+from kutay.calls.uploads import ReadFileField, add_revision
+from kutay.formats.profile import read_vessel
 from kutay.terminals.access import terminals_of
 from kutay.terminals.forms import DELETE_BOX, RowLabels
 from kutay.terminals.models import Role
@@ -192,3 +193,36 @@ class BlankCallForm(forms.Form):
             add_revision(call, side, as_upload(side, BayPlan((), vessel=data["name"])), self._user)
         call.save()
         return call
+
+
+class VesselForm(forms.ModelForm):
+    new_profile = ReadFileField(
+        read_vessel, label="Vessel profile", required=False, help_text="Sections and covers, as STAF or JSON."
+    )
+    no_profile = forms.BooleanField(label="Forget the profile, and infer sections and covers", required=False)
+
+    class Meta:
+        model = Vessel
+        fields = ["name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.profile:
+            del self.fields["no_profile"]
+
+    def clean_new_profile(self) -> Any:
+        upload, call = self.cleaned_data["new_profile"], self.instance.calls.first()
+        if upload and call:
+            try:
+                departure = call.departure and call.departure.bay_plan()
+                make_call(call.arrival.bay_plan(), departure, call.ports or None, upload.content)
+            except InputError as error:
+                raise forms.ValidationError(f"{upload.name}: {error}") from None
+        return upload
+
+    def save(self, commit: bool = True) -> Vessel:
+        if upload := self.cleaned_data["new_profile"]:
+            self.instance.profile = upload.content.to_json()
+        elif self.cleaned_data.get("no_profile"):
+            self.instance.profile = None
+        return super().save(commit)

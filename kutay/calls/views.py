@@ -11,12 +11,13 @@ from django.views.decorators.http import require_POST
 
 from kutay.calls.access import get_call, get_vessel
 from kutay.calls.bay_drawing import BayFrame
+from kutay.calls.column_choices import OPTIONS
 from kutay.calls.editing import ConflictError
 from kutay.calls.exports import blank_table_file, departure_file, export_of, original_of
-from kutay.calls.forms import CallForm, VesselForm
+from kutay.calls.forms import CallForm
 from kutay.calls.models import LISTS, Revision, Vessel
 from kutay.calls.side_view import SideView
-from kutay.calls.vessel_forms import SectionFormSet
+from kutay.calls.vessel_forms import SectionFormSet, VesselForm
 from kutay.calls.workload import RESTOW_CAUSES, workloads
 from kutay.pages import ROWS_PER_PAGE, posted, sought
 from kutay.terminals.access import terminals_of
@@ -58,7 +59,7 @@ def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def upload_preview(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """What saving the same form would do. The files stay in the browser until then."""
     form = CallForm(*posted(request), user=request.user, call=None if pk is None else get_call(request, pk))
-    return render(request, "calls/preview.html", {"form": form, "ready": form.is_valid()})
+    return render(request, "calls/preview.html", {"form": form, "ready": form.is_valid(), "meanings": OPTIONS})
 
 
 def blank_table(request: HttpRequest, name: str, kind: str) -> FileResponse:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from kutay.cli.inputs import call_file_names, read_call_files, read_file, work_left
+from kutay.cli.inputs import call_file_names, read_call_files, read_file, warn_of_files, work_left
 from kutay.formats.durations import duration
 from kutay.formats.text import read_json
 from solvers.check import check_plan
@@ -15,10 +15,12 @@ from solvers.ship.stow import Lifts
 
 def run(args: argparse.Namespace) -> int:
     plan = read_file(args.plan, lambda data: Plan.from_json(read_json(data)))
-    arrival, departure, vessel, yard_list = read_call_files(args)
+    args.port = args.port or plan.port
+    arrival, departure, vessel, yard_list = files = read_call_files(args)
+    warn_of_files(args, files)
     if args.done:
         with within(call_file_names(args)):
-            call = make_call(arrival, departure, args.port or plan.port, vessel or plan.vessel)
+            call = make_call(arrival, departure, args.port, vessel or plan.vessel)
         call, yard_list = work_left(call, arrival, yard_list, args.done)
         arrival, departure, vessel = _as_plan(call.arrival), _as_plan(call.departure), vessel and call.vessel
     with within(call_file_names(args)):

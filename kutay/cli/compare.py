@@ -3,14 +3,15 @@
 import argparse
 import json
 
-from kutay.cli.inputs import call_file_names, read_call_files, read_list_for
+from kutay.cli.inputs import call_file_names, read_call_files, read_list_for, warn_of_files
 from solvers.errors import within
 from solvers.ship.call import make_call
 from solvers.ship.orders import compare_orders
 
 
 def run(args: argparse.Namespace) -> None:
-    arrival, departure, vessel, _ = read_call_files(args)
+    arrival, departure, vessel, _ = files = read_call_files(args)
+    warn_of_files(args, files)
     orders = read_list_for(arrival, args.coprar, "COPRAR")
     with within(call_file_names(args)):
         comparisons = compare_orders(make_call(arrival, departure, args.port, vessel), orders.handled())

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from kutay.formats.any_file import kind_of, read_any, read_list
-from kutay.formats.bay_plan import departure_of, read_plan_or_instructions
+from kutay.formats.bay_plan import arrival_of, completed_arrival, departure_of, read_plan_or_instructions
+from kutay.formats.columns import ColumnChoices, column_choices
 from kutay.formats.lists import ContainerList
 from kutay.formats.profile import read_vessel
 from kutay.formats.text import MOST_BYTES
@@ -52,20 +53,53 @@ def write_file(path: Path, data: bytes) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
 
 
-def read_call_files(args: argparse.Namespace) -> tuple[BayPlan, BayPlan | None, Vessel | None, YardList | None]:
-    weights, departure, vessel = getattr(args, "weights", None), None, None
-    arrival = read_file(args.arrival, partial(read_any, weights=weights))
+def table_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments with which a reader takes a spreadsheet."""
+    with within("--column"):
+        columns = ColumnChoices(column_choices(getattr(args, "column", ())))
+    return {"weights": getattr(args, "weights", None), "columns": columns}
+
+
+class CallFiles(NamedTuple):
+    arrival: BayPlan
+    departure: BayPlan | None
+    vessel: Vessel | None
+    yard_list: YardList | None
+
+
+def read_call_files(args: argparse.Namespace, originals: dict[Path, bytes] | None = None) -> CallFiles:
+    """`originals` receives the bay plans' files as they are, since a pipe can be read only once."""
+    options, departure, vessel = table_options(args), None, None
+    files = {} if originals is None else originals
+
+    def read_plan(path: Path, reader: Callable[..., T]) -> T:
+        return read_file(path, lambda data: reader(files.setdefault(path, data), **options))
+
+    arrival = read_plan(args.arrival, read_any)
     if isinstance(arrival, Workloads) and not args.departure:
         warn(args.arrival, arrival.warnings)
         arrival, departure, vessel = arrival.call(args.arrival.stem)
     if not isinstance(arrival, BayPlan):
         raise InputError(f"{args.arrival}: this is a {kind_of(arrival)}, not a bay plan of the arrival")
+    with within(str(args.arrival)):
+        arrival = arrival_of(arrival)
     if args.departure:
-        read = read_file(args.departure, partial(read_plan_or_instructions, weights=weights))
+        read = read_plan(args.departure, read_plan_or_instructions)
         with within(str(args.departure)):
             departure = departure_of(read, arrival, args.port)
+        arrival = completed_arrival(arrival, departure, args.port)
     vessel = read_file(args.vessel, read_vessel) if args.vessel else vessel
-    return arrival, departure, vessel, read_file(args.yard, read_yard_list) if args.yard else None
+    yard_list = read_file(args.yard, partial(read_yard_list, columns=options["columns"])) if args.yard else None
+    return CallFiles(arrival, departure, vessel, yard_list)
+
+
+def warn_of_files(args: argparse.Namespace, files: CallFiles) -> None:
+    for path, content in (
+        (args.arrival, files.arrival),
+        (args.departure, files.departure),
+        (args.yard, files.yard_list),
+    ):
+        warn(path, content.warnings if content else ())
 
 
 def read_list_for(arrival: BayPlan, path: Path, kind: str) -> ContainerList:

@@ -2,26 +2,39 @@
 
 import argparse
 import json
-from functools import partial
 from typing import Any
 
-from kutay.cli.inputs import read_file, warn
-from kutay.formats.any_file import Content, kind_of, read_any
+from kutay.cli.inputs import read_file, table_options, warn
+from kutay.formats.any_file import Content, kind_of, read_any, tables_in
 from kutay.formats.movins import Instructions
 from kutay.formats.summary import summary_of, warnings_of
+from kutay.formats.table import Table
 from kutay.formats.workload_table import Workloads
 from solvers.ship.bayplan import Container
 
 
 def run(args: argparse.Namespace) -> None:
-    content = read_file(args.file, partial(read_any, weights=args.weights))
+    options = table_options(args)
+    content, tables = read_file(
+        args.file, lambda data: (read_any(data, **options), tables_in(data, options["columns"]))
+    )
     if args.json:
         print(json.dumps(_document(content)))
         return
     lines = {"Kind": kind_of(content), **summary_of(content), "Warnings": str(len(warnings_of(content)))}
     for label, text in lines.items():
         print(f"{label:<17}{text or 'not given'}")
+    for table in (table for table in tables if table.layout.kind):
+        _print_columns(table)
     warn(args.file, warnings_of(content))
+
+
+def _print_columns(table: Table) -> None:
+    columns = [column for column in table.layout.columns if column.samples]
+    width = max((len(column.label) for column in columns), default=0)
+    print(f"\nColumns of sheet {table.sheet.name}" if table.sheet.name else "\nColumns")
+    for column in columns:
+        print(f"  {column.label:<{width}}  {column.meaning:<14}{', '.join(column.samples):.50}")
 
 
 def _document(content: Content) -> dict[str, Any]:

@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     inspect = commands.add_parser("inspect", help="show what a bay plan, list or profile holds")
     inspect.add_argument("file", type=Path, metavar="FILE")
     inspect.add_argument("--json", action="store_true")
-    _add_weights(inspect)
+    _add_table_options(inspect)
 
     compare = commands.add_parser("compare", help="show where a COPRAR and the bay plans differ")
     compare.add_argument("coprar", type=Path, metavar="COPRAR")
@@ -83,6 +83,9 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--crane-off", action="append", default=[], metavar="CRANE:FROM-TO", help=off)
     _add_search(plan, "a setting (see `kutay settings`) or a parameter of the method")
     plan.add_argument("--out", type=Path, metavar="PLAN", help="where to write the plan as JSON")
+    plan.add_argument("--departure-out", type=Path, metavar="FILE", help="where to write the departure plan as BAPLIE")
+    plan.add_argument("--sender", default="", metavar="CODE", help="its partner code (default: the port)")
+    plan.add_argument("--recipient", default="", metavar="CODE", help="its partner code (default: the carrier)")
 
     check = commands.add_parser("check", help="replay a plan against the rules")
     check.add_argument("plan", type=Path, metavar="PLAN")
@@ -124,11 +127,14 @@ def _add_call(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--vessel", type=Path, metavar="FILE", help="sections and covers; inferred if left out")
     parser.add_argument("--yard", type=Path, metavar="FILE", help="where the exports lie, as CSV or Excel")
-    _add_weights(parser)
+    _add_table_options(parser)
 
 
-def _add_weights(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--weights", choices=("kg", "t", "mixed"), help="the unit, where a spreadsheet names none")
+def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    units = ("kg", "t", "lb", "mixed")
+    parser.add_argument("--weights", choices=units, help="the unit, where a spreadsheet names none")
+    column = "what a spreadsheet's column holds, as in Konteyner=container; `inspect` shows the guesses; repeatable"
+    parser.add_argument("--column", action="append", default=[], metavar="HEADING=MEANING", help=column)
 
 
 def _add_search(parser: argparse.ArgumentParser, settable: str) -> None:

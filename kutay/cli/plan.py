@@ -4,6 +4,8 @@ import argparse
 import json
 import re
 from dataclasses import fields, replace
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from kutay.cli.inputs import (
@@ -13,11 +15,15 @@ from kutay.cli.inputs import (
     read_file,
     search_limits,
     warn,
+    warn_of_files,
     work_left,
     write_file,
 )
 from kutay.cli.plan_summary import summary
 from kutay.cli.progress import progress_bar
+from kutay.formats.as_sent import Sent
+from kutay.formats.baplie_writer import write_baplie
+from kutay.formats.edifact_writer import Partners
 from kutay.formats.text import read_json
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice, number, within
@@ -28,6 +34,7 @@ from solvers.planning.warm_up import warm_up
 from solvers.search import Search
 from solvers.settings import Crane, Outage, Settings, check_crane_count, null_as_off
 from solvers.ship.call import make_call
+from solvers.ship.sailing import sailing_plan
 
 
 def run(args: argparse.Namespace) -> None:
@@ -46,18 +53,18 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.keep}: a plan goes on with the settings it began with, but {first} differs")
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the files are read
-    if args.out and not args.out.parent.is_dir():
-        raise InputError(f"{args.out}: cannot be written (no such folder)")
-    arrival, departure, vessel, yard_list = read_call_files(args)
+    for path in (args.out, args.departure_out):
+        if path and not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written (no such folder)")
+    originals: dict[Path, bytes] = {}
+    arrival, departure, vessel, yard_list = files = read_call_files(args, originals)
     with within(call_file_names(args)):
         call = make_call(
             arrival, departure, args.port or (base and base.port) or None, vessel or (base.vessel if base else None)
         )
     if args.done:
         call, yard_list = work_left(call, arrival, yard_list, args.done)
-    warn(args.arrival, arrival.warnings)
-    warn(args.departure, departure.warnings if departure else ())
-    warn(args.yard, yard_list.warnings if yard_list else ())
+    warn_of_files(args, files)
     with progress_bar(limits["seconds"]) as watch:
         warm_up(["best" if base else args.method], bool(yard_list), bool(base), settings.has_quay_rules)
         search = Search(**limits, watch=watch)
@@ -69,6 +76,11 @@ def run(args: argparse.Namespace) -> None:
     warn("the call", plan.warnings)
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
+    if args.departure_out:
+        sent = [Sent(data) for data in reversed(originals.values())]
+        partners = Partners(args.sender, args.recipient)
+        baplie = write_baplie(sailing_plan(call, arrival, departure), datetime.now(), partners, sent)
+        write_file(args.departure_out, baplie)
     print(summary(plan, call, arrival.vessel))
 
 

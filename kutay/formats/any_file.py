@@ -1,17 +1,19 @@
 """Any file that a planner gets, told by its content."""
 
 import re
-from contextlib import suppress
 
-from kutay.formats.bay_plan import messages_in, plan_or_instructions_of
+from kutay.formats.amendments import Amendment
+from kutay.formats.bay_plan import is_edifact, messages_in, plan_or_instructions_of
+from kutay.formats.casp import is_casp, read_casp
+from kutay.formats.columns import NO_CHOICES, WORKLOADS, YARD_LIST, ColumnChoices
 from kutay.formats.lists import TYPES, ContainerList, list_of
 from kutay.formats.movins import Instructions
-from kutay.formats.plan_table import read_plan_table
+from kutay.formats.plan_table import plan_in
 from kutay.formats.profile import is_staf, read_vessel
-from kutay.formats.table import NoHeadingError, is_workbook
+from kutay.formats.table import NoHeadingError, Table, Tables, is_workbook
 from kutay.formats.text import read_text, unpack
-from kutay.formats.workload_table import Workloads, read_workloads
-from kutay.formats.yard_list import read_yard_list
+from kutay.formats.workload_table import Workloads, workloads_in
+from kutay.formats.yard_list import yard_list_in
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.vessel import Vessel
@@ -20,6 +22,7 @@ from solvers.yard_list import YardList
 Content = BayPlan | Instructions | ContainerList | Vessel | YardList | Workloads
 _NAMES = {
     BayPlan: "bay plan",
+    Amendment: "bay plan",
     Instructions: "MOVINS",
     Vessel: "vessel profile",
     YardList: "yard list",
@@ -27,7 +30,7 @@ _NAMES = {
 }
 
 
-def read_any(data: bytes, weights: str | None = None) -> Content:
+def read_any(data: bytes, weights: str | None = None, columns: ColumnChoices = NO_CHOICES) -> Content:
     """`weights` is the unit of a table that leaves it in doubt."""
     data = unpack(data, keep_office=True)
     if not is_workbook(data):
@@ -36,17 +39,37 @@ def read_any(data: bytes, weights: str | None = None) -> Content:
             kinds = {message.type for message in messages}
             is_list = kinds & set(TYPES) and not kinds & {"BAPLIE", "MOVINS"}
             return list_of(messages) if is_list else plan_or_instructions_of(messages)
-        if is_staf(text) or re.match(r'\s*\{\s*["}]', text):
+        if is_casp(text):
+            return read_casp(text)
+        if _is_profile(text):
             return read_vessel(data)
-    for reader in (read_yard_list, read_workloads):
-        with suppress(NoHeadingError):
-            return reader(data)
     try:
-        return read_plan_table(data, weights)
+        tables = Tables(data, columns)
+        kind = tables.require_kind()
     except NoHeadingError as error:
         raise InputError(
             f"this is not a bay plan, list or vessel profile: it holds no EDIFACT message, and {error}"
         ) from None
+    if kind == YARD_LIST:
+        return yard_list_in(tables)
+    return workloads_in(tables) if kind == WORKLOADS else plan_in(tables, weights)
+
+
+def tables_in(data: bytes, columns: ColumnChoices = NO_CHOICES, kind: str | None = None) -> list[Table]:
+    """To show what each column is taken for, also where the file is refused. Empty if it is no table."""
+    try:
+        data = unpack(data, keep_office=True)
+        text = "" if is_workbook(data) else read_text(data)
+        if is_edifact(text) or is_casp(text) or _is_profile(text):
+            return []
+        found = Tables(data, columns, kind).visible
+        return [table for table in found if table.layout.kind or len(table.layout.columns) > 1]
+    except InputError:
+        return []
+
+
+def _is_profile(text: str) -> bool:
+    return is_staf(text) or bool(re.match(r'\s*\{\s*["}]', text))
 
 
 def kind_of(content: Content) -> str:

@@ -1,70 +1,87 @@
 """Writes a bay plan as BAPLIE 2.2."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from kutay.formats.baplie import OVERHANGS
+from kutay.formats.as_sent import Sent, SentBox
+from kutay.formats.baplie import NOT_KNOWN
+from kutay.formats.box_segments import box_segments, cell_segment
+from kutay.formats.edifact_writer import Partners, in_unoa, interchange, reference_for, segment
 from solvers.ship.bayplan import BayPlan, Container
 
-_QUALIFIERS = {side: (qualifier, place) for qualifier, (side, place) in OVERHANGS.items() if qualifier != "13"}
-_RELEASED = str.maketrans({**dict.fromkeys(map(chr, range(32)), " "), **{mark: f"?{mark}" for mark in "?:+'"}})
+KIND = ("BAPLIE", "D", "95B", "UN", "SMDG22")
+MOST_CELLS, MOST_RIDERS = 9999, 9  # in a message, and in a cell's EQA
+NO_PORT = "*****"
+_NO_WEIGHT = "MEA+WT++KGM:0"
+_UNNAMED = Partners()
 
 
-def write_baplie(plan: BayPlan, made: datetime) -> bytes:
-    body = [
-        "UNH+1+BAPLIE:D:95B:UN:SMDG22",
-        "BGM++1+9",
-        f"DTM+137:{made:%y%m%d%H%M}:201",
-        f"TDT+20+{_text(plan.voyage)}++++++{_text(plan.vessel_id)}:103:ZZZ:{_text(plan.vessel)}",
-        *(f"LOC+{code}+{_text(port)}:139:6" for code, port in ((5, plan.made_at), (61, plan.next_port)) if port),
-        *_cargo(plan),
-        *(segment for cell in plan.blocked for segment in (f"LOC+147+{cell}::5", "FTX+AAI+++BLOCKED CELL")),
+def write_baplie(plan: BayPlan, made: datetime, partners: Partners = _UNNAMED, sent: Sequence[Sent] = ()) -> bytes:
+    """`sent` has the files that the boxes came with, the surest first. What they say of a box goes out again."""
+    groups = [*_cargo(plan, sent), *([cell_segment(cell), *_blocked()] for cell in plan.blocked)]
+    operators = Counter(box.operator for box in plan.containers if box.operator).most_common(1)
+    carriers = (*(each.carrier for each in sent), *(code for code, _ in operators), partners.recipient)
+    carrier = next(filter(None, carriers), NOT_KNOWN)
+    reference = reference_for(made, "".join(text for group in groups for text in group))
+    starts = range(0, max(1, len(groups)), MOST_CELLS)
+    bodies = []
+    for number, start in enumerate(starts, 1):
+        function = "9" if number == 1 else "22" if number == len(starts) else "2"  # the first, the last, or one more
+        cargo = (text for group in groups[start : start + MOST_CELLS] for text in group)
+        bodies.append([segment("BGM", "", f"{reference}{number}", function), *_heading(plan, made, carrier), *cargo])
+    partners = Partners(partners.sender or plan.made_at or "KUTAY", partners.recipient or carrier)
+    return interchange(KIND, bodies, partners, made, reference)
+
+
+def _heading(plan: BayPlan, made: datetime, carrier: str) -> list[str]:
+    """The message must give a time of the voyage. Kutay knows none but that of the plan itself."""
+    time = f"{made:%y%m%d%H%M}"
+    ship_id = in_unoa(plan.vessel_id or NOT_KNOWN)[:9]
+    code_list = ("146", "11") if ship_id.isdigit() and len(ship_id) == 7 else ("103", "ZZZ")  # IMO number or call sign
+    ship = (ship_id, *code_list, in_unoa(plan.vessel or "")[:35])
+    voyage = in_unoa(plan.voyage or NOT_KNOWN)[:17]
+    return [
+        segment("DTM", ("137", time, "201")),
+        segment("TDT", "20", voyage, "", "", (in_unoa(carrier)[:17], "172", "20"), "", "", ship),
+        segment("LOC", "5", (in_unoa(plan.made_at or NO_PORT)[:25], "139", "6")),
+        segment("LOC", "61", (in_unoa(plan.next_port or NO_PORT)[:25], "139", "6")),
+        segment("DTM", ("133", time, "201")),
     ]
-    segments = [f"UNB+UNOY:4+KUTAY+KUTAY+{made:%Y%m%d:%H%M}+1", *body, f"UNT+{len(body) + 1}+1", "UNZ+1+1"]
-    if all(map(str.isascii, segments)):
-        segments[0] = f"UNB+UNOA:2+KUTAY+KUTAY+{made:%y%m%d:%H%M}+1"
-    return "".join(f"{segment}'\n" for segment in segments).encode()
 
 
-def _cargo(plan: BayPlan) -> Iterator[str]:
-    """A rider with no particulars of its own is an EQA. A flat repeats its cell, and any other box its EQD."""
-    units: list[tuple[Container, list[str | None]]] = []
+def _blocked() -> list[str]:
+    return ["FTX+AAI+++BLOCKED CELL", _NO_WEIGHT, "RFF+BM:1"]
+
+
+def _cargo(plan: BayPlan, sent: Sequence[Sent]) -> Iterator[list[str]]:
+    """A rider with no particulars of its own is an EQA. Any other repeats its cell."""
+    units: list[tuple[Container, list[str]]] = []
     for box in plan.containers:
-        if units and box.bundled and box == units[-1][0]._replace(number=box.number, weight_kg=None, bundled=True):
-            units[-1][1].append(box.number)
+        base, riders = units[-1] if units else (box, [])
+        as_rider = base._replace(number=box.number, weight_kg=None, verified=False, bundled=True)
+        if units and box == as_rider and len(riders) < MOST_RIDERS and not box.break_bulk:
+            riders.append(box.number or "")
         else:
             units.append((box, []))
-    all_flats = True
+    names = {box.name for box in plan.containers}
     for box, riders in units:
-        all_flats = box.flat and (all_flats or not box.bundled)
-        particulars, equipment = _particulars(box), _equipment(box, riders)
-        if box.bundled and not (all_flats and box.number):
-            yield from (*equipment, *particulars)
-        else:
-            yield from (f"LOC+147+{box.cell}::5", *particulars, *equipment)
+        sources = [found for each in sent if (found := _as_sent(box, each, names))]
+        yield [cell_segment(box.cell), *box_segments(box, riders, sources)]
+        for cell in box.cells[1:]:
+            piece = segment("EQD", "BB", in_unoa(box.number or "")[:17])
+            yield [cell_segment(cell), _NO_WEIGHT, f"RFF+ET:{box.cell}", piece]
 
 
-def _particulars(box: Container) -> Iterator[str]:
-    if box.weight_kg is not None:
-        yield f"MEA+WT++KGM:{box.weight_kg}"
-    for side, overhang_cm in box.oversize_cm:
-        qualifier, place = _QUALIFIERS[side]
-        yield f"DIM+{qualifier}+CMT{':' * place}{overhang_cm}"
-    if box.temperature_c is not None:
-        yield f"TMP+2+{box.temperature_c:g}:CEL"
-    yield from (f"LOC+{code}+{_text(port)}" for code, port in ((9, box.pol), (11, box.pod)) if port)
-    yield "RFF+BM:1"
+def _as_sent(box: Container, sent: Sent, names: set[str]) -> SentBox | None:
+    """By its name; or, where only its number was corrected, by its cell."""
+    if box.name in sent.by_name:
+        return sent.by_name[box.name]
+    found = sent.by_cell.get(box.cell)
+    if found and found.box.name not in names and _cargo_of(found.box) == _cargo_of(box):
+        return found
+    return None
 
 
-def _equipment(box: Container, riders: list[str | None]) -> Iterator[str]:
-    status = {True: "+++5", False: "+++4", None: ""}[box.full]
-    yield f"EQD+{'BB' if box.break_bulk else 'CN'}+{_text(box.number)}+{_text(box.type)}{status}"
-    yield from (f"EQA+CN+{_text(number)}" for number in riders)
-    if box.operator:
-        yield f"NAD+CA+{_text(box.operator)}:172:20"
-    for goods in box.dangerous:
-        yield "DGS+IMD+" + "+".join(map(_text, goods.split("/", 1)))
-
-
-def _text(value: str | None) -> str:
-    return (value or "").translate(_RELEASED)
+def _cargo_of(box: Container) -> tuple[object, ...]:
+    return box.type, box.weight_kg, box.pol, box.pod

@@ -3,7 +3,7 @@
 from typing import Any
 
 from kutay.formats.plan_table import HEADING, plan_rows
-from kutay.formats.yard_list import NAMES
+from kutay.formats.yard_list import HEADING as YARD_HEADING
 from solvers.ship.bayplan import BayPlan, Container
 from solvers.ship.cell import Cell
 
@@ -17,6 +17,6 @@ _PLAN = BayPlan(
 )
 BLANK_TABLES: dict[str, list[Any]] = {
     "bay-plan": [HEADING, *plan_rows(_PLAN)],
-    "yard-list": [list(NAMES), ["KUTU1000034", "A", 3, 2, 1], ["KUTU1000040", "A", 3, 2, 2]],
+    "yard-list": [YARD_HEADING, ["KUTU1000034", "A", 3, 2, 1], ["KUTU1000040", "A", 3, 2, 2]],
     "bay-workloads": [["bay", "imports", "exports", "restows", "fixed"], [2, 40, 35, 2, 10], [6, 55, 60, 0, 20]],
 }

@@ -1,157 +1,210 @@
 """A bay plan as a table."""
 
-import math
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
-from kutay.formats.baplie import tidied
-from kutay.formats.table import CONTAINER_NAMES, Record, read_table, whole_number
-from kutay.formats.text import encoding_warnings
-from solvers.errors import InputError, within
-from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, plain_number
+from kutay.formats.columns import BAY_PLAN, NO_CHOICES, ColumnChoices, Layout
+from kutay.formats.meanings import OVERHANG_COLUMNS, suffix_of
+from kutay.formats.table import Record, Tables
+from kutay.formats.table_values import (
+    FULL,
+    UNKNOWN_CLASS,
+    UNKNOWN_OVERHANG,
+    Overhangs,
+    dangerous_in,
+    flag_in,
+    is_blank,
+    overhangs_in,
+    temperature_c_in,
+    whole_number,
+)
+from kutay.formats.table_weights import WEIGHT_UNITS as WEIGHT_UNITS
+from kutay.formats.table_weights import WeightUnitError as WeightUnitError
+from kutay.formats.table_weights import weights_of
+from kutay.formats.tidy import tidied
+from solvers.errors import InputError, some_of
+from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, plain_number, same_name
 from solvers.ship.cell import Cell
+from solvers.ship.size_type import iso_type
 
+T = TypeVar("T")
 HEADING = (
     *("container", "cell", "type", "weight kg", "pol", "pod", "full", "vessel"),
     *("voyage", "operator", "temperature C", "dangerous goods", "oversize cm", "break bulk", "bundled"),
+    *("verified", "also in"),
 )
-WEIGHT_UNITS = {"kg": "Kilograms", "t": "Tonnes", "mixed": "Tonnes where under 100, otherwise kilograms"}
-_WEIGHTS = ("vgm", "weight", "grossweight", "gross", "wt", "mass")
-NAMES = {
-    "container": CONTAINER_NAMES,
-    "cell": (
-        "cell",
-        "cellno",
-        "stowage",
-        "stowagecell",
-        "stowposition",
-        "stowageposition",
-        "stow",
-        "position",
-        "slot",
-        "location",
-    ),
-    **{name: (name, f"{name}no", f"ship{name}") for name in ("bay", "row", "tier")},
-    "type": ("type", "iso", "isocode", "isotype", "sizetype", "typesize", "containertype"),
-    "kg": (*(word + unit for word in _WEIGHTS for unit in ("kg", "kgs", "inkg")), "kg"),
-    "tonnes": (
-        *(word + unit for word in _WEIGHTS for unit in ("t", "mt", "ton", "tons", "tonnes", "intonnes")),
-        "tonnes",
-    ),
-    "weight": _WEIGHTS,
-    "pol": ("pol", "loadport", "loadingport", "portofloading"),
-    "pod": ("pod", "dischargeport", "dischport", "portofdischarge"),
-    "full": ("full", "fullempty", "fe", "status"),
-    "vessel": ("vessel", "vesselname", "ship"),
-    "voyage": ("voyage", "voyageno", "voy"),
-    "operator": ("operator", "opr", "line", "carrier"),
-    "temperature": ("temperaturec", "temperature", "tempc", "temp", "setpoint"),
-    "dangerous": ("dangerousgoods", "imdg", "imdgclass", "imoclass", "dg"),
-    "oversize": ("oversizecm", "oversize", "oog", "outofgauge"),
-    "break_bulk": ("breakbulk",),
-    "bundled": ("bundled",),
-}
-FULL = {
-    **dict.fromkeys(("f", "full", "fcl", "true", "yes"), True),
-    **dict.fromkeys(("e", "empty", "mt", "mty", "false", "no"), False),
-}
-MOST_TONNES = 100  # no container weighs more, nor any so few kilograms
-_WITH_UNIT = re.compile(r"(\d) ?(kg|t)s?$")
-_THOUSANDS = re.compile(r"\d{1,3}([., '])\d{3}([.,]\d+)?")
-_OVERHANG = re.compile(r"(front|back|right|left|top):? ?(\d{1,5})")
-_YES, _NO = ("yes", "y", "true", "x", "1"), ("", "no", "n", "false", "0", "-", "–")
+_CELL_LIMITS = {"bay": (1, 999), "row": (0, 99), "tier": (0, 199)}
+_HIGH_CUBE = re.compile(r"9\D{0,3}6\D*|9[.,]5|2[.,]?9\d*|h[cq]?|high.*", re.IGNORECASE)  # in feet and inches, or metres
 
 
-class WeightUnitError(InputError):
-    """The table does not settle its unit of weight, so someone must be asked."""
-
-
-def read_plan_table(data: bytes, weights: str | None = None) -> BayPlan:
+def read_plan_table(data: bytes, weights: str | None = None, columns: ColumnChoices = NO_CHOICES) -> BayPlan:
     """`weights`, one of WEIGHT_UNITS, counts only where neither the heading nor the value names a unit."""
-    records = read_table(data, NAMES, ["cell"], ["bay", "row", "tier"])
-    warnings, placed = encoding_warnings(data), []
-    for record in records:
-        if any(record.values.get(name) for name in ("cell", "row", "tier")):
-            placed.append(record)
-        else:
-            warnings.append(
-                f"{record.place}: {record.values.get('container') or 'the row':.40} has no cell, and is left out"
+    return plan_in(Tables(data, columns, BAY_PLAN), weights)
+
+
+def plan_in(tables: Tables, weights: str | None) -> BayPlan:
+    boxes: list[Container] = []
+    unplaced: list[str | None] = []
+    warnings: list[str] = []
+    named: dict[str, dict[str, None]] = {"vessel": {}, "voyage": {}}
+    for layout, records in tables.read():
+        reader = _RowReader(layout, warnings)
+        cells = [reader.cell(record) for record in records]
+        unplaced += [_number(record) for record, cell in zip(records, cells, strict=True) if not cell]
+        placed = [record for record, cell in zip(records, cells, strict=True) if cell]
+        own_weights = weights_of(layout, placed, weights, warnings)
+        for record, cell, weight in zip(placed, filter(None, cells), own_weights, strict=True):
+            boxes.append(reader.box(record, cell, *weight))
+            for name, texts in named.items():
+                texts[record.values.get(name, "")] = None
+    if unplaced and not boxes:
+        raise InputError(f"no container has a cell; this is a load list, not a bay plan ({warnings[0]})")
+    vessel, voyage = (_the_one(name, list(filter(None, texts)), warnings) for name, texts in named.items())
+    all_warnings, numbers = (*tables.warnings, *warnings), tuple(filter(None, unplaced))
+    return tidied(BayPlan(tuple(boxes), vessel, voyage=voyage, warnings=all_warnings, unplaced=numbers))
+
+
+def _the_one(name: str, texts: list[str], warnings: list[str]) -> str | None:
+    if others := [f"{text:.40}" for text in texts[1:] if not same_name(texts[0], text)]:
+        warnings.append(f"the {name} is taken to be {texts[0]:.40}, though some rows have {some_of(others)}")
+    return texts[0] if texts else None
+
+
+def _number(record: Record) -> str | None:
+    return plain_number(record.values.get("container", ""))
+
+
+class _RowReader:
+    """Of one layout. A value that cannot be read is named in `warnings`, and the rest of its row stands."""
+
+    def __init__(self, layout: Layout, warnings: list[str]) -> None:
+        self._warnings = warnings
+        self._cells = layout.indexes_of("cell")
+        self._types = layout.indexes_of("type")
+        self._dangerous = layout.indexes_of("dangerous")
+        self._un_numbers = layout.indexes_of("un")
+        self._overhangs = [
+            (
+                index,
+                "top" if base == "oversize" else base.removeprefix("over"),
+                suffix_of(layout.columns[index].meaning),
             )
-    if records and not placed:
-        raise InputError("no container has a cell; this is a load list, not a bay plan")
-    containers = []
-    for (place, values), weight_kg in zip(placed, _weights_kg(placed, weights), strict=True):
-        size_type, pol, pod = (values.get(name, "").upper().replace(" ", "") or None for name in ("type", "pol", "pod"))
-        with within(place):
-            number, full = plain_number(values.get("container", "")), FULL.get(values.get("full", "").lower())
-            box = Container(_cell(values), number, size_type, length_of_type_ft(size_type), weight_kg, pol, pod, full)
-            containers.append(box._replace(**_particulars(values)))
-    vessel, voyage = (
-        next(filter(None, (row.values.get(name) for row in placed)), None) for name in ("vessel", "voyage")
-    )
-    return tidied(BayPlan(tuple(containers), vessel, voyage=voyage, warnings=tuple(warnings)))
+            for base in OVERHANG_COLUMNS
+            for index in layout.indexes_of(base)
+        ]
+        self._degrees = "".join(suffix_of(layout.columns[index].meaning) for index in layout.indexes_of("temperature"))
 
+    def cell(self, record: Record) -> Cell | None:
+        """From the first column that gives one."""
+        codes = [code for index in self._cells if not is_blank(code := record.cells[index]) and code.strip("0")]
+        parts = [record.values.get(name, "") for name in Cell._fields]
+        ways: list[str | list[str]] = [*codes, *[parts] * any(parts[1:])]
+        errors = []
+        for way in ways:
+            try:
+                return _cell_of_parts(way) if isinstance(way, list) else _cell_of_code(way, parts[0])
+            except InputError as error:
+                errors.append(error)
+        name = f"{record.values.get('container') or 'the row':.40}"
+        cause = f"{errors[0]}; {name} is" if errors else f"{name} has no cell, and is"
+        self._warnings.append(f"{record.place}: {cause} left out")
+        return None
 
-def _particulars(values: dict[str, str]) -> dict[str, Any]:
-    degrees = re.match(r"[-+]?\d{1,3}([.,]\d+)?", values.get("temperature", "").replace("−", "-"))
-    dangerous, oversize = values.get("dangerous", ""), values.get("oversize", "").lower()
-    goods = re.findall(r"[^\s;]+", dangerous) if dangerous.lower() not in _NO else []
-    # A mere yes says that the box is out of gauge, but not by how much.
-    overhangs = {side: int(cm) for side, cm in _OVERHANG.findall(oversize)} or ({"top": 1} if oversize in _YES else {})
-    return {
-        "operator": values.get("operator") or None,
-        "temperature_c": float(degrees[0].replace(",", ".")) if degrees else None,
-        "dangerous": tuple(each if "/" in each else f"{each}/" for each in goods),
-        "oversize_cm": tuple(overhangs.items()),
-        **{name: values.get(name, "").lower() in _YES for name in ("break_bulk", "bundled")},
-    }
-
-
-def _cell(values: dict[str, str]) -> Cell:
-    text = values.get("cell", "")
-    parts = re.split(r"[-./ ]", text) if text else [values.get(name, "") for name in Cell._fields]
-    if len(parts) != 3:
-        return Cell.parse(re.sub(r"[.,]0+$", "", text))
-    limits = ((1, 999), (0, 99), (0, 199))
-    return Cell(
-        *(
-            whole_number(part, f"the {name}", *ends)
-            for part, name, ends in zip(parts, Cell._fields, limits, strict=True)
+    def box(self, record: Record, cell: Cell, weight_kg: int | None, verified: bool) -> Container:
+        values, size_type = record.values, self._type(record)
+        pol, pod = (values.get(name, "").upper().replace(" ", "") or None for name in ("pol", "pod"))
+        box = Container(cell, _number(record), size_type, length_of_type_ft(size_type), weight_kg, pol, pod)
+        is_piece = values.get("type", "").upper() in ("BB", "BBK", "BREAK BULK", "BREAKBULK", "BREAK-BULK")
+        box = box._replace(
+            full=self._read(record, _full, None),
+            operator=values.get("operator") or None,
+            temperature_c=self._temperature_c(record, size_type),
+            dangerous=self._read(record, self._goods, (f"{UNKNOWN_CLASS}/",), "it counts as dangerous"),
+            oversize_cm=self._read(record, self._oversize_cm, UNKNOWN_OVERHANG, "it counts as out of gauge"),
+            break_bulk=self._flag(record, "breakbulk") or is_piece,
+            bundled=self._flag(record, "bundled"),
+            verified=verified or (self._flag(record, "verified") and bool(weight_kg)),
         )
-    )
+        if is_piece:
+            box = box._replace(type=None, length_ft=None)
+        return box.covering(self._read(record, _other_cells, [])) if values.get("alsoin") else box
+
+    def _read(self, record: Record, reader: Callable[[Record], T], otherwise: T, outcome: str = "") -> T:
+        try:
+            return reader(record)
+        except InputError as error:
+            self._warnings.append(f"{record.place}: {error}" + f"; {outcome}" * bool(outcome))
+            return otherwise
+
+    def _flag(self, record: Record, name: str) -> bool:
+        text = record.values.get(name)
+        return bool(text) and self._read(record, lambda _: flag_in(text or "", name), False)
+
+    def _type(self, record: Record) -> str | None:
+        """As an ISO code. Length, build and height may each have a column of their own."""
+        written = [text for index in self._types if not is_blank(text := record.cells[index].upper())]
+        length = record.values.get("length", "")[:2]
+        high = "HC" * bool(_HIGH_CUBE.fullmatch(record.values.get("height", "")))
+        whole = [text for text in written if not length or any(map(str.isdigit, text))]
+        # Set apart from its length, GP or RE cannot be taken for the end of an ISO code.
+        pieced = [f"{text}{high * (text not in ('HC', 'HQ'))}{length}" for text in written or [""] if length]
+        codes = (iso_type(text) for text in (*whole, *pieced, length + high))
+        return next(filter(None, codes), written[0].replace(" ", "") if written else None)
+
+    def _temperature_c(self, record: Record, size_type: str | None) -> float | None:
+        text = record.values.get("temperature")
+        if not text:
+            return None
+        unit = record.values.get("temperatureunit", "").casefold().lstrip("°º ") or self._degrees
+        is_dry = (size_type or "")[2:3] in ("G", "P", "U", "0", "1", "5", "6")
+        if is_dry and not text.strip("0.,"):  # some programs write 0 for nothing
+            return None
+        return self._read(record, lambda _: temperature_c_in(text, unit), None)
+
+    def _goods(self, record: Record) -> tuple[str, ...]:
+        if not (record.values.get("dangerous") or record.values.get("un")):
+            return ()
+        classes, numbers = (_said(record, indexes) for indexes in (self._dangerous, self._un_numbers))
+        return dangerous_in("; ".join(classes), "; ".join(numbers))
+
+    def _oversize_cm(self, record: Record) -> Overhangs:
+        found = [overhangs_in(record.cells[index], *kind) for index, *kind in self._overhangs if record.cells[index]]
+        measured = [pair for pairs in found if pairs != UNKNOWN_OVERHANG for pair in pairs]
+        return tuple(dict(measured).items()) or next(filter(None, found), ())
 
 
-def _weights_kg(records: Sequence[Record], weights: str | None) -> list[int | None]:
-    """12,500 and 12.500 are 12,500 kg in either unit, so only other numbers need the unit to be known."""
-    column = next((name for name in ("kg", "tonnes", "weight") if records and name in records[0].values), "")
-    amounts: list[tuple[float, bool] | None] = []  # with whether it is surely in kilograms
-    for place, values in records:
-        text, own_unit = _WITH_UNIT.sub(r"\1|\2", values.get(column, "").lower()).partition("|")[::2]
-        if grouped := _THOUSANDS.fullmatch(text):
-            amounts.append((float(text.replace(grouped[1], "", 1).replace(",", ".")), True))
-        elif re.fullmatch(r"\d{1,7}([.,]\d*)?([eE]\+?0?\d)?", text):
-            amounts.append((float(text.replace(",", ".")) * (1000 if own_unit == "t" else 1), bool(own_unit)))
-        elif text.strip("-–"):
-            raise InputError(f"{place}: the weight must be a number, not {text!r:.30}")
-        else:
-            amounts.append(None)
-    heavy = {
-        amount[0] >= MOST_TONNES: record.place
-        for record, amount in zip(records, amounts, strict=True)
-        if amount and amount[0] and not amount[1]
-    }
-    unit = {"kg": "kg", "tonnes": "t"}.get(column, weights)
-    if unit is None and len(heavy) > 1:
-        raise WeightUnitError(
-            f"{heavy[False]} has a weight in tonnes, it seems, and {heavy[True]} one in kilograms; "
-            'which is it? Name the column "weight kg" or "weight t"'
-        )
-    tonnes_under = {"kg": 0, "t": math.inf}.get(unit or "", MOST_TONNES)
-    return [
-        round(amount[0] * (1000 if amount[0] < tonnes_under and not amount[1] else 1)) if amount else None
-        for amount in amounts
-    ]
+def _said(record: Record, indexes: list[int]) -> list[str]:
+    """A column of yes and no says nothing beside one that gives the class."""
+    texts = [text for index in indexes if not is_blank(text := record.cells[index])]
+    return [text for text in texts if any(map(str.isdigit, text)) and text != "0"] or texts[:1]
+
+
+def _full(record: Record) -> bool | None:
+    values = record.values
+    if text := values.get("full"):
+        if text.casefold() not in FULL:
+            raise InputError(f"{text!r:.30} is neither full nor empty")
+        return FULL[text.casefold()]
+    return not flag_in(values["empty"], "empty") if "empty" in values else None
+
+
+def _other_cells(record: Record) -> list[Cell]:
+    return [Cell.parse(code) for code in re.findall(r"[^\s,;]+", record.values["alsoin"])]
+
+
+def _cell_of_code(code: str, bay: str) -> Cell:
+    """Where the bay has a column of its own, the code may be only row and tier."""
+    parts = re.split(r" ?[-./] ?| ", code)
+    if len(parts) == 3:
+        return _cell_of_parts(parts)
+    code = re.sub(r"[.,]0+$", "", code)
+    return _cell_of_parts([bay, code[:-2] or "0", code[-2:]]) if bay and len(code) <= 4 else Cell.parse(code)
+
+
+def _cell_of_parts(parts: list[str]) -> Cell:
+    limits = zip(parts, _CELL_LIMITS.items(), strict=True)
+    return Cell(*(whole_number(text, f"the {name}", *ends) for text, (name, ends) in limits))
 
 
 def plan_rows(plan: BayPlan) -> Iterator[list[Any]]:
@@ -161,5 +214,5 @@ def plan_rows(plan: BayPlan) -> Iterator[list[Any]]:
         yield [
             *(box.number, str(box.cell), box.type, box.weight_kg, box.pol, box.pod, full, plan.vessel, plan.voyage),
             *(box.operator, box.temperature_c, "; ".join(box.dangerous), oversize),
-            *("yes" * box.break_bulk, "yes" * box.bundled),
+            *("yes" * box.break_bulk, "yes" * box.bundled, "yes" * box.verified, " ".join(map(str, box.cells[1:]))),
         ]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from kutay.formats.amendments import Amendment
 from kutay.formats.any_file import Content
 from kutay.formats.lists import ContainerList
 from kutay.formats.movins import Instructions
@@ -18,12 +19,19 @@ def warnings_of(content: Content) -> tuple[str, ...]:
 def summary_of(content: Content) -> dict[str, str | None]:
     match content:
         case Instructions():
-            return summary_of(content.listed)
+            parts = ", ".join(f"{code} {len(boxes):,}" for code, boxes in content.parts.items())
+            return {**summary_of(content.listed), "Instructions": parts}
+        case Amendment():
+            steps = ", ".join(f"{function} {len(plan.containers):,}" for function, plan in content.steps)
+            return {**_bay_plan(content), "Amends a plan": steps}
         case BayPlan():
             return _bay_plan(content)
         case ContainerList():
-            kinds = Counter(entry.kind or "not said which" for entry in content.containers)
-            counts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
+            kinds = Counter(
+                "to delete" if entry.action == "remove" else entry.kind or "not said which"
+                for entry in content.containers
+            )
+            counts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"
             return {"Vessel": content.vessel or content.vessel_id, "Voyage": content.voyage, "Containers": counts}
         case Vessel():
             covers = "to be inferred" if content.lacks_covers else str(len(content.covers))
@@ -39,10 +47,13 @@ def summary_of(content: Content) -> dict[str, str | None]:
 
 def _bay_plan(plan: BayPlan) -> dict[str, str | None]:
     lengths = Counter(f"{box.length_ft} ft" if box.length_ft else "no length" for box in plan.containers)
+    weight_t = sum(box.weight_kg or 0 for box in plan.containers) / 1000
+    verified = sum(box.verified for box in plan.containers)
     special = {
         "reefer": sum(box.temperature_c is not None for box in plan.containers),
         "dangerous": sum(bool(box.dangerous) for box in plan.containers),
         "out of gauge": sum(box.out_of_gauge for box in plan.containers),
+        "break-bulk": sum(box.break_bulk for box in plan.containers),
     }
     return {
         "Vessel": plan.vessel or plan.vessel_id,
@@ -51,7 +62,7 @@ def _bay_plan(plan: BayPlan) -> dict[str, str | None]:
         "Next port": plan.next_port,
         "Containers": f"{len(plan.containers):,} in {len(plan.lifts()):,} lifts",
         "Lengths": ", ".join(f"{length}: {count:,}" for length, count in sorted(lengths.items())),
-        "Weight": f"{sum(box.weight_kg or 0 for box in plan.containers) / 1000:,.1f} t",
+        "Weight": f"{weight_t:,.1f} t" + f", by VGM for {verified:,}" * bool(verified),
         "Special": ", ".join(f"{count:,} {name}" for name, count in special.items() if count) or "none",
         "Discharge ports": ", ".join(f"{port} {count:,}" for port, count in plan.discharge_ports()),
     }

@@ -1,176 +1,168 @@
-"""Tables in CSV and Excel, however they were saved. Columns are found by their usual names."""
+"""Tables in CSV and Excel: finding them in a file, and writing them."""
 
 import csv
 import io
-import re
-import unicodedata
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from itertools import islice
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
-from kutay.formats.text import check_size, read_text, unpack
-from solvers.errors import InputError
+from kutay.formats.columns import NO_CHOICES, ColumnChoices, Layout, layout_of, plain_heading
+from kutay.formats.headings import is_unit, words_of
+from kutay.formats.meanings import NOT_READ, base_of
+from kutay.formats.sheets import HEADER_WITHIN_ROWS, MOST_COLUMNS, Rows, Sheet, check_rows, sheets_of
+from kutay.formats.sheets import NoHeadingError as NoHeadingError
+from kutay.formats.sheets import is_workbook as is_workbook
+from kutay.formats.table_values import is_blank
+from kutay.formats.table_values import whole_number as whole_number
+from kutay.formats.text import encoding_warnings, unpack
+from solvers.errors import some_of
 
-MOST_ROWS, MOST_COLUMNS = 200_000, 200
-MOST_LINE_LENGTH, MOST_SHEET_ROWS = 1_000_000, 1_048_576
-HEADER_WITHIN_ROWS = 30
-MOST_UNPACKED_FACTOR = 4  # a sheet's XML is wordy, so it may pass the limit on files by this much
-CONTAINER_NAMES = (
-    *(
-        word + tail
-        for word in ("container", "cntr", "unit", "equipment")
-        for tail in ("", "no", "nr", "nbr", "number", "id")
-    ),
-    *("box", "number"),
-)
-SEPARATORS = ",;\t|"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_LINE = re.compile(r"(?!\Z)[^\r\n]*+(?:\r\n?|\n|\Z)")
-# An apostrophe that only keeps a value as text. In a sheet, one before a letter belongs to a name, as in 'T ZAND.
-_MARK_IN_CSV, _MARK_IN_SHEET = re.compile("'"), re.compile(r"'(?:[-+]?|[A-Z]{4})\d")
-_VALUE = re.compile(rb"<[vt](?: [^>]{0,80})?>[^<]")  # in a sheet's XML
-_TOO_LONG = f"the table has more than the limit of {MOST_ROWS:,} rows"
-_Rows = Iterator[tuple[int, list[str]]]
-
-
-class NoHeadingError(InputError):
-    pass
+SAMPLE_ROWS = 50
+HOW_TO_CHOOSE = "say what its columns are in the preview, or with --column HEADING=MEANING"
 
 
 class Record(NamedTuple):
     place: str  # as in "line 7" or "sheet Yard, row 7"
-    values: dict[str, str]  # by column; empty where the table has nothing
+    values: dict[str, str]  # by meaning, without its unit: the surest column that is not blank; or else empty
+    cells: list[str]  # by column
 
 
-def read_table(data: bytes, names: Mapping[str, Sequence[str]], *needed: Sequence[str]) -> list[Record]:
-    """`names` gives each column's usual headings, the surest first, in lower case and with only letters and digits.
+@dataclass
+class Table:
+    """One sheet's. Its records can be read once."""
 
-    The heading must have all the columns of one of `needed`.
-    """
-    missing = list(needed[0])
-    for place, rows in _readings(unpack(data, keep_office=True)):
-        for _, cells in islice(rows, HEADER_WITHIN_ROWS):
-            columns = _columns(cells, names)
-            missing = min(missing, *([name for name in own if name not in columns] for own in needed), key=len)
-            if not missing:
-                return _records(place, rows, columns, cells)
-    raise NoHeadingError(f"no heading in the first {HEADER_WITHIN_ROWS} rows has the column {', '.join(missing)}")
+    sheet: Sheet
+    layout: Layout
+    heading: list[str]
+    rows: Rows
 
+    def records(self, warnings: list[str]) -> Iterator[Record]:
+        """Ends by naming the columns that hold something and are not read."""
+        columns = self.layout.columns
+        bases = {base_of(column.meaning) for column in columns} - {NOT_READ}
+        least_sure_first = [(base, index) for base in bases for index in reversed(self.layout.indexes_of(base))]
+        filled: set[int] = set()
+        for number, cells in self.rows:
+            if cells == self.heading:  # repeated at the top of each printed page
+                continue
+            filled.update(index for index, text in enumerate(cells) if text)
+            cells += [""] * (len(columns) - len(cells))
+            values = dict.fromkeys(bases, "")
+            values.update((base, cells[index]) for base, index in least_sure_first if not is_blank(cells[index]))
+            yield Record(self.sheet.place(number), values, cells)
+        unread = [self._label(index) for index in sorted(filled) if self._meaning(index) == NOT_READ]
+        if unread:
+            where = f"sheet {self.sheet.name}: " if self.sheet.name else ""
+            warnings.append(f"{where}these columns are not read: {some_of(unread, MOST_COLUMNS + 1)}")
 
-def is_workbook(data: bytes) -> bool:
-    """Of data that is already unpacked."""
-    return data.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    def _meaning(self, index: int) -> str:
+        return self.layout.columns[index].meaning if index < len(self.layout.columns) else NOT_READ
 
-
-def _readings(data: bytes) -> Iterator[tuple[str, _Rows]]:
-    """Each sheet of a workbook, or the text split at each likely separator."""
-    if data.startswith(_OLD_EXCEL):
-        raise InputError("this is an old or locked Excel file; save it as .xlsx or CSV, with no password")
-    if is_workbook(data):
-        yield from _sheets(data)
-        return
-    text = read_text(data)
-    if max(text.count("\n"), text.count("\r")) > MOST_SHEET_ROWS + 1:
-        raise InputError(_TOO_LONG)
-    for separator in SEPARATORS:
-        yield "line", _lines(text, separator)
-
-
-def _lines(text: str, separator: str) -> _Rows:
-    reader = csv.reader(map(_short, _LINE.finditer(text)), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if cells := _cleaned(cells, _MARK_IN_CSV):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise NoHeadingError(f"line {reader.line_num} cannot be split into columns ({error})") from None
+    def _label(self, index: int) -> str:
+        if index < len(self.layout.columns):
+            return self.layout.columns[index].label
+        return f"column {index + 1}" if index < MOST_COLUMNS else f"all past the first {MOST_COLUMNS}"
 
 
-def _short(line: re.Match[str]) -> str:
-    if line.end() - line.start() > MOST_LINE_LENGTH:
-        raise csv.Error(f"it is longer than {MOST_LINE_LENGTH:,} characters")
-    return line[0].rstrip("\r\n") + "\n"
+class Tables:
+    """Those of a file. The first visible sheet that fits gives the kind, and all that are of it are read."""
+
+    def __init__(self, data: bytes, choices: ColumnChoices = NO_CHOICES, kind: str | None = None) -> None:
+        self.warnings = encoding_warnings(data)
+        self.visible: list[Table] = []  # also those of no kind
+        for sheet in sheets_of(unpack(data, keep_office=True)):
+            if sheet.is_hidden:
+                self.warnings.append(f"sheet {sheet.name} is hidden, and is not read")
+            elif table := _table_in(sheet, choices, kind):
+                self.visible.append(table)
+        self.kind = next((table.layout.kind for table in self.visible if table.layout.kind), None)
+
+    def require_kind(self) -> str:
+        if self.kind:
+            return self.kind
+        nearest = max((table.layout for table in self.visible), key=lambda layout: layout.understood, default=None)
+        if nearest is None:
+            raise NoHeadingError("; ".join(["no sheet that is shown holds a table", *self.warnings]))
+        raise NoHeadingError(
+            f"no heading in the first {HEADER_WITHIN_ROWS} rows has the column {', '.join(nearest.missing)}"
+            + f"; if it is a table, {HOW_TO_CHOOSE}" * (len(nearest.columns) > 1)
+        )
+
+    def read(self) -> list[tuple[Layout, list[Record]]]:
+        """Each table of the kind. `warnings` then names all that was passed over."""
+        kind, count, found = self.require_kind(), 0, []
+        for table in self.visible:
+            if table.layout.kind != kind:
+                other = f"it holds a {table.layout.kind}" if table.layout.kind else f"it has no heading of a {kind}"
+                self.warnings.append(f"sheet {table.sheet.name} is not read: {other}")
+                continue
+            records = []
+            for record in table.records(self.warnings):
+                check_rows(count := count + 1)
+                records.append(record)
+            found.append((table.layout, records))
+        return found
 
 
-def _sheets(data: bytes) -> Iterator[tuple[str, _Rows]]:
-    import openpyxl  # slow to import, and most files do not need it
-
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    check_size(sum(item.file_size for item in archive.infolist()) // MOST_UNPACKED_FACTOR)
-    with _damage_named():
-        rows = [_filled_rows(archive, name) for name in archive.namelist() if name.startswith("xl/worksheets/")]
-    if max(rows, default=0) > MOST_ROWS + HEADER_WITHIN_ROWS:
-        raise InputError(_TOO_LONG)
-    with warnings.catch_warnings(action="ignore"), _damage_named():
-        sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-    for sheet in sheets:
-        yield f"sheet {sheet.title}, row", _sheet_rows(sheet)
-
-
-def _filled_rows(archive: zipfile.ZipFile, name: str) -> int:
-    """At least so many. Counted in the raw XML, since openpyxl would take many seconds to reach the limit."""
-    count = 0
-    with archive.open(name) as xml:
-        while chunk := xml.read(1 << 20):
-            count += sum(map(bool, map(_VALUE.search, chunk.split(b"</row>")[:-1])))
-    return count
+def _table_in(sheet: Sheet, choices: ColumnChoices, kind: str | None) -> Table | None:
+    """The heading is the row, under any separator, of which most is understood; or else the likeliest."""
+    tables, failure = [], None
+    for rows in sheet.readings:
+        try:
+            head = list(islice(rows, HEADER_WITHIN_ROWS + SAMPLE_ROWS))
+        except NoHeadingError as error:
+            failure = error
+            continue
+        for index in _likely_headings([cells for _, cells in head], choices):
+            heading, beneath = head[index][1], head[index + 1 :]
+            labels = _with_units(heading, beneath[0][1]) if beneath else heading
+            beneath = beneath[labels is not heading :]
+            samples = [cells for _, cells in beneath if cells != heading]
+            width = min(MOST_COLUMNS, max(map(_width, [labels, *samples])))
+            layout = layout_of((labels + [""] * width)[:width], samples, choices, kind)
+            tables.append(Table(sheet, layout, heading, chain(beneath, rows)))
+    if failure and not any(table.layout.kind for table in tables):
+        raise failure
+    return max(tables, key=_promise, default=None)
 
 
-def _sheet_rows(sheet: Any) -> _Rows:
-    sheet.reset_dimensions()  # some programs write a wrong size
-    with _damage_named():
-        for number, values in enumerate(islice(sheet.iter_rows(values_only=True), MOST_SHEET_ROWS), 1):
-            if cells := _cleaned(values, _MARK_IN_SHEET):
-                yield number, cells
+def _width(cells: list[str]) -> int:
+    return max(index for index, text in enumerate(cells, 1) if text)
 
 
-@contextmanager
-def _damage_named() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise InputError(f"this is not an Excel workbook, or it is damaged ({error!r:.100})") from None
+def _likely_headings(head: list[list[str]], choices: ColumnChoices) -> list[int]:
+    """The rows that hold a known word or a chosen heading, and the first that is as wide as most."""
+    if not head:
+        return []
+    chosen = set(map(plain_heading, choices.by_heading))
+    usual, _ = max(Counter(map(_filled, head)).items(), key=lambda item: item[0] * item[1])
+    widest = next(index for index, cells in enumerate(head) if _filled(cells) >= usual)
+    known = [
+        sum(plain_heading(text) in chosen or (bool(words_of(text)[0]) and not words_of(text)[1]) for text in cells)
+        for cells in head[:HEADER_WITHIN_ROWS]
+    ]
+    best = sorted((index for index, count in enumerate(known) if count), key=lambda index: -known[index])[:5]
+    return sorted({*best, widest} if widest < HEADER_WITHIN_ROWS else best)
 
 
-def _cleaned(values: Iterable[Any], mark: re.Pattern[str]) -> list[str]:
-    """Text without padding, or without the marks that keep a spreadsheet from changing it. Empty if all is."""
-    cells = []
-    for value in islice(values, MOST_COLUMNS):
-        text = "" if value is None else " ".join(unicodedata.normalize("NFC", str(value)).replace("\u200b", "").split())
-        if text.startswith('="') and text.endswith('"'):
-            text = text[2:-1]
-        elif mark.match(text):
-            text = text[1:]
-        cells.append(text)
-    return cells if any(cells) else []
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
 
 
-def _columns(cells: list[str], names: Mapping[str, Sequence[str]]) -> dict[str, int]:
-    headings = [re.sub(r"[\W_]", "", cell.casefold().replace("ı", "i")) for cell in cells]
-    found = {name: next((headings.index(h) for h in usual if h in headings), None) for name, usual in names.items()}
-    return {name: index for name, index in found.items() if index is not None}
+def _with_units(heading: list[str], beneath: list[str]) -> list[str]:
+    """Units may have a row of their own."""
+    if any(map(is_unit, beneath)) and not any(character.isdigit() for text in beneath for character in text):
+        pairs = zip_longest(heading, beneath, fillvalue="")
+        return [f"{text} {unit}" if is_unit(unit) else text for text, unit in pairs]
+    return heading
 
 
-def _records(place: str, rows: _Rows, columns: dict[str, int], heading: list[str]) -> list[Record]:
-    records: list[Record] = []
-    for number, cells in rows:
-        if len(records) == MOST_ROWS:
-            raise InputError(_TOO_LONG)
-        if cells != heading:  # repeated at the top of each printed page
-            values = {name: cells[index] if index < len(cells) else "" for name, index in columns.items()}
-            records.append(Record(f"{place} {number}", values))
-    return records
-
-
-def whole_number(text: str, name: str, least: int, most: int) -> int:
-    """Also as a spreadsheet writes it: 07, 7.0, 7,00 or 7E+00."""
-    value = float(text.replace(",", ".")) if re.fullmatch(r"\+?\d{1,12}([.,]\d{0,2})?([eE]\+?\d\d?)?", text) else None
-    if value is None or not (value.is_integer() and least <= value <= most):
-        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {text!r:.30}")
-    return int(value)
+def _promise(table: Table) -> tuple[bool, int, int]:
+    layout = table.layout
+    words = sum(not any(character.isdigit() for character in text) for text in table.heading if text)
+    return layout.kind is not None, layout.understood if layout.kind else words, len(layout.columns)
 
 
 def write_csv(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

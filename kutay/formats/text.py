@@ -8,12 +8,14 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from contextlib import suppress
 from typing import Any
 
 from solvers.errors import InputError
 
 MOST_BYTES = 50_000_000  # packed or unpacked; the largest ship's bay plan is about 4 MB
 MOST_NESTING = 3
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # how an .xls file begins
 MOST_JSON_VALUES = 3_000_000
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
@@ -24,6 +26,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NO_CHARACTER = re.compile(r"\\u(0000|[dD][89a-fA-F])")  # no database takes these, unless paired
+# An EDIFACT interchange names its character set, as in UNB+UNOK. Windows-1252 serves for the others.
+_SYNTAX = re.compile(rb"UNB\WUNO([A-Z])")
+_CHARACTER_SETS = {
+    **{b"D": "iso8859-2", b"E": "iso8859-5", b"F": "iso8859-7", b"G": "iso8859-3"},
+    **{b"H": "iso8859-4", b"I": "iso8859-6", b"J": "iso8859-8", b"K": "iso8859-9"},
+}
 _AS_WINDOWS = "kutay-as-windows-1252"
 
 
@@ -86,13 +94,18 @@ def _decode(data: bytes) -> str:
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if abs(even - odd) > len(data[:400]) / 4:  # UTF-16 without its mark
         return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
+    declared = _SYNTAX.search(data, 0, 10_000)
+    if declared and declared[1] in _CHARACTER_SETS:
+        with suppress(UnicodeDecodeError):
+            return data.decode()  # it has been saved again since
+        return data.decode(_CHARACTER_SETS[declared[1]], errors="replace")
     return data.decode(errors=_AS_WINDOWS)
 
 
 def encoding_warnings(data: bytes) -> list[str]:
     """No file says which code page it is in, so the guess is made known."""
     data = unpack(data, keep_office=True)
-    if data.startswith(b"PK") or b"\0" in data[:400] or _decode(data) == data.decode(errors="replace"):
+    if data.startswith((b"PK", OLD_OFFICE)) or b"\0" in data[:400] or _decode(data) == data.decode(errors="replace"):
         return []
     return ["the text is not UTF-8 and is read as Windows-1252; if letters look wrong, save it as UTF-8"]
 

@@ -4,21 +4,14 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from kutay.formats.table import read_table, whole_number
-from kutay.formats.text import encoding_warnings
+from kutay.formats.columns import WORKLOADS
+from kutay.formats.table import Tables
+from kutay.formats.table_values import whole_number
 from solvers.errors import InputError, within
 from solvers.generate.cargo import GeneratedCall
 from solvers.generate.workloads import MOST_PER_BAY, Workload, workload_call
 
 MOST_BAYS = 100
-NAMES = {
-    "bay": ("bay", "bayno", "baynumber", "shipbay", "hatch", "position"),
-    "imports": ("imports", "import", "discharge", "discharges", "disch", "unload", "unloads"),
-    "exports": ("exports", "export", "load", "loads", "loading"),
-    "restows": ("restows", "restow", "reshuffles", "reshuffle", "shifts", "rehandles"),
-    "fixed": ("fixed", "remainonboard", "rob", "transit"),
-    "vessel": ("vessel", "vesselname", "ship"),
-}
 
 
 @dataclass(frozen=True)
@@ -32,10 +25,14 @@ class Workloads:
 
 
 def read_workloads(data: bytes) -> Workloads:
-    records = read_table(data, NAMES, ["bay", "imports", "exports"])
+    return workloads_in(Tables(data, kind=WORKLOADS))
+
+
+def workloads_in(tables: Tables) -> Workloads:
+    records = [record for _, own in tables.read() for record in own]
     by_bay: dict[int, Workload] = {}
-    warnings = encoding_warnings(data)
-    for place, values in records:
+    warnings = list(tables.warnings)
+    for place, values, _ in records:
         if values["bay"].casefold().strip(":") in ("total", "totals", "sum") or not any(values.values()):
             continue
         if not values["bay"].isdigit() and not any(re.search(r"\d", values.get(name, "")) for name in Workload._fields):
@@ -43,7 +40,7 @@ def read_workloads(data: bytes) -> Workloads:
             continue
         with within(place):
             bay = whole_number(values["bay"], "the bay", 1, 4 * MOST_BAYS)
-            counts = {name: re.sub(r"^[-–]?$", "0", values.get(name, "")) for name in Workload._fields}
+            counts = {name: values.get(name) or "0" for name in Workload._fields}
             workload = Workload(*(whole_number(text, name, 0, MOST_PER_BAY) for name, text in counts.items()))
             if bay in by_bay:
                 raise InputError(f"bay {bay} is listed twice")
@@ -61,5 +58,5 @@ def read_workloads(data: bytes) -> Workloads:
     else:
         by_position = by_bay
         warnings.append("the table counts its bays 1, 2, 3; they are shown as the 40 ft bays 02, 06, 10")
-    vessel = next((values["vessel"] for _, values in records if values.get("vessel")), None)
+    vessel = next((values["vessel"] for _, values, _ in records if values.get("vessel")), None)
     return Workloads(by_position, vessel, tuple(warnings))

@@ -1,56 +1,77 @@
-"""Reads and writes a yard list: container, block, bay, row and tier."""
+"""Reads and writes a yard list: each container with its block, bay, row and tier, in four columns or in one."""
 
 from string import ascii_uppercase
 
-from kutay.formats.table import CONTAINER_NAMES, read_table, whole_number, write_csv
-from kutay.formats.text import encoding_warnings
-from solvers.errors import InputError, within
+from kutay.formats.columns import NO_CHOICES, YARD_LIST, ColumnChoices, Layout
+from kutay.formats.meanings import suffix_of
+from kutay.formats.table import Record, Tables, write_csv
+from kutay.formats.table_values import whole_number
+from kutay.formats.yard_slots import SlotParts, require_clear, slot_parts
+from solvers.errors import InputError
 from solvers.settings import LIMITS, MOST_NAME
 from solvers.ship.bayplan import plain_number
 from solvers.yard_list import Slot, YardList
 
-NAMES = {
-    "container": CONTAINER_NAMES,
-    **{
-        name: [f"{head}{word}{tail}" for head in ("yard", "") for word in words for tail in ("", "no", "number", "id")]
-        for name, words in {
-            "block": ("block", "blk", "area"),
-            "bay": ("bay",),
-            "row": ("row", "stack", "lane"),
-            "tier": ("tier", "level"),
-        }.items()
-    },
-}
+HEADING = ("container", "block", "bay", "row", "tier")
 MOST = {"bay": int(LIMITS["bays"][1]), "row": int(LIMITS["rows"][1]), "tier": 20}
 
 
-def read_yard_list(data: bytes) -> YardList:
+def read_yard_list(data: bytes, columns: ColumnChoices = NO_CHOICES) -> YardList:
+    return yard_list_in(Tables(data, columns, YARD_LIST))
+
+
+def yard_list_in(tables: Tables) -> YardList:
     slots: dict[str, Slot] = {}
-    warnings = encoding_warnings(data)
-    for place, values in read_table(data, NAMES, list(NAMES)):
-        name = plain_number(values["container"])
-        if not values["block"]:
-            warnings.append(f"{place}: {values['container'] or 'the row':.40} has no slot, and is left out")
-            continue
-        with within(place):
-            slot = _slot(values)
-        name = name or f"unnumbered at {slot}"
-        if slots.setdefault(name, slot) != slot:
-            warnings.append(f"{place}: {name} is listed again, at {slot}; it is taken to lie at {slots[name]}")
+    warnings = []
+    for layout, records in tables.read():
+        form = _form_of_slots(layout, records)
+        for place, values, _ in records:
+            name = plain_number(values["container"])
+            try:
+                slot = _slot(_parts(values, form))
+            except InputError as error:
+                warnings.append(f"{place}: {name or 'the row':.40} has no slot, and is left out ({error})")
+                continue
+            name = name or f"unnumbered at {slot}"
+            if slots.setdefault(name, slot) != slot:
+                warnings.append(f"{place}: {name} is listed again, at {slot}; it is taken to lie at {slots[name]}")
     if not slots:
-        raise InputError("the yard list has a heading, but no container with a slot")
-    return YardList(slots, tuple(warnings))
+        first = f"; {warnings[0]}" if warnings else ""
+        raise InputError(f"the yard list has a heading, but no container with a slot{first}")
+    return YardList(slots, (*tables.warnings, *warnings))
 
 
 def write_yard_list(yard_list: YardList) -> bytes:
-    return write_csv(list(NAMES), ((name, *slot) for name, slot in yard_list.slots.items()))
+    return write_csv(HEADING, ((name, *slot) for name, slot in yard_list.slots.items()))
 
 
-def _slot(values: dict[str, str]) -> Slot:
-    block, row = values["block"].upper(), values["row"].upper()
-    if len(block) > MOST_NAME:
+def _form_of_slots(layout: Layout, records: list[Record]) -> str:
+    for index in layout.indexes_of("slot"):
+        column = layout.columns[index]
+        if not suffix_of(column.meaning):
+            require_clear(column.label, [record.values["slot"] for record in records if not _has_parts(record.values)])
+        return suffix_of(column.meaning)
+    return ""
+
+
+def _has_parts(values: dict[str, str]) -> bool:
+    return bool(values.get("block") and (values.get("yardtier") or values.get("tier")))
+
+
+def _parts(values: dict[str, str], form: str) -> SlotParts:
+    if values.get("slot") and not _has_parts(values):
+        return slot_parts(values["slot"], form)
+    if not values.get("block"):
+        raise InputError("none is given")
+    return SlotParts(values["block"], *(values.get(f"yard{name}") or values.get(name, "") for name in MOST))
+
+
+def _slot(parts: SlotParts) -> Slot:
+    if len(parts.block) > MOST_NAME:
         raise InputError(f"the block has a name of more than {MOST_NAME} characters")
-    if len(row) == 1 and row in ascii_uppercase:
-        values = {**values, "row": str(ascii_uppercase.index(row) + 1)}
-    bay, row_number, tier = (whole_number(values[name], f"the {name}", 1, most) for name, most in MOST.items())
-    return Slot(block, bay, row_number, tier)
+    texts = parts._asdict()
+    for name in ("row", "tier"):
+        if len(letter := texts[name].upper()) == 1 and letter in ascii_uppercase:
+            texts[name] = str(ascii_uppercase.index(letter) + 1)
+    bay, row, tier = (whole_number(texts[name], f"the {name}", 1, most) for name, most in MOST.items())
+    return Slot(parts.block.upper(), bay, row, tier)

@@ -51,6 +51,7 @@ class ReplanForm(forms.Form):
         self._by_coarri = bool(self["by_coarri"].data)
         if coarri := run.call.coarri:
             times = (datetime.fromisoformat(entry.done_at) for entry in coarri.content().containers if entry.done_at)
+            times = (time.astimezone(run.call.zone).replace(tzinfo=None) if time.tzinfo else time for time in times)
             likely = (time for time in times if self._allows(run.offset_s(time), by_coarri=True))
             self.initial.update(by_coarri=True, until=max(likely, default=self.initial["until"]))
             self.fields["until"].label, self.fields["until"].help_text = "Plan the rest from", ""

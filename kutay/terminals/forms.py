@@ -16,8 +16,9 @@ from solvers.ship.bayplan import port_codes
 
 MOST_BREAK_MINUTES = 16 * 60
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
+PARTNER_CODES = ("edi_sender", "edi_recipient")
 GROUPS = {
-    "Terminal": ["name", "port", "port_aliases", "time_zone"],
+    "Terminal": ["name", "port", "port_aliases", "time_zone", *PARTNER_CODES],
     **{
         group: [name for name, each in TERMINAL_SETTINGS.items() if each.group == group]
         for group in solver_settings.GROUPS
@@ -77,7 +78,7 @@ class TerminalForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.fields |= value_fields(RATES | TASK_TIMES, required=False)
         self.initial.update(self.instance.fleet_values)
-        _may_be_left_out(self, "port_aliases", "out_of_gauge_s", "break_bulk_s", *GROUPS["Quay rules"])
+        _may_be_left_out(self, "port_aliases", "out_of_gauge_s", "break_bulk_s", *PARTNER_CODES, *GROUPS["Quay rules"])
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(title, [self[name] for name in names]) for title, names in (GROUPS | FLEET_GROUPS).items()]

@@ -66,5 +66,5 @@ def save_with_history(terminal: Terminal, parts: Iterable[Any], author: Any) -> 
             part.save()
         if lines := differences(before, snapshot(terminal)) if before else [["Terminal", "–", "added"]]:
             change = terminal.changes.create(author=author, lines=lines)
-            if not all(what.startswith(("Member", "Fleet")) for what, *_ in lines):
+            if not all(what.startswith(("Member", "Fleet", "EDI")) for what, *_ in lines):
                 Terminal.objects.filter(pk=terminal.pk).update(settings_changed_at=change.created_at)

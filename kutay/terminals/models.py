@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from django.conf import settings as django_settings
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.urls import reverse
 
+from kutay.formats.edifact_writer import MOST_PARTNER_LENGTH, Partners
 from solvers.declared import Setting, declared
 from solvers.fleet.values import PRICES
 from solvers.settings import LIMITS, MOST_NAME, Outage, Settings
@@ -55,6 +56,11 @@ def _price(name: str) -> dict[str, Any]:
     return {"default": PRICES[name].default, "validators": _between(PRICES[name].least, PRICES[name].most)}
 
 
+def _partner_code(label: str, help_text: str) -> models.CharField[str, str]:
+    plain = RegexValidator(r"^[A-Za-z0-9 ./-]*\Z", "Use only letters, digits, spaces and . / -")
+    return models.CharField(label, max_length=MOST_PARTNER_LENGTH, blank=True, help_text=help_text, validators=[plain])
+
+
 def _values(row: models.Model, kind: Any) -> dict[str, Any]:
     columns = {field.name for field in row._meta.fields}
     return {item.name: getattr(row, item.name) for item in fields(kind) if item.name in columns}
@@ -70,6 +76,8 @@ class Terminal(models.Model):
     port = models.CharField("port code", max_length=10, blank=True, help_text="As in the bay plans, such as NLRTM.")
     port_aliases = models.CharField(max_length=80, blank=True, help_text="Other codes for this port, with commas.")
     time_zone = models.CharField(max_length=64, default="UTC")
+    edi_sender = _partner_code("EDI sender code", "The terminal's, as agreed with carriers. Empty: the port code.")
+    edi_recipient = _partner_code("EDI recipient code", "Empty: the code of each ship's carrier.")
 
     trucks_per_crane = models.IntegerField("trucks per quay crane", default=5, validators=_between(1, 50))
     currency = models.CharField(max_length=5, default="USD")
@@ -96,6 +104,10 @@ class Terminal(models.Model):
     @property
     def port_codes(self) -> list[str]:
         return port_codes(f"{self.port},{self.port_aliases}")
+
+    @property
+    def partners(self) -> Partners:
+        return Partners(self.edi_sender or self.port, self.edi_recipient)
 
     def with_aliases(self, port: str) -> str:
         return ",".join(dict.fromkeys([port, *self.port_codes])) if port in self.port_codes else port

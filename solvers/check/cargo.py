@@ -32,7 +32,9 @@ class CargoReplay:
         self.is_twenty = {name: cell.is_twenty for name, cell in (self.wanted | self.at).items()}
         # With no departure plan, a box's old cell stands as planned only on all that was beneath it on arrival.
         self.planned = dict(self.at) if free_cells else self.wanted
-        self.piles, self.wanted_piles = _piles(self.at), _piles(self.planned)
+        self.boxes = {**departure, **arrival}  # as each now stands
+        self.departure = departure
+        self.piles, self.wanted_piles = _piles(arrival), _piles(arrival if free_cells else departure)
         self.floor = {
             column: min([*self.piles.get(column, ()), *self.wanted_piles.get(column, ())])
             for column in self.piles.keys() | self.wanted_piles.keys()
@@ -95,32 +97,34 @@ class CargoReplay:
     def _lift(self, name: str, cell: Cell) -> None:
         if self.at.get(name) != cell:
             raise _BrokenError("lift", f"{name} is not in cell {cell}")
-        for column in cell.columns:
+        for column, tier in _slots(self.boxes[name], cell):
             pile = self.piles[column]
-            if max(pile) > cell.tier:
+            if pile[max(pile)] != name:
                 raise _BrokenError("lift", f"{pile[max(pile)]} stands above {name}")
-            del pile[cell.tier]
-        self._reach(cell)
+            del pile[tier]
+        self._reach(name, cell)
         del self.at[name]
 
     def _set_down(self, name: str, cell: Cell, position: int) -> None:
-        for column in cell.columns:
+        self.boxes[name] = self.departure.get(name, self.boxes[name])
+        slots = _slots(self.boxes[name], cell)
+        for column, tier in slots:
             pile = self.piles[column]
-            if pile and max(pile) >= cell.tier:
+            if pile and max(pile) >= tier:
                 raise _BrokenError("set down", f"{pile[max(pile)]} is in or above cell {cell}")
-        self._reach(cell)
-        if self.wanted.get(name) != cell or not self._has_planned_underside(cell):
+        self._reach(name, cell)
+        if self.wanted.get(name) != cell or not self._has_planned_underside(name, slots):
             self._check_parking(name, cell, position)
         self.at[name] = cell
-        for column in cell.columns:
-            self.piles[column][cell.tier] = name
+        for column, tier in slots:
+            self.piles[column][tier] = name
 
-    def _has_planned_underside(self, cell: Cell) -> bool:
+    def _has_planned_underside(self, own: str, slots: list[tuple[Column, int]]) -> bool:
         return all(
             self.piles[column].get(tier) == name and self.at[name] == self.planned[name]
-            for column in cell.columns
+            for column, own_tier in slots
             for tier, name in self.wanted_piles[column].items()
-            if tier < cell.tier
+            if tier < own_tier and name != own
         )
 
     def _check_parking(self, name: str, cell: Cell, position: int) -> None:
@@ -130,6 +134,8 @@ class CargoReplay:
                 raise _BrokenError("support", f"nothing carries cell {cell} at bay {column[0]:02}")
             if cell.is_twenty and not all(self.at[below].is_twenty for below in pile.values()):
                 raise _BrokenError("support", f"the 20 ft cell {cell} is above a 40 ft box")
+        if self.boxes[name].span:
+            raise _BrokenError("support", f"not all that carries {name} is in place")
         if cell.is_twenty != self.is_twenty[name]:
             raise _BrokenError("parking", f"cell {cell} is not of the length of {name}")
         if cell.tier > self.ceiling[position, cell.on_deck]:
@@ -138,16 +144,26 @@ class CargoReplay:
         if not self.settings.parking and cell != own_cell:
             raise _BrokenError("parking", "the terminal does not park boxes on board")
 
-    def _reach(self, cell: Cell) -> None:
+    def _reach(self, name: str, cell: Cell) -> None:
         covers = self.vessel.covers_of(cell)
+        if self.boxes[name].span:
+            covers = covers.union(*map(self.vessel.covers_of, self.boxes[name]._replace(cell=cell).cells))
         for cover in sorted(covers & self.covers_off if cell.on_deck else covers - self.covers_off):
             state = "is off beneath" if cell.on_deck else "is on above"
             raise _BrokenError("cover", f"cover {cover} {state} cell {cell}")
 
 
-def _piles(cells: Mapping[str, Cell]) -> dict[Column, dict[int, str]]:
+def _slots(box: Container, cell: Cell) -> list[tuple[Column, int]]:
+    """Each column and tier that the box takes up when it is in this cell, the highest first."""
+    if not box.span:
+        return [(column, cell.tier) for column in cell.columns]
+    slots = {(column, each.tier) for each in box._replace(cell=cell).cells for column in each.columns}
+    return sorted(slots, key=lambda slot: -slot[1])
+
+
+def _piles(boxes: Mapping[str, Container]) -> dict[Column, dict[int, str]]:
     piles: dict[Column, dict[int, str]] = defaultdict(dict)
-    for name, cell in cells.items():
-        for column in cell.columns:
-            piles[column][cell.tier] = name
+    for name, box in boxes.items():
+        for column, tier in _slots(box, box.cell):
+            piles[column][tier] = name
     return piles

@@ -57,10 +57,10 @@ def _check_special_lifts(
 
 
 def _check_one_hatch(timeline: Timeline, boxes: list[Container], vessel: Vessel) -> Iterator[Violation]:
-    """Covers that lie over one cell together are one hatch."""
+    """Covers that lie over one box together are one hatch."""
     hatch_of = {cover.id: frozenset([cover.id]) for cover in vessel.covers}
-    for cell in {(box.cell.bay, box.cell.row): box.cell for box in boxes if not box.cell.on_deck}.values():
-        joined = frozenset().union(*(hatch_of[name] for name in vessel.covers_of(cell)))
+    for box in {(box.cell.bay, box.cell.row, box.span): box for box in boxes if not box.cell.on_deck}.values():
+        joined = frozenset().union(*(hatch_of[name] for cell in box.cells for name in vessel.covers_of(cell)))
         hatch_of.update(dict.fromkeys(joined, joined))
     off: dict[int, set[str]] = defaultdict(set)
     for move, position in timeline:

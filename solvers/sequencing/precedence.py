@@ -1,7 +1,7 @@
 """What must come before what within one section."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -17,8 +17,17 @@ def gate_count(covers: int) -> int:
     return 2 * covers + 1
 
 
-def precedences(work: np.ndarray, covers: int, neighbours: Sequence[tuple[int, int]], deck_step: int) -> list[Edge]:
-    """`work` lists what comes off from the top down, and then what goes on from the bottom up. The gates follow it."""
+def precedences(
+    work: np.ndarray,
+    covers: int,
+    neighbours: Sequence[tuple[int, int]],
+    deck_step: int,
+    covered: Mapping[int, Sequence[tuple[int, int]]],
+) -> list[Edge]:
+    """`work` lists what comes off from the top down, and then what goes on from the bottom up. The gates follow it.
+
+    `covered` has the further columns of a piece, by half and lane.
+    """
     columns: _Columns = defaultdict(list)
     for index, (fore, aft, lane, on_deck) in enumerate(work[["fore", "aft", "lane", "on_deck"]].tolist()):
         for half in range(fore, aft + 1):
@@ -26,6 +35,11 @@ def precedences(work: np.ndarray, covers: int, neighbours: Sequence[tuple[int, i
     edges = {edge for column in columns.values() for edge in pairwise(column)}
     if deck_step:
         edges.update(_deck_steps(work, columns, neighbours, deck_step))
+    for index, others in covered.items():
+        for half, lane in others:
+            column = columns[half, lane, bool(work["on_deck"][index])]
+            column[:] = sorted({*column, index})
+            edges.update(pairwise(column))
     comes_off, goes_on = work["kind"] == OFF, work["kind"] == ON
     edges |= {(int(off), int(work["restow"][off])) for off in np.flatnonzero(comes_off & (work["restow"] != NONE))}
     first_gate = len(work)

@@ -6,6 +6,8 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -124,7 +126,10 @@ class SectionWork:
         self._shape = shape
         self._halves = self.section.halves
         self._bits: dict[tuple[int, int, bool], int] = {}
-        self.hatches = join_hatches(sorted({self._cover_bits(cell) for cell in shape.cells if not cell.on_deck}))
+        self._pieces = [box for plan in cargo for box in plan.values() if box.span]  # that cover several cells
+        hold_bits = {self._cover_bits(cell) for cell in shape.cells if not cell.on_deck}
+        hold_bits |= {self._covers_of(box) for box in self._pieces if not box.cell.on_deck}
+        self.hatches = join_hatches(sorted(hold_bits))
         self._bases_m = self._bases()
         coming_off = sorted(cargo.now.keys() & now.work.lifted, key=lambda name: _top_down(cargo.now[name].cell))
         going_on = sorted(cargo.departure.keys() & now.work.placed, key=lambda name: cargo.departure[name].cell[::-1])
@@ -169,6 +174,9 @@ class SectionWork:
             self._bits[key] = self._bits_of(self._call.vessel.covers_of(cell))
         return self._bits[key]
 
+    def _covers_of(self, box: Container) -> int:
+        return reduce(or_, map(self._cover_bits, box.cells)) if box.span else self._cover_bits(box.cell)
+
     def _bits_of(self, covers: Collection[str]) -> int:
         return sum(1 << index for index, name in enumerate(self.covers) if name in covers)
 
@@ -211,7 +219,7 @@ class SectionWork:
         work["restow"] = work["twin"] = work["spot"] = NONE
         work["carries"] = [carries(box) for box in boxes]
         work["crosses"] = [name in self._now.work.restows for name in self.names]
-        work["covers"] = [self._cover_bits(cell) for cell in cells]
+        work["covers"] = [self._covers_of(box) for box in boxes]
         for hatch in self.hatches:
             work["hatch"][~work["on_deck"] & (work["covers"] & hatch != 0)] = hatch
         work["base_m"] = [self._bases_m[kind][name] for kind in (OFF, ON) for name in self.operation_of[kind]]
@@ -252,10 +260,12 @@ class SectionWork:
         return len(groups)
 
     def _with_gates_and_spots(self, work: np.ndarray) -> np.ndarray:
+        # A bay plan does not say where a long box or an overhang has room, nor what a piece or a half-height leaves.
+        parks = self.settings.parking and not self._pieces and not any(cell.tier % 2 for cell in self._shape.cells)
         parkable = [
             off
             for name, off in self.operation_of[OFF].items()
-            if self.settings.parking and work["restow"][off] != NONE and all(map(_parkable, self._in_plans(name)))
+            if parks and work["restow"][off] != NONE and not any(box.needs_deck for box in self._in_plans(name))
         ]
         gates = np.zeros(gate_count(len(self.covers)), OPERATION)
         gates["kind"] = GATE
@@ -273,7 +283,7 @@ class SectionWork:
     def _layout(self, operations: np.ndarray) -> Layout:
         settings, shape = self.settings, self._shape
         work = operations[: len(self.names)]
-        edges = precedences(work, len(self.covers), shape.neighbours, settings.deck_step or 0)
+        edges = precedences(work, len(self.covers), shape.neighbours, settings.deck_step or 0, self._covered())
         before, after = np.array(edges, np.int32).reshape(-1, 2).T
         operations["needs"] = np.bincount(after, minlength=len(operations))
         hold = work["covers"][~work["on_deck"]]
@@ -305,6 +315,15 @@ class SectionWork:
             spreader=self._spreader_after(made[-1]) if made else NOWHERE,
             over_ship=bool(made and made[-1][0].target),
         )
+
+    def _covered(self) -> dict[int, list[tuple[int, int]]]:
+        """By operation: the half and lane of each further column that a piece lies in."""
+        covered: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for kind, plan in ((OFF, self._cargo.now), (ON, self._cargo.departure)) if self._pieces else ():
+            for name, index in self.operation_of[kind].items():
+                for fore, aft, lane in filter(None, map(self.locate, plan[name].cells[1:])):
+                    covered[index] += [(half, lane) for half in range(fore, aft + 1)]
+        return covered
 
     def _heel_window_t_m(self, work: np.ndarray) -> tuple[float, float]:
         """By the limit per bay, and counted from now."""
@@ -349,8 +368,3 @@ class SectionWork:
 
 def _top_down(cell: Cell) -> tuple[int, int, int]:
     return -cell.tier, cell.row, cell.bay
-
-
-def _parkable(box: Container) -> bool:
-    """A bay plan does not say where a 45 ft box or an overhang has room."""
-    return not box.out_of_gauge and box.length_ft != 45

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 import zlib
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from solvers.errors import InputError
-from solvers.ship.cell import Cell
+from solvers.ship.cell import Cell, athwart, row_at
+from solvers.ship.size_type import LENGTHS_FT as LENGTHS_FT
+from solvers.ship.size_type import iso_type
+from solvers.ship.size_type import length_of_type_ft as length_of_type_ft
 
-FORMAT = 1
-LENGTHS_FT = {"2": 20, "4": 40, "L": 45, "9": 45, "5": 45}
+FORMAT = 2  # adds VGM marks, shared cells and partial plans; a plan with none of them is still written as format 1
+CUT_NAME_LENGTH = 16  # some systems cut a ship's name at 17 characters, of which the last may be a space
+_PLAIN_LETTERS = str.maketrans("ıøØłŁđĐðÐ", "ioOlLdDdD") | str.maketrans({"ß": "ss", "æ": "ae", "Æ": "AE", "Œ": "OE"})
 # By the second sign of a size and type code, of ISO 6346:1995 or the codes before it.
 HEIGHTS_MM = dict.fromkeys("01", 2438) | dict.fromkeys("23CL", 2591) | dict.fromkeys("45EN", 2896)
 CLOSED_BUILDS = frozenset("GVBRH01234")  # by the third sign: general, ventilated, bulk, reefer and insulated
@@ -35,6 +41,9 @@ class Container(NamedTuple):
     oversize_cm: tuple[tuple[str, int], ...] = ()  # (front | back | right | left | top, overhang)
     break_bulk: bool = False
     bundled: bool = False  # rides on the container listed before it in the same cell
+    verified: bool = False  # the weight is a VGM
+    on_top: bool = False  # a lift of its own in a shared cell: a piece on flats, or the upper of two half-heights
+    span: tuple[tuple[int, int, int], ...] = ()  # a piece's other cells: how many bays aft, rows to starboard, tiers up
 
     @property
     def name(self) -> str:
@@ -45,7 +54,11 @@ class Container(NamedTuple):
 
     @property
     def high_cube(self) -> bool:
-        return (self.type or "")[1:2] in ("4", "5", "6", "E", "F")
+        return self._iso_type[1:2] in ("4", "5", "6", "E", "F", "N", "P")
+
+    @property
+    def half_height(self) -> bool:
+        return self._iso_type[1:2] in ("8", "9")
 
     @property
     def height_mm(self) -> int | None:
@@ -58,29 +71,56 @@ class Container(NamedTuple):
 
     @property
     def flat(self) -> bool:
-        return (self.type or "")[2:3] in ("P", "6")
+        return self._iso_type[2:3] in ("P", "6")
+
+    @property
+    def _iso_type(self) -> str:
+        return iso_type(self.type) or self.type if self.type else ""
 
     @property
     def out_of_gauge(self) -> bool:
         return bool(self.oversize_cm) or self.break_bulk
 
+    @property
+    def needs_deck(self) -> bool:
+        """Hold guides take neither a box longer than 40 ft nor an overhang."""
+        return self.out_of_gauge or (self.length_ft or 0) > 40
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        """Its own, and any others that it covers."""
+        if not self.span:
+            return (self.cell,)
+        bay, row, tier = self.cell
+        return self.cell, *(Cell(bay + aft, row_at(athwart(row) + across), tier + up) for aft, across, up in self.span)
+
+    def covering(self, cells: Iterable[Cell]) -> Container:
+        """With these as its other cells. They move with it."""
+        bay, row, tier = self.cell
+        others = dict.fromkeys(cell for cell in cells if cell != self.cell)
+        return self._replace(span=tuple((c.bay - bay, athwart(c.row) - athwart(row), c.tier - tier) for c in others))
+
     def to_json(self) -> dict[str, Any]:
-        lists = {"dangerous": list(self.dangerous), "oversize_cm": dict(self.oversize_cm)}
-        return {**self._asdict(), "cell": str(self.cell), **lists}
+        data = self._asdict()
+        data.update(cell=str(self.cell), dangerous=list(self.dangerous), oversize_cm=dict(self.oversize_cm))
+        for name in ("verified", "on_top"):
+            if not data[name]:
+                del data[name]
+        if data.pop("span"):
+            data["also_in"] = [str(cell) for cell in self.cells[1:]]
+        return data
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Container:
         tuples = {"dangerous": tuple(data["dangerous"]), "oversize_cm": tuple(data["oversize_cm"].items())}
-        return cls(**{**data, "cell": Cell.parse(data["cell"]), **tuples})
+        values = {**data, "cell": Cell.parse(data["cell"]), **tuples}
+        also_in = values.pop("also_in", None)
+        return cls(**values).covering(map(Cell.parse, also_in)) if also_in else cls(**values)
 
 
 def plain_number(text: str) -> str | None:
     """A container number without the spaces and dashes that some systems write."""
     return text.replace(" ", "").replace("-", "").upper() or None
-
-
-def length_of_type_ft(size_type: str | None) -> int | None:
-    return LENGTHS_FT.get((size_type or "")[:1])
 
 
 @dataclass(frozen=True)
@@ -93,9 +133,14 @@ class BayPlan:
     next_port: str | None = None
     blocked: tuple[Cell, ...] = ()
     warnings: tuple[str, ...] = ()
+    is_partial: bool = False  # the file says that it shows only a part of the ship
+    unplaced: tuple[str, ...] = ()  # the numbers of containers that were left out for want of a cell
 
     def lifts(self) -> dict[str, Container]:
-        """What a crane lifts, by name. A bundle is its first container, with the weight of all."""
+        """What a crane lifts, by name. A bundle is its first container, with the weight of all.
+
+        What lies on top in a shared cell gets the odd tier above, as a half-height does on a ship's own plan.
+        """
         lifts: dict[str, Container] = {}
         base_in: dict[Cell, str] = {}
         for box in self.containers:
@@ -104,7 +149,7 @@ class BayPlan:
                 lifts[base.name] = base._replace(weight_kg=(base.weight_kg or 0) + (box.weight_kg or 0))
             else:
                 base_in[box.cell] = name = box.name
-                lifts[name] = box
+                lifts[name] = _as_lift(box) if box.on_top or box.span else box
         return lifts
 
     def discharge_ports(self) -> list[tuple[str, int]]:
@@ -117,8 +162,11 @@ class BayPlan:
         return next((port for port in (self.next_port, self.made_at, *ports) if port in ports), None)
 
     def to_json(self) -> dict[str, Any]:
+        later = {"is_partial": self.is_partial, "unplaced": list(self.unplaced)}
+        later = {name: value for name, value in later.items() if value}
         return {
-            "format": FORMAT,
+            "format": FORMAT if later or any(box.verified or box.on_top or box.span for box in self.containers) else 1,
+            **later,
             "vessel": self.vessel,
             "vessel_id": self.vessel_id,
             "voyage": self.voyage,
@@ -137,8 +185,21 @@ class BayPlan:
             containers=tuple(map(Container.from_json, data["containers"])),
             blocked=tuple(map(Cell.parse, data["blocked"])),
             warnings=tuple(data["warnings"]),
+            is_partial=data.get("is_partial", False),
+            unplaced=tuple(data.get("unplaced", ())),
             **{key: data[key] for key in ("vessel", "vessel_id", "voyage", "made_at", "next_port")},
         )
+
+
+def _as_lift(box: Container) -> Container:
+    """Only the cells within its own bay count, since other bays may be another crane's."""
+    within = [cell for cell in box.cells if within_bay_of(box.cell, cell)]
+    box = box.covering(within)
+    return box._replace(cell=box.cell._replace(tier=box.cell.tier + box.on_top), on_top=False)
+
+
+def within_bay_of(own: Cell, other: Cell) -> bool:
+    return own.on_deck == other.on_deck and set(other.halves) <= set(own.halves)
 
 
 def port_codes(port: str | None) -> list[str]:
@@ -151,8 +212,28 @@ def ship_key(name: str | None) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"^M[./]?[VS]\.?\s+", "", (name or "").strip().upper()))
 
 
+def without_accents(text: str) -> str:
+    """Latin letters as a plain alphabet writes them. Other scripts stay as they are."""
+    if text.isascii():
+        return text
+    parts = unicodedata.normalize("NFKD", text.translate(_PLAIN_LETTERS))
+    return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def same_name(one: str, other: str) -> bool:
+    """Also where one has lost its accents, or is cut off."""
+    short, long = sorted((one, other), key=len)
+    start, whole = (ship_key(without_accents(name)) for name in (short, long))
+    return start == whole or (len(short) >= CUT_NAME_LENGTH and whole.startswith(start))
+
+
 def same_ship(one: BayPlan, other: BayPlan) -> bool:
     """False only on evidence: one plan may give a call sign where the other gives an IMO number."""
-    pairs = ((one.vessel, other.vessel), (one.vessel_id, other.vessel_id))
-    verdicts = [ship_key(first) == ship_key(second) for first, second in pairs if first and second]
-    return any(verdicts) or not verdicts
+    ids = [ship_key(plan.vessel_id) for plan in (one, other) if plan.vessel_id]
+    if len(ids) == 2 and ids[0] == ids[1]:
+        return True
+    if not (one.vessel and other.vessel):
+        return len(ids) < 2
+    if len(ids) == 2 and ids[0].isdigit() == ids[1].isdigit():  # then the start of a name is not enough
+        return ship_key(without_accents(one.vessel)) == ship_key(without_accents(other.vessel))
+    return same_name(one.vessel, other.vessel)

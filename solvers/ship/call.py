@@ -1,10 +1,10 @@
 """One call of one ship: both stowages, the vessel, and the work between them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from solvers.errors import InputError
+from solvers.errors import InputError, some_of
 from solvers.ship.bayplan import BayPlan, port_codes
 from solvers.ship.cell import Cell
 from solvers.ship.infer import infer_covers, infer_vessel
@@ -46,6 +46,7 @@ def make_call(
     work = find_work(before, after, vessel)
     if departure is not None:
         warnings += _port_warnings(before, after, work, port)
+        warnings += _diverted(before, after)
     return Call(before, after, vessel, work, port, departure is None, tuple(warnings))
 
 
@@ -69,6 +70,18 @@ def _misfits(vessel: Vessel, before: Lifts, after: Lifts) -> list[str]:
     open_bays = sorted({cell.bay for cell in stacks.values() if not cell.on_deck and not vessel.covers_of(cell)})
     names = ", ".join(f"{bay:02}" for bay in open_bays)
     return [f"the vessel profile has no cover over some hold cells of bay {names}"] if open_bays else []
+
+
+def _diverted(before: Lifts, after: Lifts) -> list[str]:
+    """Boxes that stay aboard, but for another port than they came with."""
+    by_ports = defaultdict(list)
+    for name, box in after.items():
+        if name in before and box.pod and before[name].pod not in (None, box.pod):
+            by_ports[before[name].pod, box.pod].append(name)
+    return [
+        f"arrived for {old}, but for {new} in the departure plan: {some_of(names)}"
+        for (old, new), names in by_ports.items()
+    ]
 
 
 def _port_warnings(before: Lifts, after: Lifts, work: Work, port: str | None) -> list[str]:

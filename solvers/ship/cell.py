@@ -68,6 +68,11 @@ def athwart(row: int) -> int:
     return (row + 1) // 2 if row % 2 else -(row // 2)
 
 
+def row_at(place: int) -> int:
+    """The opposite of `athwart`."""
+    return 2 * place - 1 if place > 0 else -2 * place
+
+
 def rows_abreast(each_side: int, centre_row: bool) -> list[int]:
     """The row numbers of a bay, from port to starboard."""
     return sorted(range(0 if centre_row else 1, 2 * each_side + 1), key=athwart)

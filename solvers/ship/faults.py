@@ -34,7 +34,7 @@ def located_faults(plan: BayPlan) -> list[tuple[Cell, str]]:
     found = [(lifts[name].cell, f"{name} clashes with {other}") for name, other in clashes(lifts).items()]
     found += [(lifts[name].cell, text) for name, text in _stacking_faults(lifts)]
     for box in plan.containers:
-        if box.length_ft and (box.length_ft == 20) != box.cell.is_twenty:
+        if box.length_ft and (box.length_ft < 30) != box.cell.is_twenty:
             found.append((box.cell, f"{box.name} is {box.length_ft} ft long, which does not fit bay {box.cell.bay:02}"))
         if box.number and ISO_NUMBER.fullmatch(box.number) and check_digit(box.number[:10]) != int(box.number[10]):
             found.append((box.cell, f"{box.number} has a wrong check digit"))
@@ -48,7 +48,7 @@ def _stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:
         stacks = [stow.columns[column] for column in box.cell.columns]
         under = [stack.get(under_tier) for stack in stacks]
         # In the hold, one end of a 40 ft box may rest on a step of the hull.
-        unfilled = [stack for stack in stacks if under_tier not in stack]
+        unfilled = [stack for stack in stacks if under_tier not in stack and under_tier + 1 not in stack]
         if unfilled and any(min(stack) < box.cell.tier for stack in (stacks if box.cell.on_deck else unfilled)):
             beneath = max(stow.below(box.cell), key=lambda other: lifts[other].cell.tier)
             if not lifts[beneath].out_of_gauge:

@@ -31,7 +31,7 @@ class Comparison(NamedTuple):
 def compare_orders(call: Call, orders: Iterable[Handled]) -> list[Comparison]:
     """One comparison for each kind of move that is ordered."""
     listed: dict[str, set[str]] = {"discharge": set(), "load": set()}
-    for order in orders:
+    for order in (order for order in orders if order.number):
         listed[order.kind or ("discharge" if order.number in call.arrival else "load")].add(order.number)
     sides = (("discharge", call.work.imports, call.arrival), ("load", call.work.exports, call.departure))
     comparisons = []

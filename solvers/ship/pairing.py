@@ -2,6 +2,7 @@
 
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan, Container, same_ship
+from solvers.ship.cell import Cell
 
 _Lifts = dict[str, Container]
 
@@ -13,7 +14,13 @@ def clashes(lifts: _Lifts) -> dict[str, str]:
     for name, box in lifts.items():
         bay, row, tier = box.cell
         fore, aft = (box.cell, box.cell) if bay % 2 else ((bay - 1, row, tier), (bay + 1, row, tier))
-        if other := taken.get(fore) or taken.get(aft):
+        if box.span:
+            slots = [(half, cell.row, cell.tier) for cell in box.cells for half in cell.halves]
+            if other := next(filter(None, map(taken.get, slots)), None):
+                found[name] = other
+            else:
+                taken.update(dict.fromkeys(slots, name))
+        elif other := taken.get(fore) or taken.get(aft):
             found[name] = other
         else:
             taken[fore] = taken[aft] = name
@@ -26,6 +33,7 @@ def pair_plans(arrival: BayPlan, departure: BayPlan | None) -> tuple[_Lifts, _Li
         ships = [plan.vessel or plan.vessel_id for plan in (arrival, departure)]
         raise InputError(f"the plans are of two different ships: {ships[0]} arrives, but {ships[1]} departs")
     before, after = _lifts(arrival), _lifts(departure) if departure else {}
+    _keep_pairs_in_order(before, after)
     warnings = []
     for which, lifts in (("arrival", before), ("departure", after)):
         for name, other in clashes(lifts).items():
@@ -37,9 +45,24 @@ def pair_plans(arrival: BayPlan, departure: BayPlan | None) -> tuple[_Lifts, _Li
     return before, after, warnings
 
 
+def _keep_pairs_in_order(before: _Lifts, after: _Lifts) -> None:
+    """Two half-heights that stay in their cell have not changed places, whichever the departure plan lists first."""
+    uppers = {box.cell: name for name, box in after.items() if box.cell.tier % 2 and box.half_height}
+    for name, box in before.items() if uppers else ():
+        lower = uppers.get(box.cell)
+        if lower and lower != name and name in after and lower in before and after[name].cell == before[lower].cell:
+            for each in (name, lower):
+                after[each] = after[each]._replace(cell=before[each].cell)
+
+
 def _lifts(plan: BayPlan) -> _Lifts:
     """The box that stands for a bundle is marked as `bundled` itself."""
     lifts = plan.lifts()
-    if bundles := {box.cell for box in plan.containers if box.bundled}:
-        lifts |= {name: box._replace(bundled=True) for name, box in lifts.items() if box.cell in bundles}
+    if any(box.bundled for box in plan.containers):
+        base_in: dict[Cell, str] = {}
+        for box in plan.containers:
+            if not box.bundled or box.cell not in base_in:
+                base_in[box.cell] = box.name
+            else:
+                lifts[base_in[box.cell]] = lifts[base_in[box.cell]]._replace(bundled=True)
     return lifts

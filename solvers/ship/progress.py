@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from solvers.errors import InputError
+from solvers.errors import InputError, some_of
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
 from solvers.ship.cell import Cell
@@ -15,7 +15,7 @@ MOST_NAMED = 10
 
 
 class Handled(NamedTuple):
-    number: str
+    number: str  # empty: what has no number in that cell
     kind: str | None  # discharge or load; None: whichever the plans ask of that box
     cell: Cell | None = None
 
@@ -33,6 +33,7 @@ def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:
     to_place = {departure[name].cell: name for name in call.work.placed}
     lifted, placed, unknown = set(), set(), []
     for report in reports:
+        report = _named(call, report)
         if report.kind == "discharge" or (report.kind is None and report.number not in departure):
             if report.number in call.arrival:
                 lifted.add(report.number)
@@ -44,8 +45,7 @@ def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:
     reported = lifted | placed
     _add_implied(call, departure, lifted, placed)
     warnings = [
-        f"{text}: {', '.join(sorted(names)[:MOST_NAMED])}"
-        + f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
+        f"{text}: {some_of(sorted(names), MOST_NAMED)}"
         for text, names in (
             ("reported as discharged, but not in the arrival plan", unknown),
             (
@@ -63,10 +63,24 @@ def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:
     return Progress(frozenset(lifted), frozenset(placed), tuple(warnings), rest)
 
 
+def _named(call: Call, report: Handled) -> Handled:
+    """Break-bulk is reported by its cell. A piece comes before the flat that carries it."""
+    if report.number or not report.cell:
+        return report
+    plan = call.departure if report.kind == "load" else call.arrival
+    shared = (report.cell, report.cell._replace(tier=report.cell.tier + 1))
+    there = [name for name, box in plan.items() if (box.break_bulk or not box.number) and box.cell in shared]
+    if not there:
+        return report._replace(number=f"the cargo with no number in {report.cell}")
+    return Handled(max(there, key=lambda name: plan[name].break_bulk), report.kind)
+
+
 def _stow_as_reported(report: Handled, departure: dict[str, Container], to_place: dict[Cell, str]) -> None:
     """A box may take the cell of a projected one, or trade cells with one that is still to be loaded."""
     name, planned = report.number, departure.get(report.number)
     cell = report.cell or (planned.cell if planned else None)
+    if planned and cell and planned.cell == cell._replace(tier=cell.tier + 1):  # on top in a shared cell
+        cell = planned.cell
     other = to_place.pop(cell, None) if cell else None
     if planned and planned.cell == cell:
         return
@@ -108,7 +122,7 @@ def _add_implied(call: Call, departure: dict[str, Container], lifted: set[str], 
         for cover in set() if cell.on_deck else vessel.covers_of(cell) - opened:
             opened.add(cover)
             in_the_way |= before.on_cover(vessel.cover_named[cover])
-        cells += [call.arrival[name].cell for name in in_the_way - lifted]
+        cells += [cell for name in in_the_way - lifted for cell in call.arrival[name].cells]
         lifted |= in_the_way
 
 

@@ -16,13 +16,14 @@ def settle(arrival: Lifts, staying: Lifts, vessel: Vessel) -> dict[str, Containe
     homeless = []
     for name in sorted(ship.work.restows, key=lambda name: (arrival[name].cell.tier, arrival[name].cell)):
         box = arrival[name]
-        cell = box.cell if ship.undisturbed(box.cell) else ship.top_of(box.cell)
+        stays = all(map(ship.undisturbed, box.cells))
+        cell = box.cell if stays else None if box.span else ship.top_of(box.cell)
         if cell:
             ship.put(name, cell)
         else:
             homeless.append(name)
     for name in homeless:
-        cell = next(ship.other_cells(arrival[name]), None)
+        cell = None if arrival[name].span else next(ship.other_cells(arrival[name]), None)
         if cell is None:
             raise InputError(
                 f"cell {arrival[name].cell}: {name} must be restowed, but no stack can carry it; give a departure plan"
@@ -54,7 +55,8 @@ class _Ship:
 
     def put(self, name: str, cell: Cell) -> None:
         self.departure[name] = self.arrival[name]._replace(cell=cell)
-        self.now.put(name, cell)
+        for covered in self.departure[name].cells:
+            self.now.put(name, covered)
 
     def undisturbed(self, cell: Cell) -> bool:
         beneath = self.before.below(cell)
@@ -68,7 +70,7 @@ class _Ship:
             boxes = self.now.columns[column]
             if boxes:
                 under = self.departure[boxes[max(boxes)]]
-                if under.out_of_gauge or (stack.is_twenty and not under.cell.is_twenty):
+                if under.out_of_gauge or under.half_height or (stack.is_twenty and not under.cell.is_twenty):
                     return None
             tiers.add(max(boxes) + TIER_STEP if boxes else self.lowest.get(column))
         tier = tiers.pop()
@@ -84,8 +86,7 @@ class _Ship:
             positions = abs(self.vessel.position_of[stack.bay] - home)
             return positions, stack.on_deck != box.cell.on_deck, abs(athwart(stack.row) - athwart(box.cell.row))
 
-        # Hold guides take neither a 45 ft box nor an overhang.
-        deck_only = box.cell.on_deck and (box.length_ft == 45 or box.out_of_gauge)
+        deck_only = box.cell.on_deck and box.needs_deck
         for stack in sorted((stack for stack in self.stacks if stack.is_twenty == box.cell.is_twenty), key=distance):
             reachable = stack.on_deck or (not deck_only and self.vessel.covers_of(stack) <= self.work.opened)
             if reachable and (cell := self.top_of(stack)):

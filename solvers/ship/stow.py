@@ -15,6 +15,8 @@ class Stow:
         self.columns: dict[Column, dict[int, str]] = defaultdict(dict)
         for name, box in lifts.items():
             self.put(name, box.cell)
+            for cell in box.cells[1:] if box.span else ():
+                self.put(name, cell)
 
     def put(self, name: str, cell: Cell) -> None:
         for column in cell.columns:

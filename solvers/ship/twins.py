@@ -34,7 +34,7 @@ def pairs_in(
         obstacle = (
             _special(moved[fore] + moved[aft])
             or _unlike(*boxes, imbalance_kg)
-            or (None if _stack_height(beneath[0]) == _stack_height(beneath[1]) else "the stacks beneath are not level")
+            or (None if _are_level(*beneath) else "the stacks beneath are not level")
         )
         yield Pair(fore, aft, sum(box.weight_kg or 0 for box in boxes), obstacle)
 
@@ -67,6 +67,10 @@ def _unlike(fore: Container, aft: Container, imbalance_kg: float) -> str | None:
     if difference_kg > imbalance_kg:
         return f"they differ by {difference_kg:,} kg, over the limit of {imbalance_kg:,.0f}"
     return None
+
+
+def _are_level(fore: list[Container], aft: list[Container]) -> bool:
+    return _stack_height(fore) == _stack_height(aft) and not any(box.span for box in (*fore, *aft))
 
 
 def _stack_height(boxes: list[Container]) -> tuple[int, list[str]]:

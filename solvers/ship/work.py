@@ -35,8 +35,8 @@ def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
     imports, exports = arrival.keys() - staying, departure.keys() - staying
     still = {name: arrival[name] for name in staying - restows.keys()}
     stow = Stow(still)
-    cells = [arrival[name].cell for name in (*imports, *restows)]
-    cells += [departure[name].cell for name in (*exports, *restows)]
+    cells = [cell for name in (*imports, *restows) for cell in arrival[name].cells]
+    cells += [cell for name in (*exports, *restows) for cell in departure[name].cells]
     cells.sort(key=attrgetter("tier"), reverse=True)
     worked = list({(cell.bay, cell.row, cell.on_deck): cell for cell in cells}.values())  # each stack's lowest
     opened: set[str] = set()
@@ -44,7 +44,7 @@ def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
         cell = worked.pop()
         for name in stow.at_or_above(cell) - restows.keys():
             restows[name] = "box"
-            worked.append(still[name].cell)  # a 40 ft box also frees the other half of its stack
+            worked += still[name].cells  # a 40 ft box also frees the other half of its stack
         if not cell.on_deck:
             opened |= vessel.covers_of(cell)
     on_covers = [name for cover in opened for name in stow.on_cover(vessel.cover_named[cover])]
@@ -52,6 +52,6 @@ def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
         name = on_covers.pop()
         if name not in restows:
             restows[name] = "cover"
-            on_covers += stow.at_or_above(still[name].cell)
+            on_covers += [above for cell in still[name].cells for above in stow.at_or_above(cell)]
     fixed = frozenset(staying - restows.keys())
     return Work(frozenset(imports), frozenset(exports), fixed, dict(sorted(restows.items())), frozenset(opened))

@@ -65,3 +65,17 @@ def test_a_vessels_profile_is_set_changed_and_forgotten(api, call):
     assert api.patch(url, 400, profile={"sections": []})["error"]["code"] == "invalid"
     assert api.patch(url, profile=None)["profile"] is None
     assert api.patch(url, profile=profile) == api.get("vessels/", name="ren")["results"][0]
+
+
+def test_a_preview_shows_the_columns_and_a_choice_is_remembered(api, terminal):
+    def columns(address, status, **fields):
+        table = upload("plan.csv", b"Kutu,Cell,POD\nA,20182,TRMER\n")
+        return api.upload(address, status, terminal=terminal.pk, files=[table], **fields)
+
+    def first_column():
+        return columns("calls/preview/", 200)["files"][0]["layouts"][0]["columns"][0]
+
+    assert first_column() == {"heading": "Kutu", "meaning": "none", "samples": ["A"]}
+    assert "HEADING=MEANING" in columns("calls/", 400, columns=["Kutu=box"])["error"]["message"]
+    columns("calls/", 201, columns=["Kutu=container"])
+    assert first_column()["meaning"] == "container"

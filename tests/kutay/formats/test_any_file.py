@@ -32,9 +32,17 @@ SAMPLES = {
 DETAILS = {"type": "42G1", "pol": "EGPSD", "full": True}
 RICH = BayPlan(
     (
-        box("A1", "0020182", **DETAILS, operator="=A+B'C:D?", temperature_c=-18.5, dangerous=("3/1263", "8/")),
+        box(
+            "A1",
+            "0020182",
+            **DETAILS,
+            operator="=A+B'C:D?",
+            verified=True,
+            temperature_c=-18.5,
+            dangerous=("3/1263", "8/"),
+        ),
         box("A2", "0020184", **DETAILS, oversize_cm=(("left", 20), ("top", 75))),
-        box("A3", "0020282", **DETAILS, break_bulk=True),
+        box("A3", "0020282", **DETAILS, break_bulk=True).covering([Cell(2, 4, 82)]),
         box("F1", "0060182", type="42P3"),
         box("F2", "0060182", type="42P3", weight_kg=5000, bundled=True),
         box("B1", "0060282", **DETAILS),
@@ -44,6 +52,7 @@ RICH = BayPlan(
     "@O'NEIL + SØN: 1?",
     voyage="+1",
 )
+IN_EDIFACT = ".O'NEIL + SON: 1?"
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
@@ -75,7 +84,8 @@ def test_each_template_reads_as_what_it_is_for(write):
 @pytest.mark.parametrize("write", [write_csv, write_xlsx, None])
 def test_an_export_reads_back_the_same(write):
     read = read_any(write(HEADING, plan_rows(RICH)) if write else edi(RICH))
-    assert (read.containers, read.vessel, read.voyage) == (RICH.containers, RICH.vessel, RICH.voyage)
+    assert (set(read.containers), read.voyage) == (set(RICH.containers), RICH.voyage)
+    assert read.vessel == (RICH.vessel if write else IN_EDIFACT)
     assert len(read.lifts()) == 5
 
 
@@ -86,9 +96,18 @@ def test_a_blocked_cell_is_exported_as_one():
 def test_pydifact_parses_the_baplie():
     with warnings.catch_warnings(action="ignore"):  # it has no directory of segments to validate by
         (parsed,) = Interchange.from_str(edi(RICH).decode()).get_messages()
-        assert parsed.get_segment("TDT")[7][3] == RICH.vessel
+        assert parsed.get_segment("TDT")[7][3] == IN_EDIFACT
         assert parsed.get_segment("NAD")[1][0] == "=A+B'C:D?"
-        assert [segment[1] for segment in parsed.get_segments("EQD")] == ["A1", "A2", "A3", "F1", "F2", "B1", "B3"]
+        assert [segment[1] for segment in parsed.get_segments("EQD")] == [
+            "A1",
+            "A2",
+            "A3",
+            "A3",
+            "F1",
+            "F2",
+            "B1",
+            "B3",
+        ]
 
 
 def test_weights_of_no_clear_unit_are_asked_about():

@@ -95,7 +95,10 @@ def test_a_plan_reads_the_same_however_it_was_saved(name):
         (CLEAN[:-70].encode(), r"segment \d+: the file is cut off"),
         (gzip.compress(CLEAN.encode())[:-20], "damaged, cut off"),
         (message("IFTMIN:D:95B:UN").encode(), "this is a IFTMIN message"),
-        (CLEAN.replace("0060386", "00X0386").encode(), "segment 10: '00X0386' is not a cell"),
+        (version_2(*TWENTY[1:], *FORTY[1:]).encode(), "its 2 containers have no cells"),
+        (CLEAN[CLEAN.index("TDT") :].encode(), "EDIFACT whose beginning is cut off"),
+        ((CLEAN[CLEAN.index("TDT") :] + CLEAN).encode(), "EDIFACT whose beginning is cut off"),
+        (b"00:BAPLIE:BAYPLAN:9:A:B:2601010800'99:1'", "a flat-file BAPLIE"),
         (CLEAN.replace("0000022", "0000017").encode(), "TEST0000017 is listed twice, in cells 0050204 and 0060386"),
         (
             (version_2(*TWENTY) + version_2(*FORTY, ship="OTHER").replace("TCXY", "9HAB")).encode(),
@@ -125,7 +128,7 @@ def test_a_bundle_is_one_lift_and_a_blocked_cell_none():
 def test_what_is_written_reads_back_the_same():
     special = box("X1", "0980182", type="42P1", temperature_c=-18.5, dangerous=("3/1203",), oversize_cm=(("top", 40),))
     plan = realistic_call(300)[0]
-    plan = replace(plan, containers=(*plan.containers, special), vessel="A+B: 'C'?")
+    plan = replace(plan, containers=(*plan.containers, special), vessel="A+B: 'C'?", voyage="1")
     again = read_bay_plan(edi(plan))
     assert (again.vessel, set(again.containers)) == (plan.vessel, set(plan.containers))
     assert BayPlan.from_json(again.to_json()) == again

@@ -1,0 +1,121 @@
+"""All that a carrier's file said of each box, in the segments of BAPLIE 2.2, so that it can go out again."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from kutay.formats.baplie import vessel_element
+from kutay.formats.bay_plan import messages_in
+from kutay.formats.cell_groups import Group, GroupReader, is_version_3
+from kutay.formats.edifact import Message, Segment, collector_paused
+from kutay.formats.sheets import is_workbook
+from kutay.formats.text import read_text, unpack
+from solvers.errors import InputError
+from solvers.ship.bayplan import Container
+from solvers.ship.cell import Cell
+
+Parts = list[list[str]]  # a segment: its elements from the tag on, each as its components
+CARRIED = ("GID", "GDS", "FTX", "MEA", "DIM", "TMP", "RNG", "LOC", "RFF", "EQD", "EQA", "NAD", "DGS")
+# These are about the message or the cell, and not about the box.
+_LEFT = {("CNT", "8"), ("RFF", "SQ"), ("RFF", "DSI"), ("RFF", "ET"), ("RFF", "AWN"), ("EQA", "CN")}
+_UNITS = {"CM": "CMT", "KG": "KGM", "KGS": "KGM", "LBS": "LBR"}  # as some systems spell them
+_RENAMED = {("LOC", "6"): "9", ("LOC", "12"): "11", ("NAD", "CF"): "CA", ("DIM", "13"): "9"}
+
+
+class SentBox(NamedTuple):
+    box: Container  # as it was read
+    segments: list[Parts]  # but for its dangerous goods
+    goods: list[list[Parts]]  # each a DGS, with the texts that follow it
+
+
+class Sent:
+    """Of one file, or of several. A later message goes before an earlier one."""
+
+    def __init__(self, *files: bytes) -> None:
+        self.by_name: dict[str, SentBox] = {}
+        self.by_cell: dict[Cell, SentBox] = {}
+        self.carrier: str | None = None
+        for data in files:
+            self.add_earlier(data)
+
+    @collector_paused()
+    def add_earlier(self, data: bytes) -> None:
+        """A file that is no BAPLIE or MOVINS adds nothing."""
+        try:
+            data = unpack(data, keep_office=True)
+            messages = [] if is_workbook(data) else messages_in(read_text(data))
+        except InputError:  # a release may have taken what a later one refuses
+            return
+        for message in reversed(messages):
+            if message.type in ("BAPLIE", "MOVINS") and message.function != "delete":
+                self._add(message)
+
+    def _add(self, message: Message) -> None:
+        transport = message.heading("TDT")
+        self.carrier = self.carrier or transport.value(5 if vessel_element(transport) == 8 else 6) or None
+        segments = [each for each in message.segments if message.type == "BAPLIE" or each.tag != "HAN"]
+        for group in GroupReader(message).read(segments)[1]:
+            for sent in _boxes_in(group, is_version_3(message)):
+                known = self.by_name.get(sent.box.name)
+                # A piece is listed in each of its cells, and in full only in one.
+                if known is None or (sent.box.break_bulk and len(sent.segments) > len(known.segments)):
+                    self.by_name[sent.box.name] = self.by_cell[sent.box.cell] = sent
+
+
+def _boxes_in(group: Group, version_3: bool) -> Iterator[SentBox]:
+    shared: list[Segment] = []
+    units: list[list[Segment]] = []
+    for segment in group.segments:
+        if segment.tag == "EQD":
+            units.append([])
+        (units[-1] if units else shared).append(segment)
+    boxes = iter(group.boxes)
+    for index, own in enumerate(units or [[]]):
+        number = own[0].value(2).replace(" ", "").replace("-", "").upper() if own else ""
+        box = next((each for each in boxes if (each.number or "") == number), None)
+        if box:
+            common = [segment for segment in shared if not index or segment.tag != "MEA"]
+            yield _sent(box, [*common, *own], version_3)
+
+
+def _sent(box: Container, segments: list[Segment], version_3: bool) -> SentBox:
+    sent = SentBox(box, [], [])
+    describes_goods = False
+    for segment in segments:
+        if (segment.tag, segment.value(1)) in _LEFT and not (box.break_bulk and segment.tag == "EQA"):
+            continue
+        parts = _in_version_2(segment, version_3)
+        if segment.tag == "DGS":
+            sent.goods.append([parts])
+        elif describes_goods and segment.tag in ("FTX", "ATT", "CTA", "COM", "MEA"):
+            sent.goods[-1].append(parts if segment.tag == "FTX" else _as_text(segment, "AAC"))
+            continue
+        else:
+            sent.segments.append(parts)
+        describes_goods = segment.tag == "DGS"
+    return sent
+
+
+def _in_version_2(segment: Segment, version_3: bool) -> Parts:
+    tag, qualifier, parts = segment.tag, segment.value(1), segment.components()
+    if (tag, qualifier) in _RENAMED:
+        parts[1] = [_RENAMED[tag, qualifier]]
+    if tag in ("MEA", "DIM"):
+        parts = [[_UNITS.get(element[0].upper(), element[0]), *element[1:]] for element in parts]
+    if tag == "GDS" and len(qualifier) > 3:  # too long for a code
+        return [["FTX"], ["AAA"], [], [], [qualifier]]
+    if tag == "HAN":
+        return [["FTX"], ["HAN"], [], [], [qualifier]]
+    if tag == "MEA" and qualifier == "AAE":
+        purpose = {"VGM": "VGM", "AET": "WT", "G": "WT", "AAB": "WT", "EGW": "WT", "WT": "WT"}.get(segment.value(2))
+        return [["MEA"], [purpose], [], *parts[3:]] if purpose else _as_text(segment, "AAI")
+    if version_3 and tag in ("EQD", "NAD", "LOC"):  # its code lists are not those of version 2
+        parts = [element[:1] for element in parts]
+        if tag == "NAD" and len(parts) > 2:
+            parts[2] += ["172", "20"]
+    return parts if tag in CARRIED else _as_text(segment, "AAI")
+
+
+def _as_text(segment: Segment, subject: str) -> Parts:
+    """What version 2 has no segment for."""
+    words = [text for element in segment.components() for text in element if text]
+    return [["FTX"], [subject], [], [], [" ".join(words)]]

@@ -1,0 +1,283 @@
+"""What a column is, by the words and units of its heading, and where those leave doubt by its values."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from kutay.formats.meanings import LENGTH_SUFFIXES, NOT_READ, OVERHANG_COLUMNS, WEIGHT_SUFFIXES, WEIGHTS
+from kutay.formats.table_values import FULL, is_blank, is_flag
+from solvers.ship.bayplan import plain_number, without_accents
+from solvers.ship.faults import ISO_NUMBER
+
+MOST_HEADING_LENGTH, MOST_STRANGE_WORDS = 80, 1
+# Each word, with the others that mean the same.
+_SYNONYMS = {
+    "container": "containers cntr cntrs cont ctr ctnr cnt ctn equipment equip eqp eqpt eq box boxes",
+    "unit": "units uom",
+    "number": "no nos nr nbr num numbers id",
+    "cell": "stow stowage stowed",
+    "place": "position pos posn slot location loc address",
+    "bay": "bays",
+    "hatch": "",
+    "row": "stack lane",
+    "tier": "level",
+    "block": "blk area zone",
+    "yard": "cy",
+    "ship": "vessel vsl onboard board",
+    "type": "tp typ ty",
+    "iso": "",
+    "size": "sz siz",
+    "stif": "",
+    "length": "len",
+    "height": "high hgt ht",
+    "width": "wide",
+    "weight": "wt wgt wght mass",
+    "gross": "grs gw gwt",
+    "vgm": "verified solas",
+    "net": "nett nw",
+    "cargo": "goods",
+    "tare": "",
+    "kg": "kgs kgm kilo kilos kilogram kilograms",
+    "t": "mt mts ton tons tonne tonnes tne",
+    "lb": "lbs lbr pound pounds",
+    "cm": "cms",
+    "m": "metre metres meter meters",
+    "mm": "",
+    "inch": "inches",
+    "c": "cel celsius",
+    "f": "fah fahrenheit",
+    "pol": "lp",
+    "pod": "dp spod",
+    "port": "",
+    "load": "loading loads",
+    "discharge": "discharges discharging disch dischg dis disc dsch unload unloads unloading",
+    "full": "fe laden",
+    "empty": "e mty",
+    "status": "sts stat frght freight",
+    "voyage": "voy",
+    "operator": "opr oper op line carrier",
+    "temperature": "temp tmp setpoint",
+    "set": "setting point",
+    "reefer": "rf",
+    "dangerous": "dg dgs imdg imo imco haz hazard hazards hazardous hazmat",
+    "class": "cls classes",
+    "un": "undg",
+    "oog": "oversize overdimension overdimensions overhang overhangs gauge",
+    "over": "o ov",
+    "oh": "ovh",
+    "ow": "ovw",
+    "ol": "ovl",
+    "owl": "ovwl",
+    "owr": "ovwr ows",
+    "olf": "ovlf",
+    "ola": "ovla olb",
+    "top": "h",
+    "left": "",
+    "right": "starboard stbd",
+    "front": "fore fwd forward",
+    "back": "aft rear",
+    "break": "",
+    "bulk": "",
+    "bundled": "bundle",
+    "also": "",
+    "imports": "import",
+    "exports": "export",
+    "restows": "restow reshuffle reshuffles shifts rehandles",
+    "fixed": "rob remain transit",
+    # These say nothing by themselves.
+    "": "of in on the is and or out code name kind deg degrees ft feet current actual planned total moves flag y n",
+    # These make it a column about something else.
+    "other": "max maximum min minimum previous prev old original orig final fpod next optional date time method by "
+    "party seal booking bl ref limit payload count qty quantity from to vent humidity description list plan report",
+}
+_WORDS = {each: word for word, others in _SYNONYMS.items() for each in (word, *others.split()) if each}
+_UNITS = {*WEIGHT_SUFFIXES, "cm", "m", "mm", "inch", "c", "f"}
+_OVER = "over oog container"
+
+
+class _Rule(NamedTuple):
+    meaning: str
+    needs: frozenset[str]
+    allows: frozenset[str]
+
+
+def _rules(*rows: tuple[str, str, str]) -> list[_Rule]:
+    """A row's needs may be several sets of words, parted by commas."""
+    return [
+        _Rule(meaning, frozenset(needs.split()), frozenset((*needs.split(), *allows.split())))
+        for meaning, alternatives, allows in rows
+        for needs in alternatives.split(",")
+    ]
+
+
+# The surest first. Meanings that end in a question mark are settled by the values.
+_RULES = _rules(
+    ("container", "container", "number unit"),
+    ("unit?", "unit", "number"),
+    ("number?", "number", ""),
+    ("slot", "block bay row tier, yard place, yard cell", "yard place number container"),
+    ("cell", "cell, ship place, bay row tier, bay place", "cell place number ship container"),
+    ("place?", "place, yard", "number container"),
+    ("block", "block", "yard number"),
+    *((f"yard{name}", f"yard {name}", "number") for name in ("bay", "row", "tier")),
+    *((name, name, "number ship cell") for name in ("bay", "row", "tier")),
+    ("bay", "hatch", "number"),
+    ("type", "iso, size type, type, stif", "container unit size type number"),
+    ("size?", "size, length", "container unit"),
+    ("height", "height", "container unit"),
+    ("weightunit", "weight unit", "gross vgm"),
+    ("vgm?", "vgm", "container weight gross"),
+    ("tare", "tare", "container weight"),
+    ("weight", "gross", "container weight"),
+    ("net", "net, cargo weight", "cargo weight gross"),
+    ("weight", "weight, kg, t, lb", "container"),
+    ("pol", "pol, load port", "port load"),
+    ("pod", "pod, discharge port", "port discharge"),
+    ("load?", "load", "container number"),
+    ("discharge?", "discharge", "container number"),
+    ("full", "full, f empty", "container empty status t"),
+    ("empty?", "empty", "container"),
+    ("status?", "status", "container cargo load"),
+    ("vessel", "ship", ""),
+    ("voyage", "voyage", "number"),
+    ("operator?", "operator", "container"),
+    ("temperatureunit", "temperature unit", "reefer"),
+    ("temperature", "temperature, reefer set", "reefer set container"),
+    ("reefer?", "reefer, set", ""),
+    ("un", "un", "dangerous number"),
+    ("dangerous?", "dangerous, class", "cargo class un number"),
+    ("overleft", "owl, over left, oog left, over port, ow left", f"{_OVER} width"),
+    ("overright", "owr, over right, oog right, ow right", f"{_OVER} width"),
+    ("overfront", "olf, over front, oog front, ol front", f"{_OVER} length"),
+    ("overback", "ola, over back, oog back, ol back", f"{_OVER} length"),
+    ("overtop", "oh, over height, over top, oog height, oog top", _OVER),
+    ("overwidth", "ow, over width, oog width", _OVER),
+    ("overlength", "ol, over length, oog length", _OVER),
+    ("oversize", "oog, over size", f"{_OVER} cargo"),
+    ("breakbulk", "break bulk", "cargo"),
+    ("bundled", "bundled", ""),
+    ("alsoin", "also", "cell"),
+    *((name, name, "container number ship") for name in ("imports", "exports", "restows", "fixed")),
+)
+_SHIP_CELL = re.compile(r"\d{5,8}([.,]0+)?|\d{1,3}[-./ ]\d{1,2}[-./ ]\d{1,3}")
+_SMALL_NUMBER = re.compile(r"\d{1,4}([.,]0+)?")
+_TEMPERATURE = re.compile(r"\W{0,2}\d{1,2}([^\dA-Z].*|[CF])?")
+
+
+class Guess(NamedTuple):
+    meaning: str
+    doubt: tuple[int, int] = (0, 0)  # of two columns with one meaning, that with less doubt comes first
+
+
+def guess_column(heading: str, values: Sequence[str]) -> Guess:
+    """`values` are some of those beneath the heading."""
+    values = [value for value in values if not is_blank(value)]
+    words, strange = words_of(heading)
+    for rank, rule in enumerate(_RULES if strange <= MOST_STRANGE_WORDS else ()):
+        if rule.needs <= words and words - _UNITS <= rule.allows:
+            meaning = _by_values(rule.meaning, values) if rule.meaning.endswith("?") else rule.meaning
+            if strange and not _is_borne_out(meaning, values):
+                break
+            return Guess(_with_unit(meaning, heading, words), (strange, rank))
+    return Guess("container", (MOST_STRANGE_WORDS + 1, 0)) if _are_numbers(values) else Guess(NOT_READ)
+
+
+@lru_cache(maxsize=4096)
+def words_of(heading: str) -> tuple[frozenset[str], int]:
+    """The known words, each in its usual form, and how many others there are."""
+    if len(heading) > MOST_HEADING_LENGTH:
+        return frozenset(), MOST_HEADING_LENGTH
+    plain = re.sub(r"\(in\)", "inch", without_accents(heading).casefold())
+    words: set[str] = set()
+    strange = 0
+    for token in re.findall(r"[^\W\d_]+", plain):
+        parts = _parts(token)
+        words.update(_WORDS[part] for part in parts or ())
+        strange += parts is None
+    return frozenset(words - {""}), strange
+
+
+@lru_cache(maxsize=4096)
+def _parts(token: str) -> tuple[str, ...] | None:
+    """Words that are run together, as in CNTRNO. Only the last may be a single letter, and only as a unit."""
+    if token in _WORDS:
+        return (token,)
+    for length in range(len(token) - 1, 1, -1):
+        head, tail = token[:length], token[length:]
+        is_unit = length > 3 and tail in _UNITS
+        if head in _WORDS and (len(tail) > 1 or is_unit) and (rest := _parts(tail)):
+            return head, *rest
+    return None
+
+
+def is_unit(text: str) -> bool:
+    words, strange = words_of(text)
+    return bool(words) and not strange and words <= _UNITS
+
+
+def _most(values: Sequence[str], pattern: re.Pattern[str]) -> bool:
+    return 2 * sum(bool(pattern.fullmatch(value)) for value in values) > len(values)
+
+
+def _are_numbers(values: Sequence[str]) -> bool:
+    return _most([plain_number(value) or "" for value in values], ISO_NUMBER)
+
+
+def _is_borne_out(meaning: str, values: Sequence[str]) -> bool:
+    """Where the heading has a strange word too, as in Container owner or Weight class."""
+    if meaning == "container":
+        return _are_numbers(values)
+    if meaning == "cell":
+        return _most(values, _SHIP_CELL)
+    if meaning in WEIGHTS:
+        return _most(values, re.compile(r"\d.*"))
+    return meaning not in ("vessel", "operator", "voyage", "height", "length", "bay", "row", "tier", "block", "slot")
+
+
+def _by_values(question: str, values: Sequence[str]) -> str:
+    lower = [value.casefold() for value in values]
+    small = _most(values, _SMALL_NUMBER)
+    match question:
+        case "unit?":
+            return "weightunit" if values and all(map(is_unit, values)) else NOT_READ if small else "container"
+        case "number?":
+            return NOT_READ if small or not values else "container"
+        case "place?":
+            cells = [value for value in values if value.strip("0")]
+            if not cells or _most(cells, _SHIP_CELL):
+                return "cell"
+            if _most(cells, _SMALL_NUMBER):  # a row and a tier, or a bay of a table of workloads
+                return "cell" if _most(cells, re.compile(r"\d{3,4}")) else "bay"
+            return "slot"
+        case "size?":
+            return "length" if _most(lower, re.compile(r"[1-5][0358]([.,]0)?\W*(ft|feet)?\W*")) else "type"
+        case "vgm?":
+            return "verified" if values and all(is_flag(value) and value != "0" for value in values) else "vgm"
+        case "load?":
+            return "exports" if small or not values else "pol"
+        case "discharge?":
+            return "imports" if small or not values else "pod"
+        case "empty?":
+            return "empty" if all(map(is_flag, values)) else "full"
+        case "status?":
+            return "full" if any(value in FULL for value in lower) else NOT_READ
+        case "operator?":
+            return NOT_READ if small else "operator"
+        case "reefer?":
+            return "temperature" if _most(values, _TEMPERATURE) and not all(map(is_flag, values)) else NOT_READ
+        case _:  # IMO may also head the ship's number
+            return NOT_READ if _most(values, re.compile(r"\d{7}")) else "dangerous"
+
+
+def _with_unit(meaning: str, heading: str, words: frozenset[str]) -> str:
+    units: Sequence[str] = ()
+    if meaning in WEIGHTS:
+        units = [unit for unit in WEIGHT_SUFFIXES if unit in words]
+    elif meaning == "temperature" and "c" not in words:
+        units = ["f"] * ("f" in words)
+    elif meaning in OVERHANG_COLUMNS:
+        units = [unit for unit in LENGTH_SUFFIXES if {"in": "inch"}.get(unit, unit) in words]
+    elif meaning == "slot" and {"bay", "row"} <= words:
+        units = ["rowbay" if re.search(r"(?i)row.*bay", heading) else "bayrow"]
+    return f"{meaning}_{units[0]}" if len(units) == 1 else meaning

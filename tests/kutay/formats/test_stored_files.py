@@ -1,0 +1,23 @@
+"""Those of format 1 are in the stored databases."""
+
+import gzip
+import json
+from pathlib import Path
+
+from kutay.formats.lists import ContainerList
+from solvers.ship.bayplan import BayPlan
+
+STORED = json.loads(gzip.decompress((Path(__file__).parents[2] / "stored/files-format-2.json.gz").read_bytes()))
+
+
+def test_a_bay_plan_of_format_2_opens_whole():
+    plan = BayPlan.from_json(STORED["bay plan"])
+    flat, piece = plan.lifts().values()
+    assert (flat.verified, plan.is_partial, plan.unplaced) == (True, True, ("LOST",))
+    assert [str(cell) for cell in piece.cells] == ["0060183", "0060383"]
+
+
+def test_a_list_of_format_2_opens_whole():
+    piece, flat = ContainerList.from_json(STORED["list"]).containers
+    assert (piece.number, piece.cell, flat.done_at) == (None, "0060182", "2026-03-02T07:15:00+03:00")
+    assert flat.message == "KUT discharge 1"
