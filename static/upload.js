@@ -28,9 +28,9 @@ async function show() {
     return say(response?.status === 413 ? "The files are too large: the limit is 50 MB each." : "The files could not be sent. Reload the page and try again.", "bad");
   }
   const focused = preview.contains(document.activeElement) && [...preview.querySelectorAll("[name]")].indexOf(document.activeElement);
-  const opened = [...preview.querySelectorAll(".columns")].map((columns) => columns.open);
+  const opened = [...preview.querySelectorAll(".meanings")].map((columns) => columns.open);
   preview.innerHTML = html;
-  preview.querySelectorAll(".columns").forEach((columns, index) => (columns.open ||= opened[index]));
+  preview.querySelectorAll(".meanings").forEach((columns, index) => (columns.open ||= opened[index]));
   if (focused !== false) preview.querySelectorAll("[name]")[focused]?.focus();
   save.disabled = !preview.querySelector("[data-ready]");
 }
@@ -54,7 +54,7 @@ form.addEventListener("change", ({ target }) => {
   if (plans.length === 2 && plans.includes(target)) plans.find((other) => other !== target).selectedIndex = 1 - target.selectedIndex;
   if (["weights", "separate", "terminal"].includes(target.name)) guessRolesAgain();
   // Another terminal may remember other meanings.
-  if (target.name === "terminal") preview.querySelectorAll(".columns select").forEach((column) => (column.disabled = true));
+  if (target.name === "terminal") preview.querySelectorAll(".meanings select").forEach((column) => (column.disabled = true));
   if (files.length && !["starts_at", "berthing_side", "voyage"].includes(target.name)) show();
 });
 preview.addEventListener("click", ({ target }) => {

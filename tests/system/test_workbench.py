@@ -135,3 +135,18 @@ def test_the_fleet_studies_run_from_a_call(site):
         page.locator("[data-progress]").wait_for(state="detached")
     click_on(page, page.locator("#pareto .point").first)
     page.wait_for_url("**point=*")
+
+
+def test_the_columns_of_a_spreadsheet_are_chosen_in_the_preview(site):
+    page = site
+    follow(page, "Calls")
+    follow(page, "New call")
+    drop(page, upload("liste.csv", "Kutu;Hücre;Liman\nA;020182;TRMER\n".encode()))
+    expect(page.get_by_role("alert")).to_contain_text("has the column cell")
+    audit(page)
+    for heading, meaning in (("Kutu", "Container number"), ("Hücre", "Cell on the ship"), ("Liman", "Port of discharge")):
+        with page.expect_response("**/preview/"):
+            page.get_by_label(f"What the column {heading} of").select_option(label=meaning)
+        expect(page.locator("#preview")).to_have_attribute("aria-busy", "false")
+    press(page, "Save")
+    expect(page.locator("h1")).to_contain_text("liste")
