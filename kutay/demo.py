@@ -31,7 +31,9 @@ def load_demo() -> None:
         return
     warm_up(["best"])
     with transaction.atomic():
-        terminal = Terminal.objects.create(name=NAME, port=PORT, time_zone="Europe/Istanbul", rules="quay")
+        terminal = Terminal.objects.create(
+            name=NAME, port=PORT, time_zone="Europe/Istanbul", rules="quay", edi_sender="DEMO"
+        )
         cranes = [Crane.objects.create(terminal=terminal, place=n, name=f"QC {n}") for n in range(1, CRANES + 1)]
         Block.objects.bulk_create(
             Block(terminal=terminal, name=name, distance_m=250 + 50 * n) for n, name in enumerate(BLOCKS)

@@ -144,6 +144,8 @@ def _kind(bases: set[str], wanted: str | None) -> tuple[str | None, tuple[str, .
         (BAY_PLAN, list(_PARTS)),
         (YARD_LIST, ["container", "slot"]),
     ]
+    if "block" in bases and wanted is None:  # then bays, rows and tiers are the yard's
+        needs.remove((BAY_PLAN, list(_PARTS)))
     if "yardbay" in bases:  # then plain bays, rows and tiers are the ship's
         needs.insert(1, (BAY_PLAN, list(_PARTS)))
     needs = [(kind, names) for kind, names in needs if wanted in (None, kind)]

@@ -24,6 +24,8 @@ _LINE = re.compile(r"(?!\Z)[^\r\n]*+(?:\r\n?|\n|\Z)")
 # An apostrophe that only keeps a value as text. In a sheet, one before a letter belongs to a name, as in 'T ZAND.
 _MARK_IN_CSV, _MARK_IN_SHEET = re.compile("'"), re.compile(r"'(?:[-+]?|[A-Z]{4})\d")
 _VALUE = re.compile(rb"<[vt](?: [^>]{0,80})?>[^<]")  # in a sheet's XML
+# Zero-width spaces go, and the full-width signs of East Asian keyboards become plain ones.
+_PLAIN_SIGNS = {0x200B: None, **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}}
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|style)", re.IGNORECASE)
 
 Rows = Iterator[tuple[int, list[str]]]  # those that are not empty, each with its number
@@ -166,7 +168,10 @@ def _cleaned(values: Iterable[Any], mark: re.Pattern[str]) -> list[str]:
     """
     cells, values = [], iter(values)
     for value in islice(values, MOST_COLUMNS):
-        text = "" if value is None else " ".join(unicodedata.normalize("NFC", str(value)).replace("\u200b", "").split())
+        text = "" if value is None else str(value)
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text).translate(_PLAIN_SIGNS)
+        text = " ".join(text.split())
         if text.startswith('="') and text.endswith('"'):
             text = text[2:-1]
         elif mark.match(text):

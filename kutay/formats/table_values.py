@@ -96,6 +96,9 @@ def dangerous_in(text: str, un_text: str) -> tuple[str, ...]:
         classes = [name.replace(",", ".") for name in _CLASS.findall(part)]
         numbers = [number for number in _UN_NUMBER.findall(part) if len(number) == 4]
         goods += zip_longest(classes or [UNKNOWN_CLASS] * bool(numbers), numbers, fillvalue="")
+    is_yes = text.casefold() in (*_YES, "dg", "haz", "imo", "imdg", f"{UNKNOWN_CLASS}/")
+    if text and not (goods or is_yes):
+        raise InputError(f"the dangerous goods {text!r:.30} cannot be read")
     listed = {number for _, number in goods}
     for number in (each.zfill(4) for each in _UN_NUMBER.findall(re.sub(r"\b(\d)[,. ](\d{3})\b", r"\1\2", un_text))):
         index = next((index for index, (_, own) in enumerate(goods) if not own), None)
@@ -105,10 +108,9 @@ def dangerous_in(text: str, un_text: str) -> tuple[str, ...]:
             goods.append((goods[-1][0] if goods else UNKNOWN_CLASS, number))
         else:
             goods[index] = goods[index][0], number
-    if not goods and text.casefold() in (*_YES, "dg", "haz", "imo", "imdg", f"{UNKNOWN_CLASS}/") and not un_text:
-        goods = [(UNKNOWN_CLASS, "")]
-    if not goods and (text or un_text):
-        raise InputError(f"the dangerous goods {text or un_text!r:.30} cannot be read")
+    if un_text and not goods:
+        raise InputError(f"the UN number {un_text!r:.30} cannot be read")
+    goods = goods or [(UNKNOWN_CLASS, "")] * is_yes
     return tuple(dict.fromkeys(f"{name or goods[0][0]}/{number}" for name, number in goods))
 
 

@@ -6,7 +6,8 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.browser import CRANE, audit, click_on, follow, plan, press
+from tests.browser import CRANE, audit, click_on, drop, follow, plan, press
+from tests.forms import upload
 
 pytestmark = pytest.mark.browser
 
@@ -144,7 +145,11 @@ def test_the_columns_of_a_spreadsheet_are_chosen_in_the_preview(site):
     drop(page, upload("liste.csv", "Kutu;Hücre;Liman\nA;020182;TRMER\n".encode()))
     expect(page.get_by_role("alert")).to_contain_text("has the column cell")
     audit(page)
-    for heading, meaning in (("Kutu", "Container number"), ("Hücre", "Cell on the ship"), ("Liman", "Port of discharge")):
+    for heading, meaning in (
+        ("Kutu", "Container number"),
+        ("Hücre", "Cell on the ship"),
+        ("Liman", "Port of discharge"),
+    ):
         with page.expect_response("**/preview/"):
             page.get_by_label(f"What the column {heading} of").select_option(label=meaning)
         expect(page.locator("#preview")).to_have_attribute("aria-busy", "false")

@@ -107,6 +107,7 @@ def test_temperatures(heading, text, degrees_c):
         ({"Class": "1.4S", "UN": "12"}, ("1.4S/0012",)),
         ({"Hazardous": "Y", "Class": "9"}, ("9/",)),
         ({"UN number": "UN 3077"}, ("unknown/3077",)),
+        ({"DG": "\uff13", "UN": "1170"}, ("3/1170",)),
         ({"DG": "yes"}, ("unknown/",)),
         *(({"DG": text}, ()) for text in ("N/A", "No", "-", "NON-HAZ", "0")),
     ],
