@@ -1,15 +1,16 @@
 """Messages that add to a bay plan, or change, delete or replace some of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 from kutay.formats.edifact import Message
 from kutay.formats.tidy import tidied
-from solvers.errors import some_of
+from solvers.errors import InputError, some_of
 from solvers.ship.bayplan import BayPlan, Container
 
 T = TypeVar("T")
+MOST_AMENDMENTS = 1000
 AMENDING = ("add", "change", "delete")
 
 
@@ -30,8 +31,15 @@ class Amendment(BayPlan):
         return tidied(replace(earlier, containers=boxes, blocked=blocked, warnings=(*self.warnings, *warnings)))
 
 
+def require_few(amending: Iterable[Message]) -> None:
+    """Each takes a pass over all that came before it."""
+    if sum(1 for _ in amending) > MOST_AMENDMENTS:
+        raise InputError(f"the file has more than the limit of {MOST_AMENDMENTS:,} messages that amend others")
+
+
 def standing(parts: Sequence[tuple[Message, T]], warnings: list[str]) -> list[tuple[Message, T]]:
     """Less the messages that a later one replaces or cancels: the one that it names, or else all before it."""
+    require_few(message for message, _ in parts if message.function != "original")
     kept: list[tuple[Message, T]] = []
     for message, part in parts:
         if message.function in ("replace", "cancel"):

@@ -18,6 +18,7 @@ CELL, NUMBER, OPERATOR, SHORT_PORTS = slice(0, 6), slice(7, 18), slice(19, 22), 
 TYPE, WEIGHT_100_KG, FULL = slice(44, 48), slice(48, 51), slice(51, 52)
 REMARKS, WEIGHT_KG, PORTS = slice(52, 87), slice(87, 92), slice(188, 198)
 _HEADING = re.compile(r"\s*\$604[^/\r\n]*/([^/\r\n]*)/([^/\r\n]*)")
+_BOX = re.compile(r"[\r\n]\d{6} \S")
 _STATED = re.compile(r"RECORD=(\d{1,9})")
 _TEMPERATURE = re.compile(r"(?<![\d.])([-+]?)(\d{1,3}(?:\.\d)?)([CF])")
 _OUT_OF_GAUGE = re.compile(r"\bAK\b")
@@ -29,7 +30,7 @@ def is_casp(text: str) -> bool:
 
 
 def read_casp(text: str) -> BayPlan:
-    if max(text.count("\n"), text.count("\r")) > MOST_LINES:
+    if max(text.count("\n"), text.count("\r")) > MOST_LINES or len(_BOX.findall(text)) > MOST_CONTAINERS:
         raise InputError(f"the file has more than the limit of {MOST_CONTAINERS:,} containers")
     heading = _HEADING.match(text)
     assert heading

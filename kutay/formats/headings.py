@@ -89,10 +89,20 @@ _SYNONYMS = {
     "": "of in on the is and or out code name kind deg degrees ft feet current actual planned total moves flag y n",
     # These make it a column about something else.
     "other": "max maximum min minimum previous prev old original orig final fpod next optional date time method by "
-    "party seal booking bl ref limit payload count qty quantity from to vent humidity description list plan report",
+    "party seal booking bl ref limit payload count qty quantity from to vent humidity description list plan report "
+    "short long",
 }
 _WORDS = {each: word for word, others in _SYNONYMS.items() for each in (word, *others.split()) if each}
 _UNITS = {*WEIGHT_SUFFIXES, "cm", "m", "mm", "inch", "c", "f"}
+_SHORT_FORMS = {
+    r"\(in\)": "inch",
+    r"\b([gno])[./]([whl])\b": r"\1\2",  # as in G.W. and O/H
+    r"\bd\W?port\b": "pod",
+    r"\bl\W?port\b": "pol",
+    r"\bun\W?locode\b": "",
+    r"\bb{2,3}\W?rr\W?tt\b|\bbay\W?plan\b": "cell",
+    r"\bshipping\W?line\b": "line",
+}
 _OVER = "over oog container"
 
 
@@ -117,7 +127,7 @@ _RULES = _rules(
     ("unit?", "unit", "number"),
     ("number?", "number", ""),
     ("slot", "block bay row tier, yard place, yard cell", "yard place number container"),
-    ("cell", "cell, ship place, bay row tier, bay place", "cell place number ship container"),
+    ("cell", "cell, ship place, bay row tier, bay place", "cell place number ship container iso"),
     ("place?", "place, yard", "number container"),
     ("block", "block", "yard number"),
     *((f"yard{name}", f"yard {name}", "number") for name in ("bay", "row", "tier")),
@@ -146,7 +156,8 @@ _RULES = _rules(
     ("temperature", "temperature, reefer set", "reefer set container"),
     ("reefer?", "reefer, set", ""),
     ("un", "un", "dangerous number"),
-    ("dangerous?", "dangerous, class", "cargo class un number"),
+    ("dangerous?", "dangerous", "cargo class un number"),
+    ("class?", "class", ""),
     ("overleft", "owl, over left, oog left, over port, ow left", f"{_OVER} width"),
     ("overright", "owr, over right, oog right, ow right", f"{_OVER} width"),
     ("overfront", "olf, over front, oog front, ol front", f"{_OVER} length"),
@@ -188,7 +199,9 @@ def words_of(heading: str) -> tuple[frozenset[str], int]:
     """The known words, each in its usual form, and how many others there are."""
     if len(heading) > MOST_HEADING_LENGTH:
         return frozenset(), MOST_HEADING_LENGTH
-    plain = re.sub(r"\(in\)", "inch", without_accents(heading).casefold())
+    plain = without_accents(heading).casefold()
+    for short, spelled in _SHORT_FORMS.items():
+        plain = re.sub(short, spelled, plain)
     words: set[str] = set()
     strange = 0
     for token in re.findall(r"[^\W\d_]+", plain):
@@ -266,6 +279,8 @@ def _by_values(question: str, values: Sequence[str]) -> str:
             return NOT_READ if small else "operator"
         case "reefer?":
             return "temperature" if _most(values, _TEMPERATURE) and not all(map(is_flag, values)) else NOT_READ
+        case "class?":
+            return "dangerous" if _most(values, re.compile(r"[1-9]([.,]\d[A-S]?)?(\W.*)?")) else NOT_READ
         case _:  # IMO may also head the ship's number
             return NOT_READ if _most(values, re.compile(r"\d{7}")) else "dangerous"
 

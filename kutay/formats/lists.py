@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
+from kutay.formats.amendments import require_few
 from kutay.formats.baplie import header_of, ignored
 from kutay.formats.cargo_details import Details, details_in, pod_in, pol_in, read_equipment, weight_kg_in
 from kutay.formats.edifact import Message, Segment
@@ -109,6 +110,7 @@ def list_of(messages: list[Message]) -> ContainerList:
     """The messages of the first type in the file are one list. Its discharge and its load may differ in voyage."""
     kind = next(message.type for message in messages if message.type in TYPES)
     parts = [(message, _read_message(message)) for message in messages if message.type == kind]
+    require_few(message for message, part in parts if not _only_adds(message, part))
     first = parts[0][1]
     entries: list[Entry] = []
     removed: list[Entry] = []
@@ -118,7 +120,7 @@ def list_of(messages: list[Message]) -> ContainerList:
             raise InputError(f"{message.place}: the file holds two different ships")
         removed += part.removed
         cancelled += part.cancelled
-        if message.function == "original" and not part.removed:  # a further part of the same list
+        if _only_adds(message, part):
             entries += part.containers
         else:
             removed += [entry for entry in part.containers if entry.action == "remove"]
@@ -131,6 +133,11 @@ def list_of(messages: list[Message]) -> ContainerList:
     return replace(
         first, containers=tuple(entries), warnings=tuple(warnings), removed=tuple(removed), cancelled=tuple(cancelled)
     )
+
+
+def _only_adds(message: Message, part: ContainerList) -> bool:
+    """Within one file, a second original is a further part of the same list."""
+    return message.function in ("original", "add") and not part.removed
 
 
 def _following(entries: list[Entry], part: ContainerList, is_replacement: bool) -> list[Entry]:

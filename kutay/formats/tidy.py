@@ -21,7 +21,7 @@ def tidied(plan: BayPlan) -> BayPlan:
     warnings = list(plan.warnings)
     boxes = _identified(list(plan.containers), warnings)
     boxes = _in_their_halves(boxes, warnings)
-    if len({box.cell for box in boxes}) < len(boxes) or any(box.span for box in boxes):
+    if len({box.cell for box in boxes}) < len(boxes) or any(box.span or box.on_top for box in boxes):
         boxes = _with_shared_cells(boxes, warnings)
     unknown = Counter(box.type for box in boxes if not box.length_ft and box.type not in (None, UNKNOWN_TYPE))
     if unknown:
@@ -89,7 +89,7 @@ def _with_shared_cells(boxes: list[Container], warnings: list[str]) -> list[Cont
     settled = []
     for cell, own in in_cell.items():
         if len(own) == 1 and not own[0].break_bulk:
-            settled += own
+            settled.append(own[0]._replace(on_top=False) if own[0].on_top else own[0])
             continue
         units = _stacked([box for box in own if not box.break_bulk], warnings)
         pieces = [box for box in own if box.break_bulk]
@@ -112,7 +112,7 @@ def _stacked(boxes: list[Container], warnings: list[str]) -> list[Container]:
     if not boxes:
         return []
     base, *others = boxes
-    units = [base._replace(bundled=False)]
+    units = [base._replace(bundled=False, on_top=False)]
     for box in others:
         if base.flat and box.flat:
             box = box._replace(bundled=True)

@@ -10,8 +10,8 @@ LENGTHS_FT |= {"A": 23, "B": 24, "C": 24, "D": 24, "E": 26, "F": 27, "G": 41, "H
 _LENGTH_SIGNS = {"10": "1", "20": "2", "30": "3", "40": "4", "45": "L", "48": "M", "53": "P"}
 _STANDARD, _HIGH, _HALF = "2", "5", "8"
 _BUILDS = {
-    **dict.fromkeys(("", "D", "DC", "DV", "GP", "SD", "ST", "STD", "DR", "DRY", "DRYVAN", "BX", "PW"), "G1"),
-    **dict.fromkeys(("R", "RF", "RE", "RT", "RH", "HR", "RQ", "REF", "REEFER", "NOR"), "R1"),
+    **dict.fromkeys(("", "D", "DC", "DV", "GP", "SD", "ST", "STD", "DR", "DRY", "DRYVAN", "BX", "PW", "DH"), "G1"),
+    **dict.fromkeys(("R", "RF", "RE", "RT", "RH", "HR", "RQ", "REF", "REEF", "REEFER", "NOR"), "R1"),
     **dict.fromkeys(("OT", "UT", "HT", "HO", "OH", "OPENTOP", "HARDTOP", "HH"), "U1"),
     **dict.fromkeys(("FR", "FL", "PF", "PC", "FH", "FLAT", "FLATRACK"), "P3"),
     **dict.fromkeys(("PL", "PLATFORM"), "P0"),
@@ -19,7 +19,7 @@ _BUILDS = {
     **dict.fromkeys(("BK", "BU", "BULK"), "B0"),
     **dict.fromkeys(("VT", "VH", "VE"), "V0"),
 }
-_HEIGHT_OF_BUILD = {**dict.fromkeys(("RH", "HR", "RQ", "HO", "OH", "FH"), _HIGH), "HH": _HALF}
+_HEIGHT_OF_BUILD = {**dict.fromkeys(("DH", "RH", "HR", "RQ", "HO", "OH", "FH"), _HIGH), "HH": _HALF}
 _ISO_CODE = re.compile(r"[1-59A-HK-NP][0-9CDEFLMNP]([A-Z][0-9A-Z]|[0-9]{2})?")
 # 45 is also ISO's size code of a 40 ft high cube, as in 45GP and 45RE.
 _ISO_45 = re.compile(r"45(GP|[RUPTVBS][A-Z]|H[RI])(?<!PW)")

@@ -143,3 +143,14 @@ def test_a_change_of_destination_is_followed_and_an_unknown_part_is_named():
     call, warnings = call_of(WHOLE_ARRIVAL, movins(change, ["HAN+EXC", "LOC+147+0100182::5"]))
     assert work_of(call) == [["I1", "T2"], [], [], ["T1"]]
     assert "the EXC part, of 1 cells, is ignored" in warnings[0]
+
+
+def test_a_half_height_sinks_when_the_one_beneath_it_is_discharged():
+    arrival = stowage(group("0050182", "I1", "28U1"), group("0050182", "T1", "28U1", pod="ITGOA"))
+    call, _ = call_of(arrival, movins(["HAN+DIS", *group("0050182", "I1", "28U1")]))
+    assert [str(plan["T1"].cell) for plan in (call.arrival, call.departure)] == ["0050183", "0050182"]
+
+
+def test_too_many_amendments_are_refused():
+    with pytest.raises(InputError, match="1,000 messages that amend others"):
+        read_any(FIRST + AMENDMENTS["move"][0] * 1001)

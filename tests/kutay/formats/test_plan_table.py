@@ -25,6 +25,7 @@ def box_with(columns):
     ("columns", "weight_kg", "verified"),
     [
         ({"Gross Wt. (KGS)": "21,400"}, 21_400, False),
+        ({"G.W. (KG)": "21400"}, 21_400, False),
         ({"GROSSWEIGHT_MT": "21.4"}, 21_400, False),
         ({"Weight in pounds": "44,000"}, 19_958, False),
         ({"Weight": "44000 lbs"}, 19_958, False),
@@ -50,6 +51,21 @@ def test_the_weight_falls_back_box_by_box_and_says_where_it_is_only_the_cargos()
         "line 4: the weight must be a number, not '?!'",
         "only the cargo's weight is given, without the box's own: line 4",
     )
+
+
+def test_short_forms_of_headings():
+    box = read_any(b"BBBRRTT,L/Port,POD (UN/LOCODE),Shipping line,O/L\n0020182,EGPSD,TRMER,KUT,20\n").containers[0]
+    assert (box.pol, box.pod, box.operator, dict(box.oversize_cm)) == (
+        "EGPSD",
+        "TRMER",
+        "KUT",
+        {"front": 10, "back": 10},
+    )
+
+
+def test_a_heading_that_only_looks_familiar_is_not_read():
+    plan = plan_with(["Weight (short tons)", "Class", "Final POD", "IMO"], ["21", "Heavy", "CHBSL", "9000001"])
+    assert plan.warnings == ("these columns are not read: Weight (short tons), Class, Final POD, IMO",)
 
 
 def test_units_may_have_a_row_of_their_own():
