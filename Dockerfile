@@ -8,6 +8,6 @@ RUN pip install --no-cache-dir --constraint requirements.txt .
 USER kutay
 WORKDIR /home/kutay
 # The data folder is made here so that a volume put over it belongs to this user.
-RUN mkdir -m 700 .kutay && python -c "from solvers.planning.warm_up import warm_up_all; warm_up_all()"
+RUN mkdir -m 700 .kutay && kutay compile
 EXPOSE 8000
 CMD ["kutay", "serve", "--host", "0.0.0.0"]

@@ -1,42 +1,45 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet
+LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+# Many tests wait for other processes, so there are more of them than cores.
+TEST_PROCESSES ?= 4
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install run test test-package lint bench requirements
 
-install: .venv/compiled
+install: .venv/installed
+	@$(BIN)/kutay compile
 
-run: install
+run: .venv/installed
 	@exec $(BIN)/kutay serve $(if $(PORT),--port $(PORT))
 
-test: install
-	$(BIN)/pytest $(PYTEST_ARGS)
+test: .venv/tools install
+	$(BIN)/pytest --numprocesses $(TEST_PROCESSES) $(PYTEST_ARGS)
 
-test-package: .venv/installed
+test-package: .venv/tools
 	$(BIN)/pytest -m package $(PYTEST_ARGS)
 
-lint: .venv/installed
+lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # DATA names the folder of public instances and real calls; without it, only generated ships are measured.
-bench: install
+bench: .venv/tools install
 	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA)) $(ONLY)
 
-requirements: .venv/installed
-	$(BIN)/pip-compile --quiet --extra dev --strip-extras --no-header --no-annotate --no-emit-index-url \
-		--no-emit-find-links --no-emit-trusted-host --output-file requirements.txt pyproject.toml
+requirements: .venv/tools
+	$(LOCK) --output-file requirements.txt
+	$(LOCK) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
 
+# Where a pinned version has no wheel for this machine, take the newest versions that have.
 .venv/installed: requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(PIP) --only-binary :all: --constraint requirements.txt --editable . || $(PIP) --prefer-binary --editable .
 	touch $@
 
-# Numba's cache notices a change to a kernel's own file, but not to a file that the kernel calls into.
-.venv/compiled: .venv/installed $(shell find solvers -name '*.py')
-	@echo "Compiling the solvers; this takes about a minute, once."
-	@find solvers -name '*.nb[ci]' -delete
-	@$(BIN)/python -c "from solvers.planning.warm_up import warm_up_all; warm_up_all()"
-	@touch $@
+.venv/tools: .venv/installed requirements-dev.txt
+	$(PIP) --only-binary :all: --requirement requirements-dev.txt || $(PIP) --prefer-binary --editable ".[dev]"
+	touch $@

@@ -3,6 +3,7 @@ x-kutay: &kutay
   build: .
   init: true
   restart: unless-stopped
+  stop_grace_period: 30s # for the requests under way
   environment:
     DATABASE_URL: postgres://kutay:${POSTGRES_PASSWORD:?choose a database password}@postgres/kutay
     REDIS_URL: redis://redis:6379/0

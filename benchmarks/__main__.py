@@ -4,6 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
+from kutay.compiling import compile_all
 from solvers.planning.warm_up import warm_up_all
 
 WITH_DATA = ("bay", "split", "quay", "calls", "relocation", "row", "yard", "replan", "fleet", "pages")
@@ -16,6 +17,7 @@ args = parser.parse_args()
 if unknown := set(args.names) - {*WITH_DATA, *GENERATED}:
     parser.error(f"there is no benchmark {min(unknown)}")
 
+compile_all()
 warm_up_all()
 for name in args.names or WITH_DATA + GENERATED:
     if name in GENERATED:

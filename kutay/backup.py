@@ -7,6 +7,7 @@ the tables as those migrations made them, and then migrated like any database, s
 import base64
 import gzip
 import json
+import logging
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,10 +15,12 @@ from datetime import datetime, time
 from itertools import chain
 from typing import IO, Any
 
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import CharField, GenericIPAddressField
 
 from solvers.errors import InputError
 
@@ -25,10 +28,12 @@ FORMAT = 1
 # Logins, living workers and the key that signs logins belong to one set of machines.
 LEFT_OUT = {"sessions.session", "runs.worker", "accounts.signingkey"}
 _ROWS_AT_A_TIME = 20  # a row may hold a whole ship
+logger = logging.getLogger(__name__)
 
 
 def write_backup(file: IO[bytes]) -> int:
     """Kutay may be running meanwhile. Returns the number of rows."""
+    connection.prepare_database()
     with gzip.open(file, "wt", compresslevel=3, encoding="ascii") as out, _snapshot():
         loader = MigrationExecutor(connection).loader
         if not (applied := sorted(loader.applied_migrations)):
@@ -48,6 +53,7 @@ def write_backup(file: IO[bytes]) -> int:
 
 def restore_backup(file: IO[bytes], replace: bool) -> int:
     """All or nothing. Returns the number of rows."""
+    connection.prepare_database()
     try:
         lines = map(json.loads, gzip.open(file, "rt", encoding="ascii"))  # noqa: SIM115
         heading = next(lines)
@@ -67,7 +73,7 @@ def restore_backup(file: IO[bytes], replace: bool) -> int:
         raise
     except (IntegrityError, DataError) as error:
         raise InputError(f"the database refuses a row ({' '.join(str(error).split())}); nothing is changed") from None
-    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, StopIteration):
+    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, StopIteration, ValidationError):
         raise InputError("this is not a whole Kutay backup; nothing is changed") from None
     return count
 
@@ -129,7 +135,7 @@ def _load(lines: Iterator[Any], models: dict[str, Any]) -> int:
     count, model, fields, stated = 0, None, [], None
     for line in lines:
         if isinstance(line, list) and model:
-            values = {field.attname: field.to_python(value) for field, value in zip(fields, line, strict=True)}
+            values = {field.attname: _storable(field, value) for field, value in zip(fields, line, strict=True)}
             model(**values).save_base(raw=True, force_insert=True)  # raw, so that its dates stay
             count += 1
         elif "table" in line:
@@ -143,3 +149,34 @@ def _load(lines: Iterator[Any], models: dict[str, Any]) -> int:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
     return count
+
+
+def _storable(field: Any, value: Any) -> Any:
+    """SQLite keeps values that PostgreSQL refuses. They are mended, and named."""
+    if isinstance(field, GenericIPAddressField) and value is not None:
+        mended = value if _is_address(field, value) else None
+    elif connection.vendor == "postgresql":
+        mended = _without_nuls(value)
+        if isinstance(field, CharField) and mended:
+            mended = mended[: field.max_length]
+    else:
+        mended = value
+    if mended != value:
+        logger.warning("%s: %.80r cannot be stored, and becomes %.80r", field, value, mended)
+    return field.to_python(mended)
+
+
+def _is_address(field: Any, text: str) -> bool:
+    try:
+        field.run_validators(text)
+    except ValidationError:
+        return False
+    return "%" not in text
+
+
+def _without_nuls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_without_nuls(key): _without_nuls(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_without_nuls(inner) for inner in value]
+    return value.replace("\0", "\N{REPLACEMENT CHARACTER}") if isinstance(value, str) else value

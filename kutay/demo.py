@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from kutay.calls.models import Call, Vessel
 from kutay.calls.uploads import Upload, add_revision
+from kutay.compiling import is_compiled
 from kutay.formats.baplie import read_baplie
 from kutay.formats.baplie_writer import write_baplie
 from kutay.formats.yard_list import write_yard_list
@@ -29,7 +30,6 @@ SHIPS = (("DEMO PANAMAX", 4500, 0.45, 3), ("DEMO FEEDER", 1100, 0.7, 20), ("DEMO
 def load_demo() -> None:
     if Terminal.objects.filter(name=NAME).exists():
         return
-    warm_up(["best"])
     with transaction.atomic():
         terminal = Terminal.objects.create(
             name=NAME, port=PORT, time_zone="Europe/Istanbul", rules="quay", edi_sender="DEMO"
@@ -41,6 +41,9 @@ def load_demo() -> None:
         calls = [_call(terminal, seed, *ship) for seed, ship in enumerate(SHIPS, 1)]
         settings = terminal.settings([crane.for_solver() for crane in cranes[:4]])
         run = queue.record(calls[0], Inputs(settings, seconds=3), author=None)
+    if not is_compiled():
+        return  # the worker plans it
+    warm_up(["best"])
     if queue.claim(run, "demo"):
         execute(run)
 

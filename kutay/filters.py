@@ -6,6 +6,7 @@ from datetime import datetime, tzinfo
 from django import template
 from django.core.paginator import Page
 
+from kutay.clocks import written
 from kutay.formats.durations import duration
 
 register = template.Library()
@@ -21,17 +22,17 @@ def percent(share: float, digits: int = 0) -> str:
 def date_time(moment: datetime, zone: tzinfo | None = None) -> str:
     """In the given zone, or else in the moment's own."""
     local = moment.astimezone(zone) if zone else moment
-    return f"{local:%a} {local.day} {local:%b %H:%M}"
+    return written(local, f"%a {local.day} %b %H:%M")
 
 
 @register.filter
 def day_time(moment: datetime) -> str:
-    return f"{moment:%a %H:%M}"
+    return written(moment, "%a %H:%M")
 
 
 @register.filter
 def day_seconds(moment: datetime) -> str:
-    return f"{moment:%a %H:%M:%S}"
+    return written(moment, "%a %H:%M:%S")
 
 
 @register.filter

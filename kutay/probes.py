@@ -1,15 +1,17 @@
 """What a load balancer asks: whether Kutay is alive, and whether to send users to it."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.cache import never_cache
 
+from kutay.installation import require_room
+from kutay.runs.broker import reachable
 from kutay.runs.models import Worker
-from kutay.runs.queue import reachable
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -23,14 +25,30 @@ def healthz(request: HttpRequest) -> HttpResponse:
 @never_cache
 def readyz(request: HttpRequest) -> JsonResponse:
     """Runs wait safely for the queue and the workers, so only the database decides whether to send users here."""
+    workers, processes = None, 0
     try:
-        executor = MigrationExecutor(connection)
-        behind = executor.migration_plan(executor.loader.graph.leaf_nodes())
-        database, processes = ("not migrated", 0) if behind else ("ok", Worker.capacity())
-    except DatabaseError:
-        database, processes = "unreachable", 0
-    report = {"database": database, "queue": "ok" if reachable() else "unreachable", "worker_processes": processes}
+        database = _database_state()
+        if database == "ok":
+            workers, processes = Worker.best_state(), Worker.capacity()
+    except Error:
+        database = "unreachable"
+    report = {
+        "database": database,
+        "queue": "ok" if reachable() else "unreachable",
+        "workers": workers or "none",
+        "worker_processes": processes,
+    }
     return JsonResponse(report, status=200 if database == "ok" else 503)
+
+
+def _database_state() -> str:
+    if connection.vendor == "sqlite":
+        try:
+            require_room(Path(connection.settings_dict["NAME"]).parent)
+        except OSError as error:
+            return f"cannot be written ({error.strerror})"
+    executor = MigrationExecutor(connection)
+    return "not migrated" if executor.migration_plan(executor.loader.graph.leaf_nodes()) else "ok"
 
 
 def answer_first(others: View) -> View:

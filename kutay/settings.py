@@ -7,7 +7,8 @@ from typing import Any
 
 import environ
 
-from kutay.installation import ASSETS, data_dir, secret_key
+from kutay.addresses import broker_url, hosts_in
+from kutay.installation import ASSETS, data_dir, secret_key, whole_from_environment
 
 env = environ.Env()
 DATABASE_URL, REDIS_URL, OWN_KEY = (
@@ -20,8 +21,9 @@ DATA_DIR = data_dir(make=not NO_FILES)
 KEY_IN_DATABASE = bool(DATABASE_URL) and not OWN_KEY
 SECRET_KEY = secrets.token_urlsafe(50) if KEY_IN_DATABASE else OWN_KEY or secret_key(DATA_DIR)
 DEBUG = BEHIND_PROXY = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("KUTAY_HOSTS", default=[])]
-CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in env.list("KUTAY_HOSTS", default=[])]
+HOSTS = hosts_in(env.str("KUTAY_HOSTS", default=""))
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *(host.name for host in HOSTS)]
+CSRF_TRUSTED_ORIGINS = [host.origin for host in HOSTS]
 
 INSTALLED_APPS = [
     "kutay.admin_site.Config",
@@ -70,6 +72,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "kutay.views.site_state",
             ],
         },
     }
@@ -83,18 +86,30 @@ if database["ENGINE"].endswith("sqlite3"):
     database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"}
 else:
     database["OPTIONS"] = {"connect_timeout": 5, **database.get("OPTIONS", {})}
+if database["ENGINE"] == "django.db.backends.postgresql":
+    database["ENGINE"] = "kutay.postgresql"
+DATABASE_TIMEOUT_S = whole_from_environment("KUTAY_DATABASE_TIMEOUT_S", 20)
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
-CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "max_retries": 0}
-if CELERY_BROKER_URL == "filesystem://localhost":
-    queue = DATA_DIR / "queue"
-    queue.mkdir(exist_ok=True)
-    folders = {"data_folder_in": str(queue), "data_folder_out": str(queue), "control_folder": str(queue / "control")}
-    CELERY_BROKER_TRANSPORT_OPTIONS = {**folders, "polling_interval": 0.1}
-else:
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if REDIS_URL:
+    CELERY_BROKER_URL = broker_url(REDIS_URL)
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "socket_connect_timeout": 2,
+        "socket_timeout": 2,
+        "socket_keepalive": True,
+        "max_retries": 0,
+        "global_keyprefix": "kutay:",  # other applications may use the same Redis
+    }
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # leave the other messages to the other machines
+else:
+    CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_TRANSPORT = "kutay.runs.file_queue:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(DATA_DIR / "queue"), "polling_interval": 0.1, "max_retries": 0}
+# Celery would let another application's CELERY_BROKER_URL, in the environment, take the place of ours.
+CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = CELERY_BROKER_URL
+CELERY_TASK_DEFAULT_QUEUE = "kutay"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_IGNORE_RESULT = True
@@ -113,6 +128,8 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # so that a stranger cannot lock a planner out
+AXES_CLIENT_IP_CALLABLE = "kutay.accounts.lockout.client_address"
+AXES_USERNAME_CALLABLE = "kutay.accounts.lockout.user_name"
 AXES_LOCKOUT_CALLABLE = "kutay.accounts.views.locked_out"
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -142,10 +159,10 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "kutay.api.protocol.Pages",
     "DEFAULT_SCHEMA_CLASS": "kutay.api.schema.Schema",
-    "DEFAULT_THROTTLE_CLASSES": ["kutay.api.protocol.ReadThrottle", "kutay.api.protocol.WriteThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["kutay.api.rate_limits.ReadThrottle", "kutay.api.rate_limits.WriteThrottle"],
     "DEFAULT_THROTTLE_RATES": {
-        "read": f"{env.int('KUTAY_API_READS_PER_MINUTE', default=1200)}/min",
-        "write": f"{env.int('KUTAY_API_WRITES_PER_MINUTE', default=240)}/min",
+        "read": f"{whole_from_environment('KUTAY_API_READS_PER_MINUTE', 1200, least=0)}/min",
+        "write": f"{whole_from_environment('KUTAY_API_WRITES_PER_MINUTE', 240, least=0)}/min",
     },
     "EXCEPTION_HANDLER": "kutay.api.errors.respond",
 }

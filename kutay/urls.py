@@ -5,6 +5,7 @@ from kutay import downloads, probes, views
 
 APPS = ("accounts", "terminals", "calls", "runs", "reports", "studies")
 
+handler500 = views.failure
 urlpatterns = [
     path("", views.home, name="home"),
     path("healthz", probes.healthz, name="healthz"),

@@ -1,11 +1,17 @@
-"""The home page, which belongs to no one app."""
+"""The home page and the page of last resort, which belong to no one app."""
+
+import sys
+from typing import Any
 
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 
+from kutay.any_case import contains
 from kutay.calls.models import Call
+from kutay.compiling import is_compiling
+from kutay.outages import RETRY_AFTER_S, outage_behind
 from kutay.pages import ROWS_PER_PAGE, sought
 from kutay.runs.models import ACTIVE, Run, Worker
 from kutay.terminals.access import terminals_of
@@ -15,14 +21,27 @@ from kutay.terminals.models import Role
 def home(request: HttpRequest) -> HttpResponse:
     calls = Call.objects.filter(vessel__terminal__in=terminals_of(request.user)).select_related("vessel__terminal")
     if text := sought(request):
-        calls = calls.filter(Q(vessel__name__icontains=text) | Q(voyage__icontains=text))
+        calls = calls.filter(contains("vessel__name", text) | contains("voyage", text))
     page = Paginator(calls, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "rows": list(zip(page, Run.objects.latest_schedules(page), strict=True)),
         "search": text,
         "active": Run.objects.filter(status__in=ACTIVE, call__in=calls).select_related("call__vessel")[:10],
-        "no_worker": not Worker.capacity(),
+        "no_worker": not Worker.living().exists(),
         "has_terminal": terminals_of(request.user, Role.PLANNER).exists(),
     }
     return render(request, "home.html", context)
+
+
+def site_state(request: HttpRequest) -> dict[str, Any]:
+    """For every page."""
+    return {"compiling": is_compiling()}
+
+
+def failure(request: HttpRequest) -> HttpResponse:
+    """Drawn without the user, who is in the database."""
+    if outage := outage_behind(sys.exception()):
+        page = render_to_string("503.html", {"outage": outage})
+        return HttpResponse(page, status=503, headers={"Retry-After": str(RETRY_AFTER_S)})
+    return HttpResponse(render_to_string("500.html"), status=500)

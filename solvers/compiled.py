@@ -6,24 +6,32 @@ from typing import Any, TypeVar
 import numpy as np
 from numba import njit
 
+from solvers.kernel_cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
 # Tables hold 32-bit integers. Widened with this, they do not make Numba compile a second version of a kernel.
 wide: Any = np.int64
 
 
+def _compiled(function: F, **options: bool) -> F:
+    dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    dispatcher._cache = KernelCache(function)
+    return dispatcher
+
+
 def kernel(function: F) -> F:
     """Compile with Numba, cached on disk, and let other threads (a heartbeat) run meanwhile."""
-    return njit(cache=True, nogil=True)(function)
+    return _compiled(function)
 
 
 def inner(function: F) -> F:
     """A kernel that makes no arrays, and so is spared counting references to those it is handed."""
-    return njit(cache=True, nogil=True, _nrt=False)(function)
+    return _compiled(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """An inner kernel that is not worth a call, which copies every field of the tuples that it is handed."""
-    return njit(cache=True, nogil=True, _nrt=False, forceinline=True)(function)
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 @inlined

@@ -5,7 +5,9 @@ from playwright.sync_api import expect
 
 from tests.forms import call_files
 
-SHIP = "<b>BOLD</b> & CO"
+expect.set_options(timeout=30_000)  # other tests share the cores
+
+SHIP = "<B>BOLD</B> & CO"
 CRANE = "<i>QC</i> 1"
 TABLET = {"width": 768, "height": 1024}
 
@@ -30,7 +32,7 @@ def audit(page):
     assert serious == [], (page.url, serious)
     size = page.viewport_size
     page.set_viewport_size(TABLET)
-    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=10_000)
+    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=30_000)
     page.set_viewport_size(size)
 
 

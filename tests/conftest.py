@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from kutay.compiling import compile_all
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -17,3 +19,8 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", f"skipping is forbidden: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled():
+    compile_all()

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 import requests
 
 from tests.forms import call_files
-from tests.processes import Command, environment_for, wait_for
+from tests.processes import PATIENCE_S, Command, environment_for, wait_for
 from tests.services import Redis, postgres
 
 ONE_MACHINE, SHARED = SET_UPS = ("SQLite", "PostgreSQL and Redis")
@@ -19,21 +19,23 @@ class FileQueue:
         self._folder = folder
 
     def stop(self):
-        shutil.rmtree(self._folder.rename(self._folder.with_suffix(".lost")))
+        """A file in the folder's place keeps Kutay from making it again."""
+        shutil.rmtree(self._folder, ignore_errors=True)
+        self._folder.touch()
 
     def start(self):
-        self._folder.mkdir(exist_ok=True)
+        self._folder.unlink()
 
 
 class Installation:
-    def __init__(self, folder, queue, **environment):
-        self.folder, self.queue, self.environment = folder, queue, environment
+    def __init__(self, folder, queue, database=None, **environment):
+        self.folder, self.queue, self.database, self.environment = folder, queue, database, environment
 
     def start(self, *arguments, **environment):
         return Command(self.folder, *arguments, **self.environment | environment)
 
-    def serve(self, **environment):
-        return self.start("serve", "--port", "0", "--no-demo", "--no-worker", **environment)
+    def serve(self, *flags, **environment):
+        return self.start("serve", "--port", "0", "--no-demo", "--no-worker", *flags, **environment)
 
     def worker(self, processes=1, **environment):
         return self.start("worker", "--processes", str(processes), **environment)
@@ -59,10 +61,17 @@ def installation(set_up, folder):
         yield Installation(folder, FileQueue(folder / "data" / "queue"))
         return
     with ExitStack() as stack:
-        url, redis = stack.enter_context(postgres()), Redis(folder)
+        database, redis = stack.enter_context(postgres()), Redis(folder)
         redis.start()
         stack.callback(redis.stop)
-        yield Installation(folder, redis, DATABASE_URL=url, REDIS_URL=redis.url)
+        yield Installation(folder, redis, database, DATABASE_URL=database.url, REDIS_URL=redis.url)
+
+
+def fetch(url, method="get", **options):
+    """With no login, and whatever the answer."""
+    with requests.Session() as http:
+        http.trust_env = False
+        return http.request(method, url, allow_redirects=False, timeout=PATIENCE_S, **options)
 
 
 class Remote:
@@ -70,7 +79,8 @@ class Remote:
         self.url, self._http = url, requests.Session()
         self._http.trust_env = False
         token = self.ask("post", "tokens/", json={"name": "tests"}, auth=(user, password))["token"]
-        self._http.headers["Authorization"] = f"Bearer {token}"
+        self.headers = {"Authorization": f"Bearer {token}"}
+        self._http.headers.update(self.headers)
 
     def ask(self, method, path, **options):
         response = self._http.request(method, f"{self.url}/api/v1/{path}", timeout=120, **options)
@@ -89,8 +99,8 @@ class Remote:
             self.post("cranes/", terminal=terminal, place=place, name=f"QC {place}")
         return terminal
 
-    def add_call(self, terminal, files=None):
-        return self.ask("post", "calls/", data={"terminal": terminal}, files=files or call_files())["id"]
+    def add_call(self, terminal, files=None, **details):
+        return self.ask("post", "calls/", data={"terminal": terminal, **details}, files=files or call_files())["id"]
 
     def run_when(self, run, condition, what):
         return wait_for(lambda: condition(now := self.get(f"runs/{run}/")) and now, what)

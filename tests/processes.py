@@ -8,8 +8,10 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from http.cookiejar import CookieJar
 from itertools import count
+from random import SystemRandom
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
@@ -17,9 +19,10 @@ from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
 PATIENCE_S = 240  # covers compiling the solvers on a slow machine
 _numbers = count(1)
+_ports = SystemRandom()
 
 
-def wait_for(condition, what, every_s=0.1):
+def wait_for(condition, what, every_s=0.2):
     deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -28,8 +31,10 @@ def wait_for(condition, what, every_s=0.1):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """Below those that the system hands out, so that no other test's connection takes it meanwhile."""
+    while True:
+        with suppress(OSError), socket.create_server(("127.0.0.1", _ports.randrange(10_000, 30_000))) as listener:
+            return listener.getsockname()[1]
 
 
 def environment_for(folder, own):
@@ -59,7 +64,7 @@ class Command:
 
     def __exit__(self, *_):
         self.process.send_signal(signal.SIGINT)
-        self.process.wait(30)
+        self.process.wait(60)
         print(self.output)
 
     @property
@@ -75,11 +80,15 @@ class Command:
         return re.search(r"with the password (\S+)", self.output)[1]
 
     def descendants(self):
-        rows = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
-        found = [self.process.pid]
-        for parent in found:
-            found += [int(pid) for pid, ppid in map(str.split, rows) if int(ppid) == parent]
-        return found[1:]
+        return descendants_of(self.process.pid)
+
+
+def descendants_of(ancestor):
+    rows = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
+    found = [ancestor]
+    for parent in found:
+        found += [int(pid) for pid, ppid in map(str.split, rows) if int(ppid) == parent]
+    return found[1:]
 
 
 def alive(pid):
@@ -95,6 +104,10 @@ class Session:
         login = urlencode({"username": user, "password": password}).encode()
         with self._send("/login/", login, "application/x-www-form-urlencoded") as response:
             assert response.url == f"{url}/"
+
+    @property
+    def cookies(self):
+        return [(cookie.name, cookie.value) for cookie in self._cookies]
 
     def get(self, path):
         with self._opener.open(self.url + path) as response:

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import django_filters
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
@@ -12,8 +11,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api import call_shapes as shapes
-from kutay.api.inputs import filled, id_in, on_the_clock, read, valid
-from kutay.api.resources import PLAN_FORMATS, IdFilter, Resource, action, file_schema, filters, format_in
+from kutay.api.filtering import ClockFilter, IdFilter, TextFilter, filters
+from kutay.api.inputs import filled, id_in, read, valid
+from kutay.api.resources import PLAN_FORMATS, Resource, action, file_schema, format_in
 from kutay.calls.editing import ConflictError, check_edit, save_edit
 from kutay.calls.exports import departure_file
 from kutay.calls.forms import CallForm
@@ -33,10 +33,10 @@ class Calls(Resource):
     filterset_class = filters(
         terminal=IdFilter("vessel__terminal"),
         vessel=IdFilter(),
-        vessel_name=django_filters.CharFilter("vessel__name", "icontains"),
-        voyage=django_filters.CharFilter(lookup_expr="iexact"),
-        starts_after=django_filters.IsoDateTimeFilter("starts_at", "gte"),
-        starts_before=django_filters.IsoDateTimeFilter("starts_at", "lt"),
+        vessel_name=TextFilter("vessel__name"),
+        voyage=TextFilter(whole=True),
+        starts_after=ClockFilter("starts_at", "gte"),
+        starts_before=ClockFilter("starts_at", "lt"),
     )
     parser_classes = [*Resource.parser_classes, *MULTIPART]
 
@@ -120,8 +120,8 @@ class Calls(Resource):
         return terminal
 
     def _new_call(self) -> CallForm:
-        zone = self._terminal().zone
-        values = on_the_clock(read(shapes.NewCall, self.request.data), zone)
+        self._terminal()
+        values = read(shapes.NewCall, self.request.data)
         return valid(CallForm(values, self.request.FILES, user=self.request.user))
 
     def _changed(self, shape: Any) -> CallForm:
@@ -129,7 +129,7 @@ class Calls(Resource):
         if values.get("versions", call.versions) != call.versions:
             raise ConflictError([], [])
         files = {} if shape is shapes.CallChanges else self.request.FILES
-        return valid(CallForm(on_the_clock(values, call.zone), files, user=self.request.user, call=call))
+        return valid(CallForm(values, files, user=self.request.user, call=call))
 
     def _saved(self, form: CallForm) -> Response:
         changes, status = form.changes, 200 if form.call.pk else 201

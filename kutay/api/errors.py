@@ -10,6 +10,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from kutay.calls.editing import ConflictError
+from kutay.outages import RETRY_AFTER_S, outage_behind
 from solvers.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -30,6 +31,11 @@ def respond(error: Exception, context: dict[str, Any]) -> Response:
     ):
         if isinstance(error, kinds):
             return _response(status, code, str(error))
+    if outage := outage_behind(error):
+        logger.error("%s failed: %s", context["request"].path, error)
+        response = _response(503, "unavailable", outage)
+        response["Retry-After"] = RETRY_AFTER_S
+        return response
     if not isinstance(error, exceptions.APIException):
         logger.error("%s failed", context["request"].path, exc_info=error)
         return _response(500, "fault", "This is a fault in Kutay; the server's log has more.")

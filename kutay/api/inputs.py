@@ -1,14 +1,14 @@
 """From a request to the pages' forms. Serializers check the types; the forms have the rules and the defaults."""
 
 from collections.abc import Callable, Mapping
-from datetime import datetime, tzinfo
+from datetime import datetime
 from typing import Any, TypeVar
 
 from django import forms
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from kutay.calls.forms import YEARS
+from kutay.clock_fields import YEARS
 
 F = TypeVar("F", bound=forms.BaseForm)
 MOST_ID = 2**63 - 1
@@ -32,7 +32,7 @@ class Id(serializers.IntegerField):
 
 
 class Clock(serializers.DateTimeField):
-    """With no offset, a time is the terminal's."""
+    """With no offset, a time is the terminal's, and the first of the two where the clocks go back."""
 
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.year not in YEARS:
@@ -77,17 +77,10 @@ def id_in(request: Request, name: str) -> int:
     return read(type("IdSerializer", (serializers.Serializer,), {name: Id()}), request.data)[name]
 
 
-def on_the_clock(values: dict[str, Any], zone: tzinfo | None) -> dict[str, Any]:
-    return {
-        name: value.astimezone(zone).replace(tzinfo=None) if isinstance(value, datetime) and value.tzinfo else value
-        for name, value in values.items()
-    }
-
-
-def filled(make: Callable[..., F], values: dict[str, Any], zone: tzinfo | None = None, files: Any = None) -> F:
+def filled(make: Callable[..., F], values: dict[str, Any], files: Any = None) -> F:
     """The form as its page would send it, with these values changed."""
     blank = make()
-    data = {field.name: _proposed(field) for field in blank} | on_the_clock(values, zone)
+    data = {field.name: _proposed(field) for field in blank} | values
     return valid(make({blank.add_prefix(name): value for name, value in data.items()}, files or {}))
 
 

@@ -1,10 +1,9 @@
-"""What every request goes through: parsing, paging and rate limits."""
+"""What every request goes through: parsing and paging."""
 
 from typing import Any
 
 from django.conf import settings
-from rest_framework import exceptions, negotiation, pagination, parsers, throttling
-from rest_framework.permissions import SAFE_METHODS
+from rest_framework import exceptions, negotiation, pagination, parsers
 
 from kutay.formats.text import read_json
 from solvers.errors import InputError
@@ -30,14 +29,3 @@ class AlwaysJSON(negotiation.DefaultContentNegotiation):
 
 class Pages(pagination.PageNumberPagination):
     page_size, page_size_query_param, max_page_size = 100, "page_size", 1000
-
-
-class ReadThrottle(throttling.UserRateThrottle):
-    scope, counts_reads = "read", True
-
-    def allow_request(self, request: Any, view: Any) -> bool:
-        return (request.method in SAFE_METHODS) != self.counts_reads or super().allow_request(request, view)
-
-
-class WriteThrottle(ReadThrottle):
-    scope, counts_reads = "write", False

@@ -1,33 +1,19 @@
-"""What the resources share: who sees them, how they are filtered, and files as answers."""
+"""What the resources share: who sees them, and files as answers."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import django_filters
-from django import forms
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import decorators, mixins, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.inputs import MOST_ID, read
+from kutay.api.inputs import read
 from kutay.terminals.access import require, terminals_of
 from kutay.terminals.models import Role
 
 TABLE_FORMATS, PLAN_FORMATS = ("csv", "xlsx"), ("edi", "csv", "xlsx")
-
-
-@extend_schema_field(OpenApiTypes.INT)
-class IdFilter(django_filters.Filter):
-    field_class = forms.IntegerField
-
-    def __init__(self, field_name: str | None = None) -> None:
-        super().__init__(field_name, min_value=1, max_value=MOST_ID)
-
-
-def filters(**own: Any) -> Any:
-    return type("Filters", (django_filters.FilterSet,), own)
 
 
 def action(method: str = "get", detail: bool = True, **options: Any) -> Any:

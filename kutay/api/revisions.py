@@ -10,18 +10,9 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import Id, read
-from kutay.api.resources import (
-    PLAN_FORMATS,
-    TABLE_FORMATS,
-    IdFilter,
-    Resource,
-    action,
-    file_schema,
-    filters,
-    format_in,
-    strings,
-)
+from kutay.api.resources import PLAN_FORMATS, TABLE_FORMATS, Resource, action, file_schema, format_in, strings
 from kutay.calls.exports import blank_table_file, export_of, original_of
 from kutay.calls.models import KINDS, Revision
 from kutay.calls.uploads import restore

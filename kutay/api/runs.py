@@ -9,8 +9,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import BASIC_RULES, Id, filled, id_in, read, serializer_of
-from kutay.api.resources import IdFilter, Resource, action, filters
+from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
 from kutay.runs import queue
 from kutay.runs.forms import PlanForm, tuning_fields

@@ -13,8 +13,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api import schedule_shapes as shapes
+from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import filled, read
-from kutay.api.resources import TABLE_FORMATS, IdFilter, Resource, action, file_schema, filters, format_in
+from kutay.api.resources import TABLE_FORMATS, Resource, action, file_schema, format_in
 from kutay.api.runs import RunSerializer
 from kutay.reports import files
 from kutay.reports.compare import bay_changes
@@ -115,7 +116,7 @@ class Schedules(Resource):
     @action("post")
     def replan(self, request: Request, pk: str) -> Response:
         run = self.get_object()
-        form = filled(partial(ReplanForm, run=run), read(shapes.Replan, request.data), run.call.zone)
+        form = filled(partial(ReplanForm, run=run), read(shapes.Replan, request.data))
         return Response(RunSerializer(form.save(request.user)).data, 201)
 
     @extend_schema(responses=shapes.PieceSerializer(many=True))

@@ -13,8 +13,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import BASIC_RULES, Id, filled, id_in, read, serializer_of
-from kutay.api.resources import IdFilter, Resource, action, filters
+from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
 from kutay.runs import queue
 from kutay.runs.access import get_finished_run
@@ -121,7 +122,7 @@ class Studies(Resource):
 def _start(request: Request, kind: str) -> Study:
     if kind == "hold":
         run = get_finished_run(request._request, id_in(request, "schedule"))
-        cases = filled(partial(HoldForm, run=run), read(INPUTS[kind], request.data), run.call.zone).cases
+        cases = filled(partial(HoldForm, run=run), read(INPUTS[kind], request.data)).cases
         return start_trials(kind, cases, request.user, run.call)
     if kind in ROW_FORMS:
         values = read(INPUTS[kind], request.data)

@@ -10,8 +10,9 @@ from rest_framework import exceptions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import Id, Strict, filled, id_in, read, serializer_of, valid
-from kutay.api.resources import IdFilter, Resource, action, filters, strings
+from kutay.api.resources import Resource, action, strings
 from kutay.terminals.access import require
 from kutay.terminals.forms import GROUPS, TABLES, TerminalForm, value_fields
 from kutay.terminals.history import save_with_history

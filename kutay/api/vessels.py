@@ -2,15 +2,15 @@ import json
 from functools import partial
 from typing import Any
 
-import django_filters
 from django.core.files.uploadedfile import SimpleUploadedFile
 from drf_spectacular.utils import extend_schema
 from rest_framework import parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api.filtering import IdFilter, TextFilter, filters
 from kutay.api.inputs import Strict, filled, read
-from kutay.api.resources import IdFilter, Resource, action, filters
+from kutay.api.resources import Resource, action
 from kutay.calls.models import Vessel
 from kutay.calls.vessel_forms import VesselForm
 
@@ -32,7 +32,7 @@ class Vessels(Resource):
     """A vessel is made by its first call."""
 
     queryset, serializer_class = Vessel.objects.order_by("name", "pk"), VesselSerializer
-    filterset_class = filters(terminal=IdFilter(), name=django_filters.CharFilter(lookup_expr="icontains"))
+    filterset_class = filters(terminal=IdFilter(), name=TextFilter())
 
     def partial_update(self, request: Request, pk: str) -> Response:
         vessel, values = self.get_object(), read(VesselSerializer, request.data, partial=True)

@@ -1,19 +1,19 @@
 from collections import Counter
 from contextlib import suppress
-from datetime import datetime, timedelta, tzinfo
 from functools import cached_property, partial
 from pathlib import PurePath
 from typing import Any, cast
 
 from django import forms
 from django.db import transaction
-from django.utils import timezone
 
 from kutay.calls.column_choices import ColumnsField, choices_in, remember_choices
 from kutay.calls.editing import ConflictError
 from kutay.calls.intake import PLAN_ROLES, DropField, Dropped, assign_roles, known_call, known_vessel
 from kutay.calls.models import KINDS, LISTS, ROLES, SIDES, Call, Vessel
 from kutay.calls.uploads import ReadFileField, Upload, add_revision, content_after, what_changed
+from kutay.clock_fields import LocalTimeField
+from kutay.clocks import next_hour
 from kutay.formats.any_file import tables_in
 from kutay.formats.bay_plan import arrival_of, completed_arrival, departure_of, read_bay_plan, read_plan_or_instructions
 from kutay.formats.columns import BAY_PLAN, YARD_LIST, ColumnChoices
@@ -22,7 +22,8 @@ from kutay.formats.profile import read_vessel
 from kutay.formats.summary import warnings_of
 from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.access import terminals_of
-from kutay.terminals.models import Role
+from kutay.terminals.forms import port_code
+from kutay.terminals.models import Role, Terminal
 from solvers.errors import InputError
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan, same_ship, ship_key
@@ -31,23 +32,6 @@ from solvers.ship.call import make_call
 
 OPTIONAL = ("departure", "yard", *LISTS)
 DETAILS = ("starts_at", "berthing_side", "port", "voyage")
-YEARS = range(2000, 2200)
-
-
-def next_hour(zone: tzinfo) -> datetime:
-    return timezone.now().astimezone(zone).replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
-
-
-class LocalTimeField(forms.DateTimeField):
-    """A clock time with no zone: which terminal it is for may be chosen in the same form."""
-
-    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-
-    def to_python(self, value: Any) -> datetime | None:
-        moment = super().to_python(value)
-        if moment and moment.year not in YEARS:
-            raise forms.ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
-        return moment and moment.replace(tzinfo=None)
 
 
 class CallForm(forms.Form):
@@ -79,7 +63,10 @@ class CallForm(forms.Form):
         fields: dict[str, Any] = self.fields
         fields["terminal"].queryset = terminals_of(user, Role.PLANNER)
         fields["files"].weights = weights = self.data.get("weights") or None
-        fields["files"].columns = self._columns = self._column_choices(call)
+        terminal = call.vessel.terminal if call else self._chosen_terminal()
+        if terminal:
+            fields["starts_at"].use_zone(terminal.zone)
+        fields["files"].columns = self._columns = self._column_choices(terminal)
         for role in PLAN_ROLES:
             fields[role].reader = partial(fields[role].reader, weights=weights, columns=self._columns)
         fields["yard"].reader = partial(read_yard_list, columns=self._columns)
@@ -93,15 +80,22 @@ class CallForm(forms.Form):
         if call is not None:
             del fields["terminal"]
             self.initial = {name: getattr(call, name) for name in ("berthing_side", "port", "voyage")}
-            self.initial["starts_at"] = call.clock(0).replace(tzinfo=None)
+            self.initial["starts_at"] = call.clock(0)
 
-    def _column_choices(self, call: Call | None) -> ColumnChoices:
-        """Needed to read the files, and so before the form is cleaned."""
-        by_heading, terminal = {}, call.vessel.terminal if call else None
+    def _chosen_terminal(self) -> Terminal | None:
+        """Needed to read the files and the time, and so before the form is cleaned."""
+        try:
+            return self.fields["terminal"].clean(self.data.get("terminal"))
+        except forms.ValidationError:
+            return None
+
+    def clean_port(self) -> str:
+        return port_code(self.cleaned_data["port"])
+
+    def _column_choices(self, terminal: Terminal | None) -> ColumnChoices:
+        by_heading = {}
         with suppress(forms.ValidationError):
             by_heading = self.fields["columns"].clean(_all_of(self.data, "columns"))
-        with suppress(forms.ValidationError):
-            terminal = terminal or self.fields["terminal"].clean(self.data.get("terminal"))
         return choices_in(self.data, by_heading, terminal if self.files else None)
 
     def details(self) -> list[forms.BoundField]:
@@ -202,14 +196,12 @@ class CallForm(forms.Form):
     def _settle_details(self, arrival: BayPlan) -> None:
         """A call keeps what was not sent, and one that the files led to keeps also what was left empty."""
         data, call, terminal = self.cleaned_data, self.call, self.vessel.terminal
-        data["starts_at"] = data["starts_at"] and data["starts_at"].replace(tzinfo=terminal.zone)
         for name in DETAILS if call.pk else ():
             if name not in self.data or (call is self.known and (not data[name] or name == "berthing_side")):
                 data[name] = getattr(call, name)
         data["starts_at"] = data["starts_at"] or next_hour(terminal.zone)
         data["berthing_side"] = data["berthing_side"] or call.berthing_side
         data["voyage"] = data["voyage"] or (arrival.voyage or "")[:30]
-        data["port"] = data["port"].upper()
         if not data["port"] and not isinstance(self._bay_plan("departure"), BayPlan):
             guess = None if self._bay_plan("departure") else arrival.likely_port()  # a MOVINS names its own
             data["port"] = (self._own_port(arrival) or guess or "")[:10]

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import json
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -12,6 +12,7 @@ from django.urls import reverse
 
 from kutay.calls.packed import unpack
 from kutay.calls.remembered import remembered
+from kutay.clocks import clock
 from kutay.formats.lists import ContainerList
 from kutay.terminals.models import Terminal
 from solvers.settings import SIDE_LABELS
@@ -26,11 +27,6 @@ ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
 LISTS = {"coprar": "COPRAR", "coarri": "COARRI"}
 KINDS = ROLES | LISTS
 SIDES = SIDE_LABELS
-
-
-def clock(start: datetime, offset_s: float, zone: ZoneInfo) -> datetime:
-    """The local time, so many seconds into the work."""
-    return (start.astimezone(UTC) + timedelta(seconds=round(offset_s))).astimezone(zone)
 
 
 def edited_name(role: str) -> str:

@@ -8,9 +8,9 @@ from django import forms
 from django.db import transaction
 
 from kutay.calls.editing import SIDES, as_upload
-from kutay.calls.forms import next_hour
 from kutay.calls.models import Call, Vessel
 from kutay.calls.uploads import ReadFileField, add_revision
+from kutay.clocks import next_hour
 from kutay.formats.profile import read_vessel
 from kutay.terminals.access import terminals_of
 from kutay.terminals.forms import DELETE_BOX, RowLabels

@@ -9,6 +9,7 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpRe
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from kutay.any_case import contains
 from kutay.calls.access import get_call, get_vessel
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.column_choices import OPTIONS
@@ -155,7 +156,7 @@ def neighbours(positions: Iterable[int], position: int) -> dict[str, int | None]
 
 def vessel_list(request: HttpRequest) -> HttpResponse:
     vessels = (
-        Vessel.objects.filter(terminal__in=terminals_of(request.user), name__icontains=(text := sought(request)))
+        Vessel.objects.filter(contains("name", text := sought(request)), terminal__in=terminals_of(request.user))
         .select_related("terminal")
         .annotate(call_count=Count("calls"))
         .order_by("name", "pk")

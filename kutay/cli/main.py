@@ -42,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="address to listen on (default: this machine only)")
     serve.add_argument("--no-demo", action="store_true", help="start a new installation empty")
     serve.add_argument("--no-worker", action="store_true", help="when workers run elsewhere")
+    serve.add_argument("--web-processes", type=int, default=1, metavar="N", help="each uses one core (default 1)")
     serve.add_argument("--new-password", action="store_true", help="make and print a new password for admin")
 
     worker = commands.add_parser("worker", help="run a worker alone")
@@ -50,6 +51,8 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--processes", type=int, metavar="N", help="runs at a time (default: one per core, 2 to 4)"
         )
+
+    commands.add_parser("compile", help="compile the solvers now, and not when they are first used")
 
     backup = commands.add_parser("backup", help="write the whole installation to one file")
     restore = commands.add_parser("restore", help="read a backup into this installation's database")

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from kutay.cli.compile import ensure_compiled
 from kutay.cli.inputs import (
     assignments,
     call_file_names,
@@ -65,6 +66,7 @@ def run(args: argparse.Namespace) -> None:
     if args.done:
         call, yard_list = work_left(call, arrival, yard_list, args.done)
     warn_of_files(args, files)
+    ensure_compiled()
     with progress_bar(limits["seconds"]) as watch:
         warm_up(["best" if base else args.method], bool(yard_list), bool(base), settings.has_quay_rules)
         search = Search(**limits, watch=watch)

@@ -15,7 +15,7 @@ def progress_bar(seconds: float | None) -> Iterator[Callable[[Search], bool]]:
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}" if seconds else "{desc} {elapsed}{postfix}"
     with tqdm(
         total=seconds or None,
-        desc="Loading the solvers (the first run compiles them)",
+        desc="Loading the solvers",
         bar_format=layout,
         leave=False,
         disable=not sys.stderr.isatty(),

@@ -7,56 +7,67 @@ import secrets
 import socket
 import sys
 import threading
+from collections.abc import Callable
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
 from django.db import connection
-from waitress import create_server
 
 from kutay.cli.site import django_site, stop_signal, worker_processes
-from kutay.formats.text import MOST_BYTES
+from kutay.compiling import compile_all, is_compiled
+from kutay.web_server import DRAIN_S, WebServer, keep_more_servers
 from solvers.errors import InputError, whole
 
 ADMIN = "admin"
-THREADS = 6
-FILES_PER_REQUEST = 3
-TRUSTED_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
 START_LOCK = 0x4B55544159  # any number that nothing else in the database locks
 
 
 def run(args: argparse.Namespace) -> None:
     processes = worker_processes(args.processes)
+    web_processes = whole(args.web_processes, "--web-processes", 1, 64)
     with _listen(args.host, whole(args.port, "--port", 0, 65535)) as listener, django_site():
         login = _prepare(args)
         from kutay.runs.supervisor import supervise
-        from kutay.wsgi import application
 
         host = "127.0.0.1" if args.host in ("0.0.0.0", "::") else f"[{args.host}]" if ":" in args.host else args.host
-        settings.ALLOWED_HOSTS.append(host)
-        most_bytes = FILES_PER_REQUEST * MOST_BYTES + 100_000
-        proxy = TRUSTED_PROXY if settings.BEHIND_PROXY else {}
-        server = create_server(
-            application, sockets=[listener], threads=THREADS, max_request_body_size=most_bytes, **proxy
-        )
-        threading.Thread(target=server.run, daemon=True).start()
+        url = f"http://{host}:{listener.getsockname()[1]}/"
         stop = stop_signal()
-        print(f"Kutay is at http://{host}:{listener.getsockname()[1]}/\n{login}")
-        print(
-            f"Data is in {'the database' if settings.DATABASE_URL else settings.DATA_DIR}. Ctrl-C stops it.", flush=True
-        )
+        servers = [
+            _in_background(keep_more_servers, web_processes - 1, listener.dup(), host, stop),
+            _in_background(WebServer(listener, host).serve, stop),
+        ]
+        if not is_compiled():
+            _in_background(compile_all)
+            print("Compiling the solvers in the background; the first plans wait for that.", file=sys.stderr)
+        place = "the database" if settings.DATABASE_URL else settings.DATA_DIR
+        print(f"Kutay is at {url}\n{login}\nData is in {place}. Ctrl-C stops it.", flush=True)
         if args.no_worker:
             stop.wait()
         else:
             supervise(processes, stop)
-        listener.detach()  # the server's thread still polls it, until the process ends
+        for server in servers:
+            server.join(DRAIN_S + 1)
+
+
+def serve_beside(descriptor: str, host: str) -> None:
+    """One more web process, on the socket of the first."""
+    with django_site():
+        WebServer(socket.socket(fileno=int(descriptor)), host).serve(stop_signal())
+
+
+def _in_background(function: Callable[..., None], *arguments: object) -> threading.Thread:
+    thread = threading.Thread(target=function, args=arguments, daemon=True)
+    thread.start()
+    return thread
 
 
 def _prepare(args: argparse.Namespace) -> str:
     """Servers that start together take turns. Returns how to log in."""
+    connection.prepare_database()
     if connection.vendor == "postgresql":
         connection.cursor().execute("SELECT pg_advisory_lock(%s)", [START_LOCK])
-    call_command("migrate", verbosity=0)
+    call_command("migrate", verbosity=0, skip_checks=True)
     if not get_user_model().objects.exists() and not args.no_demo:
         from kutay.demo import load_demo
 

@@ -22,7 +22,8 @@ def django_site() -> Iterator[None]:
         django.setup()
         yield
     except (ImproperlyConfigured, OperationalError) as error:
-        raise InputError(f"the database cannot be used ({' '.join(str(error).split())}); check DATABASE_URL") from None
+        source = "DATABASE_URL" if os.environ.get("DATABASE_URL") else "KUTAY_DATA_DIR, and the room on its disk"
+        raise InputError(f"the database cannot be used ({' '.join(str(error).split())}); check {source}") from None
 
 
 def worker_processes(asked: int | None) -> int:

@@ -21,6 +21,10 @@ class Solver(NamedTuple):
 def run(args: argparse.Namespace) -> None:
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the file is read
+    if args.kind in ("split", "row", "relocation"):
+        from kutay.cli.compile import say_when_compiling
+
+        say_when_compiling()
     kinds = {"split": _split, "bay": _bay, "row": _row, "relocation": _relocation, "fleet": _fleet}
     answer_each(args.file, kinds[args.kind](args.method, assignments(args.set)), limits, method=args.method)
 

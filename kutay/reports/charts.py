@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from kutay.charts import COLOURS, Chart, chart, label
+from kutay.filters import day_time
 from kutay.formats.durations import duration
 from kutay.reports.report import Report, VisitRow
 from solvers.planning.heel import HeelCurve
@@ -36,7 +37,7 @@ def _clock_axis(report: Report, until_s: float = 0, downward: bool = False) -> d
 def _hover(row: VisitRow) -> str:
     return (
         f"<b>{label(row.crane)}, bay {row.bay}</b>"
-        f"<br>{row.start:%a %H:%M} to {row.end:%a %H:%M}, {duration(row.seconds)}"
+        f"<br>{day_time(row.start)} to {day_time(row.end)}, {duration(row.seconds)}"
         f"<br>{row.boxes} boxes: {row.discharges} discharged, {row.loads} loaded, {row.shifts} shifted"
         f"<br>{row.lifts} lifts, with {row.twin_lifts} twin lifts and {row.dual_cycles} dual cycles"
         f"<br>{row.covers} cover moves"

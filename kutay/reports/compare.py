@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from kutay.clocks import written
+from kutay.filters import day_time
 from kutay.formats.durations import duration
 from kutay.reports import charts
 from kutay.reports.report import Report, get_report
@@ -48,10 +50,10 @@ def _figures(report: Report) -> dict[str, Any]:
         "Method": report.run.inputs.method_name,
         "Rules": RULES[report.settings.rules],
         "Cranes": ", ".join(crane.name for crane in report.cranes),
-        "Finish": f"{report.finish:%a %d %b %H:%M}",
+        "Finish": written(report.finish, "%a %d %b %H:%M"),
         "Makespan": duration(figures.makespan_s),
         "Gap to the bound": f"{100 * figures.gap:.1f} %",
-        "Ready to sail": f"{report.run.ready_to_sail:%a %d %b %H:%M}",
+        "Ready to sail": written(report.run.ready_to_sail, "%a %d %b %H:%M"),
         "Boxes": f"{figures.container_moves:,}",
         "Lifts": f"{figures.lifts:,}",
         "Twin lifts": f"{figures.twin_lifts:,}",
@@ -70,7 +72,7 @@ def bay_changes(*pair: Report) -> list[BayChange]:
     for bay in sorted({row.bay for report in pair for row in report.visits}, key=int):
         visits = [[row for row in report.visits if row.bay == bay] for report in pair]
         sides = [
-            (", ".join(dict.fromkeys(row.crane for row in own)), f"{own[0].start:%a %H:%M} to {own[-1].end:%a %H:%M}")
+            (", ".join(dict.fromkeys(row.crane for row in own)), f"{day_time(own[0].start)} to {day_time(own[-1].end)}")
             if own
             else ("–", "–")
             for own in visits

@@ -2,11 +2,13 @@
 
 import gzip
 from collections.abc import Callable
+from datetime import UTC
 from io import BytesIO
 from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest
 
+from kutay.clocks import utc_offset
 from kutay.downloads import table_file
 from kutay.reports.report import MoveRow, get_report
 from solvers.planning.yard_work import stacked_beforehand
@@ -31,6 +33,8 @@ MOVE_COLUMNS: dict[str, Callable[[MoveRow], Any]] = {
     "No. in bay": lambda row: row.step,
     "Twin with": lambda row: row.move.twin,
     "Not twinned because": lambda row: row.not_twinned,
+    "Time zone": lambda row: utc_offset(row.start),
+    "Start UTC": lambda row: row.start.astimezone(UTC).replace(tzinfo=None),
 }
 
 
@@ -42,7 +46,10 @@ def plan_file(request: HttpRequest, pk: int) -> FileResponse:
 def moves_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     report, crane = get_report(request, pk), request.GET.get("crane")
     rows = report.move_rows([move for move in report.plan.moves if crane in (None, str(move.crane))])
-    table = ([value_of(row) for value_of in MOVE_COLUMNS.values()] for row in rows)
+    columns = dict(MOVE_COLUMNS)
+    if kind == "csv" and report.run.clock(0).utcoffset() != report.finish.utcoffset():
+        columns["Start"] = lambda row: row.start  # with its offset, for which a workbook's times have no place
+    table = ([value_of(row) for value_of in columns.values()] for row in rows)
     return table_file(f"{report.call} {report.run} moves", kind, list(MOVE_COLUMNS), table)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.http import HttpRequest
 from django.urls import reverse
 
+from kutay.filters import day_seconds
 from kutay.reports.outline import Phase, outline_of, untwinned_in
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run
@@ -55,7 +56,7 @@ class MoveRow(NamedTuple):
             for move in (row.move for row in self.boxes)
         )
         kind = f"{'TWIN ' if self.move.twin else ''}{self.kind.lower()}"
-        return f"{self.start:%a %H:%M:%S}, {self.crane}, {kind} {what}{' (dual cycle)' if self.dual else ''}"
+        return f"{day_seconds(self.start)}, {self.crane}, {kind} {what}{' (dual cycle)' if self.dual else ''}"
 
 
 class VisitRow(NamedTuple):

@@ -3,9 +3,11 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
+from functools import partial
+from itertools import count
 
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
@@ -13,11 +15,15 @@ from django.utils.module_loading import import_string
 
 from kutay.logs import logged_as
 from kutay.runs.models import Job, Status
+from kutay.runs.queue import MOST_TRIES
 from solvers.errors import InputError, UnsoundPlanError
 from solvers.plan import Sample
 from solvers.search import Search
 
 BEAT_S = 0.4
+RETRY_S = 1
+OUTAGE_S = 3600  # for which a result is held, while the database is away or full
+LOST = (OperationalError, InterfaceError)
 logger = logging.getLogger(__name__)
 
 
@@ -48,11 +54,15 @@ class Monitor:
         finished = threading.Event()
 
         def keep_beating() -> None:
+            is_heard = True
             while not finished.wait(BEAT_S):
                 try:
                     self.beat()
-                except (DatabaseError, InterfaceError):
-                    logger.exception("A heartbeat was missed")
+                    is_heard = True
+                except (DatabaseError, InterfaceError) as error:
+                    if is_heard:
+                        logger.warning("A heartbeat was missed: %s", error)
+                    is_heard = False
                     connection.close()
             connection.close()
 
@@ -81,26 +91,50 @@ def execute(job: Job) -> None:
         logger.info("Try %s starts", job.tries)
         monitor, started = Monitor(job), time.monotonic()
         try:
-            _work(job, monitor)
+            with monitor.beating():
+                save = import_string(job.WORK)(job, monitor)
+                _insist(partial(_store, monitor, save))
             logger.info("Done in %.1f s", time.monotonic() - started)
         except _TakenAwayError:
             logger.info("Called off")
         except (InputError, UnsoundPlanError) as error:
             logger.info("Failed: %s", error)
-            monitor.row.update(status=Status.FAILED, error=str(error))
-        except (OperationalError, InterfaceError) as error:
-            logger.error("The database was lost; the job falls silent and is queued again: %s", error)
+            _fail(monitor, str(error))
+        except LOST as error:
+            logger.error("The database was lost: %s", error)
             connection.close()
+            reason = f"the database failed during this run ({' '.join(str(error).split()):.300})"
+            if job.tries >= MOST_TRIES:
+                _fail(monitor, reason)
+            else:
+                _insist(partial(monitor.row.update, status=Status.QUEUED, stage="", progress=0, history=[]))
         except Exception as error:
             logger.exception("Failed")
-            reason = f"a fault in Kutay ({error!r:.300}); the worker's log has more, under {job.log_name}"
-            monitor.row.update(status=Status.FAILED, error=reason)
+            _fail(monitor, f"a fault in Kutay ({error!r:.300}); the worker's log has more, under {job.log_name}")
 
 
-def _work(job: Job, monitor: Monitor) -> None:
-    with monitor.beating():
-        save = import_string(job.WORK)(job, monitor)
-    with transaction.atomic():
-        if not monitor.row.update(status=Status.DONE, stage="", progress=1, history=monitor.history):
-            raise _TakenAwayError
-        save()
+@transaction.atomic
+def _store(monitor: Monitor, save: Callable[[], object]) -> None:
+    if not monitor.row.update(status=Status.DONE, stage="", progress=1, history=monitor.history):
+        raise _TakenAwayError
+    save()
+
+
+def _fail(monitor: Monitor, reason: str) -> None:
+    _insist(partial(monitor.row.update, status=Status.FAILED, error=reason))
+
+
+def _insist(write: Callable[[], object]) -> None:
+    """What a search has found is worth waiting for the database."""
+    give_up_at = time.monotonic() + OUTAGE_S
+    for attempt in count():
+        try:
+            write()
+            return
+        except LOST as error:
+            connection.close()
+            if time.monotonic() > give_up_at:
+                raise
+            if not attempt:
+                logger.warning("The result is held until the database takes it: %s", error)
+            time.sleep(RETRY_S)

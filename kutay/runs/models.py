@@ -10,9 +10,10 @@ from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from kutay.calls.models import Call, Revision, clock, progress_in, stowage_of
+from kutay.calls.models import Call, Revision, progress_in, stowage_of
 from kutay.calls.packed import unpack
 from kutay.calls.remembered import remembered
+from kutay.clocks import clock
 from kutay.runs.inputs import Inputs
 from solvers.plan import Plan, Sample
 from solvers.planning.figures import Figures
@@ -158,9 +159,9 @@ class Run(Job):
     def clock(self, offset_s: float) -> datetime:
         return clock(self.starts_at, offset_s, self.call.zone)
 
-    def offset_s(self, local: datetime) -> float:
-        """How far into the work a clock time of the terminal lies."""
-        return local.replace(tzinfo=self.call.zone).timestamp() - self.starts_at.timestamp()
+    def offset_s(self, moment: datetime) -> float:
+        """How far into the work it lies."""
+        return moment.timestamp() - self.starts_at.timestamp()
 
     @property
     def finish(self) -> datetime:
@@ -242,10 +243,17 @@ def _plan(packed: bytes) -> Plan:
     return Plan.from_json(unpack(packed))
 
 
+class WorkerState(models.TextChoices):
+    READY = "ready"
+    STARTING = "starting"
+    COMPILING = "compiling"
+
+
 class Worker(models.Model):
     name = models.CharField(max_length=100, primary_key=True)
     processes = models.PositiveSmallIntegerField()
     seen_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=WorkerState, db_default=WorkerState.READY.value)
 
     def __str__(self) -> str:
         return self.name
@@ -255,6 +263,16 @@ class Worker(models.Model):
         return cls.objects.filter(seen_at__gt=timezone.now() - SILENCE)
 
     @classmethod
+    def ready(cls) -> models.QuerySet[Worker]:
+        return cls.living().filter(state=WorkerState.READY)
+
+    @classmethod
     def capacity(cls) -> int:
-        """How many runs the living workers take at a time."""
-        return sum(cls.living().values_list("processes", flat=True))
+        """How many runs the workers take at a time."""
+        return sum(cls.ready().values_list("processes", flat=True))
+
+    @classmethod
+    def best_state(cls) -> WorkerState | None:
+        """That of the worker nearest to taking a run, if any is alive."""
+        states = set(cls.living().values_list("state", flat=True))
+        return next((state for state in WorkerState if state in states), None)

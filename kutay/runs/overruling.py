@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from kutay.filters import day_time
 from kutay.formats.durations import duration, later_or_sooner
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run
@@ -89,6 +90,6 @@ def _verdict(run: Run, trial: BayTrial) -> str:
     work = open_work_of(run)
     longer_s = trial.bay_s - work.as_planned(trial.overrule.position).bay_s
     change = "as before" if abs(longer_s) < 1 else f"{duration(abs(longer_s))} {'longer' if longer_s > 0 else 'less'}"
-    finish = f"{run.clock(trial.makespan_s):%a %H:%M}, {later_or_sooner(trial.makespan_s - work.plan.makespan_s)}"
+    finish = f"{day_time(run.clock(trial.makespan_s))}, {later_or_sooner(trial.makespan_s - work.plan.makespan_s)}"
     heel = " The ship would heel too far, so saving sequences other bays again." if trial.heels_too_far else ""
     return f"The bay takes {duration(trial.bay_s)}, {change}. The ship finishes {finish}.{heel}"

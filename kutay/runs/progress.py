@@ -2,13 +2,18 @@
 
 from django.utils import timezone
 
-from kutay.runs.models import SILENCE, Run, Status, Worker
+from kutay.runs.models import SILENCE, Run, Status, Worker, WorkerState
 
-NO_WORKER = "No worker is running. The run starts as soon as one does: ask an admin to run “kutay worker”."
+WAITING_FOR = {
+    WorkerState.READY: "Waiting for a worker",
+    WorkerState.STARTING: "Waiting for a worker, which is starting",
+    WorkerState.COMPILING: "Waiting while the solvers are compiled. That takes a minute or two, once for each release.",
+    None: "No worker is running. The run starts as soon as one does: ask an admin to run “kutay worker”.",
+}
 
 
 def waiting_text() -> str:
-    return "Waiting for a worker" if Worker.capacity() else NO_WORKER
+    return WAITING_FOR[Worker.best_state()]
 
 
 def progress_text(run: Run) -> str:

@@ -12,8 +12,8 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from kutay.calls.models import Call
-from kutay.celery import app
 from kutay.logs import logged_as
+from kutay.runs.broker import wake
 from kutay.runs.inputs import Inputs
 from kutay.runs.models import ACTIVE, SILENCE, SOURCES, Job, Run, Status, Worker
 from solvers.planning.overruling import with_their_lifts
@@ -21,7 +21,8 @@ from solvers.planning.revise import Changes
 from solvers.settings import Outage
 
 MOST_TRIES = 3
-WAKE_TASK = "kutay.work_off_queue"
+DIED = f"the worker died during this run {MOST_TRIES} times; it may have run out of memory"
+FELL_SILENT = f"the worker fell silent during this run {MOST_TRIES} times; its machine may have stopped or been cut off"
 logger = logging.getLogger(__name__)
 
 
@@ -71,24 +72,7 @@ def _start_from(base: Run, inputs: Inputs, sources: dict[str, Any], author: Any)
 
 
 def wake_after_commit(jobs: int) -> None:
-    transaction.on_commit(partial(_wake, min(jobs, max(1, 2 * Worker.capacity()))))
-
-
-def _wake(processes: int) -> None:
-    try:
-        for _ in range(processes):
-            app.send_task(WAKE_TASK, ignore_result=True)
-    except Exception as error:  # each transport has its own; the job is stored, and `recover` tries again
-        logger.warning("The queue cannot be reached: %s", error)
-
-
-def reachable() -> bool:
-    try:
-        with app.connection_for_write() as broker:
-            broker.ensure_connection(max_retries=0)
-    except Exception:  # each transport has its own
-        return False
-    return True
+    transaction.on_commit(partial(wake, min(jobs, max(1, 2 * Worker.capacity()))))
 
 
 def _jobs(**conditions: Any) -> list[QuerySet[Any]]:
@@ -135,22 +119,21 @@ def stop_early(jobs: QuerySet[Any]) -> None:
     jobs.filter(status__in=ACTIVE).update(stop_early=True)
 
 
-def give_back(counts_as_try: bool = True, **conditions: Any) -> None:
-    """For jobs whose process has gone."""
+def give_back(last_error: str | None, **conditions: Any) -> None:
+    """Queues running jobs again. One on its last try fails with `last_error`; with None, the try does not count."""
     for running in _jobs(status=Status.RUNNING, **conditions):
         for job in running.only("tries"):
             with logged_as(job.log_name):
-                logger.warning("Its process has gone, during try %s", job.tries)
-        if counts_as_try:
-            error = f"the worker died during this run {MOST_TRIES} times; it may have run out of memory"
-            running.filter(tries__gte=MOST_TRIES).update(status=Status.FAILED, error=error)
-        running.update(
-            status=Status.QUEUED, tries=F("tries") - int(not counts_as_try), stage="", progress=0, history=[]
-        )
+                logger.warning("Try %s was cut short", job.tries)
+        if last_error:
+            running.filter(tries__gte=MOST_TRIES).update(status=Status.FAILED, error=last_error)
+        tries = F("tries") if last_error else F("tries") - 1
+        running.update(status=Status.QUEUED, tries=tries, stage="", progress=0, history=[])
 
 
-def recover() -> None:
+def recover(silent_too: bool = True) -> None:
     """Queue again what has fallen silent, and make up for lost messages."""
-    give_back(heartbeat_at__lt=timezone.now() - SILENCE)
+    if silent_too:
+        give_back(FELL_SILENT, heartbeat_at__lt=timezone.now() - SILENCE)
     running, queued = (sum(jobs.count() for jobs in _jobs(status=status)) for status in (Status.RUNNING, Status.QUEUED))
-    _wake(min(Worker.capacity() + Worker.objects.count() - running, queued))
+    wake(min(Worker.capacity() + Worker.ready().count() - running, queued))

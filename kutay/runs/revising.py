@@ -1,9 +1,10 @@
 """A planner's changes to a schedule: an order by hand, pins, and re-planning in mid-call."""
 
 import json
+import math
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
@@ -11,7 +12,9 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from kutay.calls.forms import LocalTimeField
+from kutay.clock_fields import LocalTimeField, LocalTimeInput
+from kutay.clocks import written
+from kutay.filters import day_time
 from kutay.formats.durations import later_or_sooner
 from kutay.pages import posted
 from kutay.runs import queue
@@ -28,7 +31,11 @@ MOST_HOURS_OFF = 240
 
 
 class ReplanForm(forms.Form):
-    until = LocalTimeField(label="Keep all that starts before", help_text="The start of work keeps nothing.")
+    until = LocalTimeField(
+        label="Keep all that starts before",
+        widget=LocalTimeInput({"step": "any"}),
+        help_text="The start of work keeps nothing.",
+    )
     by_coarri = forms.BooleanField(
         label="Go by the COARRI, not the clock",
         required=False,
@@ -47,13 +54,16 @@ class ReplanForm(forms.Form):
             ("", "None"),
             *((n, plan.settings.crane_name(n)) for n in range(1, len(plan.settings.cranes) + 1)),
         ]
-        self.initial["until"] = run.clock(plan.kept_until_s).replace(tzinfo=None)
+        for name in ("until", "off_from"):
+            cast(LocalTimeField, self.fields[name]).use_zone(run.call.zone)
+        self.initial["until"] = run.clock(math.ceil(plan.kept_until_s))
         self._by_coarri = bool(self["by_coarri"].data)
         if coarri := run.call.coarri:
             times = (datetime.fromisoformat(entry.done_at) for entry in coarri.content().containers if entry.done_at)
-            times = (time.astimezone(run.call.zone).replace(tzinfo=None) if time.tzinfo else time for time in times)
+            # Of a time that comes twice take the second, so that nothing is planned for a moment that has passed.
+            times = (time if time.tzinfo else time.replace(tzinfo=run.call.zone, fold=1) for time in times)
             likely = (time for time in times if self._allows(run.offset_s(time), by_coarri=True))
-            self.initial.update(by_coarri=True, until=max(likely, default=self.initial["until"]))
+            self.initial.update(by_coarri=True, until=max(likely, key=run.offset_s, default=self.initial["until"]))
             self.fields["until"].label, self.fields["until"].help_text = "Plan the rest from", ""
         elif not self._by_coarri:
             del self.fields["by_coarri"]
@@ -74,9 +84,8 @@ class ReplanForm(forms.Form):
     def clean_until(self) -> float:
         until_s, run = self._run.offset_s(self.cleaned_data["until"]), self._run
         if not self._allows(until_s, self._by_coarri):
-            raise forms.ValidationError(
-                f"The work runs from {run.clock(0):%a %d %b %H:%M} to {run.finish:%a %d %b %H:%M}."
-            )
+            start, finish = (written(moment, "%a %d %b %H:%M") for moment in (run.clock(0), run.finish))
+            raise forms.ValidationError(f"The work runs from {start} to {finish}.")
         return until_s
 
     def clean(self) -> dict[str, Any]:
@@ -152,7 +161,7 @@ def preview(request: HttpRequest, pk: int) -> JsonResponse:
     end_s = max((piece.end for piece in pieces.values()), default=plan.makespan_s)
     change = later_or_sooner(end_s - plan.makespan_s)
     times = {index: _times(run, piece.start, piece.end) for index, piece in pieces.items()}
-    return JsonResponse({"finish": f"Finish {run.clock(end_s):%a %H:%M}, {change}.", "times": times})
+    return JsonResponse({"finish": f"Finish {day_time(run.clock(end_s))}, {change}.", "times": times})
 
 
 @require_POST
@@ -164,7 +173,7 @@ def mark_working(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _times(run: Run, start_s: float, end_s: float) -> str:
-    return f"{run.clock(start_s):%a %H:%M} to {run.clock(end_s):%a %H:%M}"
+    return f"{day_time(run.clock(start_s))} to {day_time(run.clock(end_s))}"
 
 
 def _changes(request: HttpRequest, run: Run) -> Changes:

@@ -3,21 +3,23 @@
 import logging
 import os
 import secrets
-import signal
 import socket
-import subprocess
-import sys
 import threading
+import time
 from contextlib import suppress
 
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.utils import timezone
 
+from kutay.children import kill, start_child
+from kutay.compiling import is_compiled
 from kutay.runs import queue
-from kutay.runs.models import SILENCE, Worker
+from kutay.runs.models import SILENCE, Worker, WorkerState
 
-NAME_VARIABLE = "KUTAY_WORKER_NAME"
 PATROL_S = 2
+GLANCE_S = 0.25
+OUT_OF_TOUCH_S = 3 * PATROL_S
+FAREWELL_S = 5
 _MACHINE = socket.gethostname()[:70]
 logger = logging.getLogger(__name__)
 
@@ -27,32 +29,99 @@ def runs_here() -> bool:
 
 
 def supervise(processes: int, stop: threading.Event) -> None:
-    name = f"{_MACHINE}-{secrets.token_hex(4)}"
-    celery = _launch(name, processes)
+    """Returns soon after `stop` is set, even if the database or the queue holds up the patrol."""
+    supervisor = _Supervisor(processes, stop)
+    patrol = threading.Thread(target=supervisor.keep_patrolling, daemon=True)
+    patrol.start()
     try:
-        while not stop.is_set():
-            try:
-                if celery.poll() is not None:
-                    logger.error("The worker ended with status %s, and is started again", celery.returncode)
-                    _kill(celery)
-                    queue.give_back(worker__startswith=f"{name}/")
-                    celery = _launch(name, processes)
-                Worker.objects.update_or_create({"processes": processes, "seen_at": timezone.now()}, name=name)
-                Worker.objects.filter(seen_at__lt=timezone.now() - SILENCE).delete()
-                for job in queue.running_at(name):
-                    if not _is_alive(int(job.worker.rpartition("/")[2])):
-                        queue.give_back(worker=job.worker)
-                queue.recover()
-            except DatabaseError as error:
-                logger.error("The database cannot be reached: %s", error)
-                connection.close()
-            stop.wait(PATROL_S)
+        stop.wait()
     finally:
-        # A run's row holds all that it needs, so there is nothing to wind down.
-        _kill(celery)
-        with suppress(DatabaseError):
-            queue.give_back(counts_as_try=False, worker__startswith=f"{name}/")
-            Worker.objects.filter(name=name).delete()
+        supervisor.end_celery()  # a run's row holds all that it needs, so there is nothing to wind down
+    patrol.join(FAREWELL_S)
+
+
+class _Celery:
+    """The worker's main process. It writes a byte to a pipe once it listens to the queue."""
+
+    def __init__(self, name: str, processes: int) -> None:
+        self._pipe, other_end = os.pipe()
+        os.set_blocking(self._pipe, False)
+        self.process = start_child("kutay.runs.worker:work", name, processes, other_end, shared_files=[other_end])
+        os.close(other_end)
+        self._is_ready = False
+
+    @property
+    def state(self) -> WorkerState:
+        with suppress(BlockingIOError):
+            self._is_ready = self._is_ready or bool(os.read(self._pipe, 1))
+        if self._is_ready:
+            return WorkerState.READY
+        return WorkerState.STARTING if is_compiled() else WorkerState.COMPILING
+
+    def close(self) -> None:
+        kill(self.process)
+        os.close(self._pipe)
+
+
+class _Supervisor:
+    def __init__(self, processes: int, stop: threading.Event) -> None:
+        self._name = f"{_MACHINE}-{secrets.token_hex(4)}"
+        self._processes = processes
+        self._stop = stop
+        self._celery = _Celery(self._name, processes)
+        self._replacing = threading.Lock()
+        self._patrolled_at = time.time()
+        self._lenient_until = 0.0
+
+    def keep_patrolling(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self._replace_dead_celery()
+                self._patrol()
+            except (Error, OSError) as error:
+                logger.error("The worker cannot use the database: %s", error)
+                connection.close()
+            except Exception:
+                logger.exception("The patrol failed")
+            self._pause()
+        self.end_celery()
+        with suppress(Error):
+            queue.give_back(None, worker__startswith=f"{self._name}/")
+            Worker.objects.filter(name=self._name).delete()
+
+    def _pause(self) -> None:
+        """Until the next patrol, which comes early when the worker's state changes."""
+        state = self._celery.state
+        for _ in range(round(PATROL_S / GLANCE_S)):
+            if self._stop.wait(GLANCE_S) or self._celery.state != state:
+                return
+
+    def end_celery(self) -> None:
+        with self._replacing:
+            kill(self._celery.process)
+
+    def _replace_dead_celery(self) -> None:
+        with self._replacing:
+            dead = self._celery
+            if dead.process.poll() is not None and not self._stop.is_set():
+                logger.error("The worker ended with status %s, and is started again", dead.process.returncode)
+                self._celery = _Celery(self._name, self._processes)
+                dead.close()
+
+    def _patrol(self) -> None:
+        facts = {"processes": self._processes, "seen_at": timezone.now(), "state": self._celery.state}
+        Worker.objects.update_or_create(facts, name=self._name)
+        for job in queue.running_at(self._name):
+            if not _is_alive(int(job.worker.rpartition("/")[2])) and not self._stop.is_set():
+                queue.give_back(queue.DIED, worker=job.worker)
+        # If the database was out of reach, nobody could be heard. They get time to speak up, and to store their plans.
+        if time.time() - self._patrolled_at > OUT_OF_TOUCH_S:
+            self._lenient_until = time.time() + SILENCE.total_seconds()
+        self._patrolled_at = time.time()
+        silence_counts = time.time() > self._lenient_until
+        if silence_counts:
+            Worker.objects.filter(seen_at__lt=timezone.now() - SILENCE).delete()
+        queue.recover(silence_counts)
 
 
 def _is_alive(pid: int) -> bool:
@@ -61,25 +130,3 @@ def _is_alive(pid: int) -> bool:
     except OSError:
         return False
     return True
-
-
-def _launch(name: str, processes: int) -> subprocess.Popen[bytes]:
-    """With one process to spare; `queue.claim_next` says what for."""
-    command = [
-        sys.executable,
-        "-m",
-        "celery",
-        "--app=kutay.celery",
-        "--quiet",
-        "worker",
-        f"--concurrency={processes + 1}",
-    ]
-    command += [f"--hostname=kutay@{name}", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    environment = {**os.environ, NAME_VARIABLE: name, "CELERY_SKIP_CHECKS": "1"}
-    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, process_group=0)
-
-
-def _kill(celery: subprocess.Popen[bytes]) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(celery.pid, signal.SIGKILL)
-    celery.communicate()

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from statistics import mean
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
-from kutay.calls.forms import LocalTimeField
 from kutay.calls.models import Call
+from kutay.clock_fields import LocalTimeField
 from kutay.runs.models import Run
 from kutay.terminals.forms import value_fields
 from solvers.errors import InputError
@@ -148,7 +148,8 @@ class HoldForm(forms.Form):
     def __init__(self, *args: Any, run: Run) -> None:
         super().__init__(*args)
         self._run, self._terminal = run, run.call.vessel.terminal
-        sails = run.clock(schedule.WITHIN * run.schedule.figures.sail_s).replace(tzinfo=None)
+        sails = run.clock(schedule.WITHIN * run.schedule.figures.sail_s)
+        cast(LocalTimeField, self.fields["sails"]).use_zone(run.call.zone)
         self.initial = {"sails": sails, "trucks": self._terminal.trucks_per_crane}
 
     def clean(self) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import pandas as pd
 import plotly.graph_objects as go
 
 from kutay.charts import COLOURS, chart, fitness_chart
@@ -22,6 +21,8 @@ class CraneCount(NamedTuple):
 
 
 def compare_methods(runs: Sequence[Run], _: Any) -> dict[str, Any]:
+    import pandas as pd  # slow to import, and needed by few pages
+
     figures = ("makespan_s", "extra_handling_s", "gap", "search_s")
     table = pd.DataFrame(
         {

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
 import plotly.graph_objects as go
 
 from kutay.charts import COLOURS, chart
@@ -12,7 +11,6 @@ from kutay.studies.models import Trial
 from solvers.search import Search
 from solvers.yard.row import Row
 from solvers.yard.row_methods import ROW_METHODS, solve_row
-from solvers.yard.statistics import paired_summary
 
 FORMAT = 1
 MOST_BEST_S = 3
@@ -34,6 +32,11 @@ def solve_with_every_method(options: dict[str, Any], monitor: Monitor) -> dict[s
 
 
 def compare_rows(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
+    # Importing these takes a second, which every start of a server would pay.
+    import pandas as pd
+
+    from solvers.yard.statistics import paired_summary
+
     table = pd.DataFrame(
         {"size": trial.options["size"], "row": trial.pk, "method": method, **trial.answer[method]}
         for trial in trials

@@ -15,6 +15,7 @@ from solvers.fleet.values import RATES, TASK_TIMES, Value
 from solvers.ship.bayplan import port_codes
 
 MOST_BREAK_MINUTES = 16 * 60
+MOST_PORT_LENGTH = 10
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 PARTNER_CODES = ("edi_sender", "edi_recipient")
 GROUPS = {
@@ -37,7 +38,14 @@ FLEET_GROUPS: dict[str, Any] = {"Fleet studies: rates": RATES, "Fleet studies: t
 
 @cache
 def _zones() -> list[tuple[str, str]]:
-    return [(name, name) for name in sorted(available_timezones() | {"UTC"})]
+    return [(name, name) for name in sorted(available_timezones() - {"localtime", "posixrules"} | {"UTC"})]
+
+
+def port_code(text: str) -> str:
+    code = text.upper()  # which can make it longer: ß becomes SS
+    if len(code) > MOST_PORT_LENGTH:
+        raise forms.ValidationError(f"A port code has at most {MOST_PORT_LENGTH} characters, in capitals.")
+    return code
 
 
 class PlainNumber(forms.NumberInput):
@@ -89,13 +97,10 @@ class TerminalForm(forms.ModelForm):
         return super().save(commit)
 
     def clean_port(self) -> str:
-        return self.cleaned_data["port"].upper()
+        return port_code(self.cleaned_data["port"])
 
     def clean_port_aliases(self) -> str:
-        codes = port_codes(self.cleaned_data["port_aliases"].upper())
-        if any(len(code) > 10 for code in codes):
-            raise forms.ValidationError("A port code has at most 10 characters.")
-        return ", ".join(codes)
+        return ", ".join(map(port_code, port_codes(self.cleaned_data["port_aliases"].upper())))
 
     def clean_dual_s(self) -> float:
         dual_s, single_s = self.cleaned_data["dual_s"], self.cleaned_data.get("single_s")

@@ -12,6 +12,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from django.urls import reverse
 
+from kutay.clocks import is_known_zone, zone_named
 from kutay.formats.edifact_writer import MOST_PARTNER_LENGTH, Partners
 from solvers.declared import Setting, declared
 from solvers.fleet.values import PRICES
@@ -57,7 +58,7 @@ def _price(name: str) -> dict[str, Any]:
 
 
 def _partner_code(label: str, help_text: str) -> models.CharField[str, str]:
-    plain = RegexValidator(r"^[A-Za-z0-9 ./-]*\Z", "Use only letters, digits, spaces and . / -")
+    plain = RegexValidator(r"^[A-Za-z0-9 ./-]*$", "Use only letters, digits, spaces and . / -")
     return models.CharField(label, max_length=MOST_PARTNER_LENGTH, blank=True, help_text=help_text, validators=[plain])
 
 
@@ -99,7 +100,11 @@ class Terminal(models.Model):
 
     @property
     def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.time_zone)
+        return zone_named(self.time_zone)
+
+    @property
+    def has_known_zone(self) -> bool:
+        return is_known_zone(self.time_zone)
 
     @property
     def port_codes(self) -> list[str]:

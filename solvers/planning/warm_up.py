@@ -1,6 +1,7 @@
 """Loads, or on the first run compiles, the inner loops, so that no search pays for it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,13 +24,14 @@ from solvers.yard.row_methods import ROW_METHODS, solve_row
 def warm_up(
     methods: Iterable[str] = METHODS, with_yard: bool = True, with_revising: bool = True, with_quay_rules: bool = True
 ) -> None:
-    # No plan keeps this limit on the heel, so what rights the ship is loaded too.
-    settings = Settings(rules="quay", ship_heel_m=1e-6) if with_quay_rules else Settings()
+    settings = Settings(rules="quay") if with_quay_rules else Settings()
     arrival, departure, vessel = realistic_call(200, exchange=1)
     call = make_call(arrival, departure, vessel=vessel)
     yard_list = yard_list_for(call) if with_yard else None
-    for method in methods:
-        plan = plan_call(call, settings, method, Search(seconds=None, iterations=1), yard_list=yard_list)
+    for index, method in enumerate(methods):
+        # No plan keeps the first one's limit on the heel, so what rights the ship is loaded too.
+        own = replace(settings, ship_heel_m=0 if index else 1e-6) if with_quay_rules else settings
+        plan = plan_call(call, own, method, Search(seconds=None, iterations=1), yard_list=yard_list)
         if with_revising and method == "best":
             warm_up_revising(call, plan)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import simpy
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from solvers.errors import InputError, choice, member
 from solvers.fleet.values import PRICES, STRATEGIES, TASK_TIMES, Value, hourly_price, minutes, read_values
@@ -141,9 +141,7 @@ def simulate(problem: Cycling, between: Any = lambda: None) -> dict[str, Any]:
         between()
         runs.append(replicate(problem, replication))
     table = np.array([list(run.values()) for run in runs])
-    margins = (
-        student.ppf(0.975, len(runs) - 1) * table.std(axis=0, ddof=1) / len(runs) ** 0.5 if len(runs) > 1 else None
-    )
+    margins = stdtrit(len(runs) - 1, 0.975) * table.std(axis=0, ddof=1) / len(runs) ** 0.5 if len(runs) > 1 else None
     plus_minus = None if margins is None else dict(zip(runs[0], margins.tolist(), strict=True))
     return {
         **dict(zip(runs[0], table.mean(axis=0).tolist(), strict=True)),

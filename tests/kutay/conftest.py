@@ -1,5 +1,6 @@
+import shutil
+
 import pytest
-from django.core.cache import cache
 
 from kutay.accounts.models import Token
 from kutay.calls.models import Call
@@ -12,8 +13,13 @@ STUDY = {**PLAN_FORM, "most": 2}
 
 
 @pytest.fixture(autouse=True)
-def _fresh_rate_limits():
-    cache.clear()
+def _fresh_rate_limits(settings):
+    shutil.rmtree(settings.DATA_DIR / "rates", ignore_errors=True)
+
+
+@pytest.fixture(autouse=True)
+def _brief_comparisons(monkeypatch):
+    monkeypatch.setattr("kutay.runs.planning.LEAST_COMPARISON_S", 0.1)
 
 
 @pytest.fixture

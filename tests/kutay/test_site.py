@@ -1,10 +1,11 @@
 import json
 from io import BytesIO
 
+import pytest
 from django.core.management import call_command
 from openpyxl import load_workbook
 
-from kutay.calls.models import Call
+from kutay.calls.models import Call, Vessel
 from kutay.demo import load_demo
 from kutay.runs.models import Schedule
 from tests.forms import text_of
@@ -33,3 +34,11 @@ def test_the_demo_has_one_planned_call_and_loads_once(admin_client, transactiona
 
 def test_an_empty_installation_says_what_to_do(admin_client):
     assert "adding a terminal" in text_of(admin_client.get("/calls/new/", follow=True))
+
+
+@pytest.mark.parametrize(("text", "found"), [("mærsk", True), ("izmir", True), ("a\u030a (", True), ("m.rsk", False)])
+def test_a_ship_is_found_in_any_case(planner, call, text, found):
+    Vessel.objects.update(name="MÆRSK İZMİR Å (II)")
+    for url in ("/", "/vessels/"):
+        assert ("MÆRSK" in text_of(planner.get(url, {"q": text}))) == found
+    assert planner.get("/api/v1/vessels/", {"name": text}).json()["count"] == found

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 
 from django.db.models.signals import post_save
 
@@ -17,3 +18,5 @@ def die(instance, **_):
 
 
 post_save.connect(die)
+if "NO_WORKER_STARTS" in os.environ and "kutay.runs.worker:work" in sys.argv:
+    os._exit(1)

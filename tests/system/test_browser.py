@@ -5,14 +5,16 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import CRANE, audit, click_on, drop, follow, plan, press
+from tests.browser import CRANE, add_terminal, audit, click_on, drop, follow, log_in, plan, press, upload_call
 from tests.forms import upload
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("other browser")]
 
 
-def test_a_planner_uploads_plans_and_opens_every_report(site):
-    page = site
+def test_a_planner_uploads_plans_and_opens_every_report(page, server):
+    log_in(page, server)
+    add_terminal(page, "First Quay")
+    upload_call(page, "First Quay")
     audit(page)
     page.locator("svg.side a").nth(2).click()
     expect(page.get_by_role("img", name=re.compile("on departure")).first).to_be_visible()
@@ -67,6 +69,7 @@ def test_a_planner_uploads_plans_and_opens_every_report(site):
     press(page, "Find out")
     page.get_by_role("heading", name="Every run").wait_for()
     expect(page.locator("#cranes .point")).to_have_count(8)
+    audit(page)
 
 
 def test_a_long_search_shows_its_curve_and_can_be_stopped_or_cancelled(site):

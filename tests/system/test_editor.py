@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser import audit, follow, plan, press
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("other browser")]
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser import audit, follow, plan, press
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
 
 def test_a_sequence_is_changed_by_pattern_and_by_hand_and_saved(site):

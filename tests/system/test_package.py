@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import follow, log_in
+from tests.installation import Remote
 from tests.processes import Command, environment_for
 
 CHECKOUT = Path(__file__).parents[2]
@@ -42,7 +43,9 @@ def git_url(sources):
 @pytest.mark.parametrize("package", [wheel, git_url])
 def test_the_installed_package_plans_a_call_and_serves_styled_pages_with_charts(package, tmp_path, page):
     def run(*command):
-        subprocess.run(command, cwd=tmp_path, env=environment_for(tmp_path, {}), check=True)
+        subprocess.run(command, cwd=tmp_path, env=environment_for(tmp_path, cache), check=True)
+
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path.parent / "kernels")}  # the second package has the same solvers
 
     sources, kutay = copy_sources(tmp_path / "sources"), tmp_path / "venv/bin/kutay"
     run(sys.executable, "-m", "venv", "venv")
@@ -55,7 +58,9 @@ def test_the_installed_package_plans_a_call_and_serves_styled_pages_with_charts(
     run(kutay, "check", "plan.json", "arrival.edi", "departure.edi")
     assert len(json.loads((tmp_path / "plan.json").read_text())["moves"]) > 100
 
-    with Command(tmp_path, "serve", "--port", "0", program=[kutay], cwd=tmp_path) as server:
+    with Command(tmp_path, "serve", "--port", "0", program=[kutay], cwd=CHECKOUT, **cache) as server:
+        api = Remote(server.url, server.password)
+        assert api.ended(api.post("runs/", call=2, seconds=0.1)["id"])["status"] == "done"
         log_in(page, server)
         follow(page, "Schedule 1")
         expect(page.locator("#gantt .point").first).to_be_visible()

@@ -16,7 +16,7 @@ LONG = {"method": "grasp-ga", "seconds": 600, "stall_generations": 100_000}
 pytestmark = pytest.mark.services
 
 
-@pytest.fixture(scope="module", params=SET_UPS)
+@pytest.fixture(scope="module", params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in SET_UPS])
 def kutay(request, tmp_path_factory):
     with installation(request.param, tmp_path_factory.mktemp("kutay")) as made, made.serve() as server:
         made.password, made.api = server.password, Remote(server.url, server.password)
@@ -63,7 +63,7 @@ def test_a_worker_killed_in_mid_solve_is_missed_and_its_run_finishes_after_a_res
 
 def test_a_message_that_arrives_many_times_runs_once(kutay, api, plan):
     run = plan(**LONG | {"seconds": 3})
-    kutay.shell("from kutay.runs.queue import WAKE_TASK, app\nfor _ in range(9): app.send_task(WAKE_TASK)")
+    kutay.shell("from kutay.runs.broker import wake; wake(9)")
     with kutay.worker(2) as one, kutay.worker(2) as other:
         assert happened_once(api, run, one, other)["tries"] == 1
 

@@ -1,6 +1,8 @@
 """What a release stored opens whole: in place, and carried by a backup."""
 
 import gzip
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -89,3 +91,23 @@ def test_a_damaged_or_newer_backup_changes_nothing(released):
         result = released.kutay("restore", "-", "--replace", input=data)
         assert (result.returncode, words in result.stderr) == (2, True)
     assert gzip.decompress(released.kutay("backup", "-").stdout) == b"".join(lines)
+
+
+@pytest.mark.services
+def test_a_backup_with_values_that_only_sqlite_takes_is_restored_to_either_database(tmp_path):
+    with installation(ONE_MACHINE, tmp_path / "old") as old, installation(SHARED, tmp_path / "new") as new:
+        install(DUMPS[0], old.folder / "data")
+        with closing(sqlite3.connect(old.folder / "data/kutay.sqlite3")) as database, database:
+            database.execute("UPDATE calls_call SET port = 'SSSSSSSSSSSS', voyage = ?", ["A\0B"])
+            database.executemany(
+                "INSERT INTO axes_accessattempt (ip_address, username, user_agent, http_accept, path_info, get_data,"
+                " post_data, attempt_time, failures_since_start)"
+                " VALUES (?, 'admin', '', '', '', '', '', '2026-01-01', 1)",
+                [["[2001:db8::2]:5555"], ["2001:db8::2]:5555"], ["unknown"], ["::ffff"], ["192.0.2.1"]],
+            )
+        backup = old.kutay("backup", "-").stdout
+        assert old.kutay("restore", "-", "--replace", input=backup).returncode == 0
+        restored = new.kutay("restore", "-", input=backup)
+        assert (restored.returncode, b"'SSSSSSSSSSSS' cannot be stored" in restored.stderr) == (0, True)
+        addresses = new.database.sql("SELECT host(ip_address) FROM axes_accessattempt ORDER BY id")
+        assert addresses == [(None,), (None,), (None,), ("::ffff",), ("192.0.2.1",)]

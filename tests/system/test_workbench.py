@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser import CRANE, audit, click_on, drop, follow, plan, press
 from tests.forms import upload
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
 
 def test_work_is_dragged_or_keyed_to_another_crane_and_saved(site):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
-from kutay.api.protocol import ReadThrottle
+from kutay.api.rate_limits import ReadThrottle
 from tests.api import openapi
 
 EXAMPLES = int(os.environ.get("KUTAY_API_EXAMPLES", "6"))

@@ -6,7 +6,7 @@ from django.core.management import call_command
 from django.test import Client
 
 from kutay.accounts.models import Token
-from kutay.api.protocol import WriteThrottle
+from kutay.api.rate_limits import WriteThrottle
 
 
 def basic(name, password):

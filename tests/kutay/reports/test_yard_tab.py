@@ -22,4 +22,4 @@ def test_a_yard_list_leads_to_a_work_list_for_each_block(planner, terminal, call
 
 def test_a_bad_yard_list_is_refused_at_its_field(planner, call):
     response = planner.post(f"/calls/{call.pk}/files/", {**CALL_FORM, "yard": upload("y.csv", b"container,block\nA,B")})
-    assert "y.csv: no heading in the first 30 rows has the column bay, row, tier" in text_of(response)
+    assert "y.csv: no heading in the first 30 rows has the column slot" in text_of(response)

@@ -1,0 +1,1 @@
+"""Django's PostgreSQL backend, made to live with a server that freezes or drops connections."""

@@ -1,0 +1,56 @@
+"""The cache, tried on a copy of it with two small kernels."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from solvers.kernel_cache import SOURCES
+
+HELPER = """
+from solvers.compiled import inner
+
+@inner
+def step():
+    return {}
+"""
+KERNEL = """
+from solvers.compiled import kernel
+from solvers.helper import step
+
+@kernel
+def total(steps):
+    return steps * step()
+"""
+PROGRAM = "from solvers.main import total; print(total(7), 'loaded' if total.stats.cache_hits else 'compiled')"
+
+
+@pytest.fixture
+def run(tmp_path):
+    (package := tmp_path / "solvers").mkdir()
+    for name in ("__init__.py", "compiled.py", "kernel_cache.py"):
+        shutil.copy(SOURCES / name, package)
+    (package / "helper.py").write_text(HELPER.format(2))
+    (package / "main.py").write_text(KERNEL)
+    environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
+    command = [sys.executable, "-B", "-c", PROGRAM]
+    return lambda: subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
+
+
+def test_a_change_to_a_helper_in_another_file_is_noticed(run, tmp_path):
+    assert [run(), run()] == ["14 compiled", "14 loaded"]
+    (tmp_path / "solvers/helper.py").write_text(HELPER.format(3))
+    assert run() == "21 compiled"
+    for path in tmp_path.rglob("*.kernel"):
+        path.write_bytes(path.read_bytes()[:100])
+    assert run() == "21 compiled"
+
+
+def test_with_no_place_in_the_package_or_at_home_only_a_private_folder_is_used(run, tmp_path):
+    for blocked in ("solvers/__pycache__", "home"):
+        (tmp_path / blocked).touch()  # unlike a permission, a file in the way stops root too
+    assert [run(), run()] == ["14 compiled", "14 loaded"]
+    next(tmp_path.glob("kutay-kernels-*")).chmod(0o777)
+    assert run() == "14 compiled"
