@@ -91,9 +91,13 @@ def descendants_of(ancestor):
     return found[1:]
 
 
+def state_of(pid):
+    """As `ps` gives it, and empty for a process that has gone."""
+    return subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+
+
 def alive(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
-    return bool(state) and not state.startswith("Z")
+    return state_of(pid)[:1] not in ("", "Z")
 
 
 class Session:

@@ -11,7 +11,7 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from tests.processes import descendants_of, free_port, wait_for
+from tests.processes import descendants_of, free_port, state_of, wait_for
 
 
 def program(*names):
@@ -48,6 +48,7 @@ class Redis:
 def frozen(pids):
     send(signal.SIGSTOP, pids)
     try:
+        wait_for(lambda: all(state_of(pid)[:1] in ("T", "Z", "") for pid in pids), "the processes to stop")
         yield
     finally:
         send(signal.SIGCONT, pids)

@@ -58,7 +58,7 @@ def _price(name: str) -> dict[str, Any]:
 
 
 def _partner_code(label: str, help_text: str) -> models.CharField[str, str]:
-    plain = RegexValidator(r"^[A-Za-z0-9 ./-]*$", "Use only letters, digits, spaces and . / -")
+    plain = RegexValidator(r"^[A-Za-z0-9 ./-]+$", "Use only letters, digits, spaces and . / -")
     return models.CharField(label, max_length=MOST_PARTNER_LENGTH, blank=True, help_text=help_text, validators=[plain])
 
 

@@ -7,6 +7,7 @@ from kutay.calls.models import Call
 from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
 from kutay.terminals.models import Crane, Role, Terminal
+from solvers.search import Search
 from tests.forms import CALL_FORM, PLAN_FORM, call_files
 
 STUDY = {**PLAN_FORM, "most": 2}
@@ -18,8 +19,13 @@ def _fresh_rate_limits(settings):
 
 
 @pytest.fixture(autouse=True)
-def _brief_comparisons(monkeypatch):
-    monkeypatch.setattr("kutay.runs.planning.LEAST_COMPARISON_S", 0.1)
+def _repeatable_searches(monkeypatch):
+    """A brief search goes by rounds, so that its plan does not depend on what else the machine is doing."""
+
+    def search(seconds, seed, watch):
+        return Search(seconds, seed, watch=watch) if seconds > 1 else Search(None, seed, 2, watch=watch)
+
+    monkeypatch.setattr("kutay.runs.planning.Search", search)
 
 
 @pytest.fixture

@@ -61,7 +61,7 @@ def test_exported_times_never_run_backwards_and_pages_tell_the_two_hours_apart(p
         assert times == sorted(times)
     assert list(dict.fromkeys(row["Time zone"] for row in rows)) == ["UTC+02:00", "UTC+01:00"]
     page = text_of(planner.get(f"/runs/{night.pk}/cranes/1/"))
-    assert set(re.findall(r"Sun 02:\d\d:\d\d (\w+)", page)) == {"CEST", "CET"}
+    assert set(re.findall(r"Sun 02:\d\d:\d\d ?(CES?T|)", page)) == {"CEST", "CET"}
 
 
 def test_a_call_keeps_its_start_in_the_second_hour_and_takes_none_that_is_skipped(planner, call):

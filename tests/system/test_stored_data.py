@@ -96,7 +96,7 @@ def test_a_damaged_or_newer_backup_changes_nothing(released):
 @pytest.mark.services
 def test_a_backup_with_values_that_only_sqlite_takes_is_restored_to_either_database(tmp_path):
     with installation(ONE_MACHINE, tmp_path / "old") as old, installation(SHARED, tmp_path / "new") as new:
-        install(DUMPS[0], old.folder / "data")
+        install(DUMPS[-1], old.folder / "data")
         with closing(sqlite3.connect(old.folder / "data/kutay.sqlite3")) as database, database:
             database.execute("UPDATE calls_call SET port = 'SSSSSSSSSSSS', voyage = ?", ["A\0B"])
             database.executemany(

@@ -19,7 +19,7 @@ class Migration(migrations.Migration):
                 max_length=35,
                 validators=[
                     django.core.validators.RegexValidator(
-                        "^[A-Za-z0-9 ./-]*$", "Use only letters, digits, spaces and . / -"
+                        "^[A-Za-z0-9 ./-]+$", "Use only letters, digits, spaces and . / -"
                     )
                 ],
                 verbose_name="EDI recipient code",
@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
                 max_length=35,
                 validators=[
                     django.core.validators.RegexValidator(
-                        "^[A-Za-z0-9 ./-]*$", "Use only letters, digits, spaces and . / -"
+                        "^[A-Za-z0-9 ./-]+$", "Use only letters, digits, spaces and . / -"
                     )
                 ],
                 verbose_name="EDI sender code",

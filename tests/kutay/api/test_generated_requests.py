@@ -13,8 +13,9 @@ from schemathesis.specs.openapi.checks import response_schema_conformance, statu
 
 from kutay.api.rate_limits import ReadThrottle
 from tests.api import openapi
+from tests.examples import THOROUGH
 
-EXAMPLES = int(os.environ.get("KUTAY_API_EXAMPLES", "6"))
+EXAMPLES = int(os.environ.get("KUTAY_API_EXAMPLES", 6 if THOROUGH else 3))
 CHECKS = [not_a_server_error, response_schema_conformance, status_code_conformance]
 
 

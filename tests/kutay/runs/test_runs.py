@@ -94,4 +94,4 @@ def test_a_run_that_keeps_killing_its_worker_fails_in_the_end(press_plan):
         fall_silent()
     run = Run.objects.get()
     assert (run.status, run.tries) == ("failed", queue.MOST_TRIES)
-    assert "died" in run.error
+    assert "fell silent" in run.error

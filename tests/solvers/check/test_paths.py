@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
@@ -12,6 +12,7 @@ from solvers.plan import Move, Plan, by_lift
 from solvers.settings import Crane
 from solvers.ship.call import make_call
 from solvers.ship.cell import Cell
+from tests.examples import examples
 from tests.ships import planned, settings_of, ships, stow, terminals, vessel_of
 
 
@@ -24,7 +25,7 @@ def test_a_box_behind_a_wall_takes_the_path_over_it(end_s, faults):
     assert [found.text for found in check_plan(plan, stow(I1="0020182", **wall), stow(**wall))] == faults
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(ships(), terminals(), st.data())
 def test_no_lift_of_one_crane_can_be_made_any_quicker(ship, terminal, data):
     """The first lift after travel is left out: the plan may allow it a spreader change that it does not need."""

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.call import make_call
 from solvers.ship.cell import Cell
+from tests.examples import examples
 from tests.ships import box, planned, settings_of, ships, stow, vessel_of
 
 
@@ -69,7 +70,7 @@ def with_odd_cargo(plan, letter, random):
     return replace(plan, containers=(*plan.containers, *added))
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(
     ships(),
     st.randoms(use_true_random=True),

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
@@ -21,6 +21,7 @@ from solvers.settings import Outage
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.call import make_call
 from solvers.ship.progress import Handled, progress_of
+from tests.examples import examples
 from tests.ships import box, generated_call, planned, settings_of, ships, stow, terminals, vessel_of
 
 QUAY = settings_of(rules="quay", ship_heel_m=0)
@@ -150,7 +151,7 @@ def test_a_re_plan_keeps_a_planners_choices_by_the_clock_by_a_coarri_and_when_th
     assert kept[: len(boxes(overrule)) - 1] == boxes(overrule)[:-1]
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(ships(), terminals(), st.randoms(use_true_random=True))
 def test_any_list_that_is_said_to_keep_the_rules_passes_the_checker_as_it_is(ship, terminal, random):
     arrival, departure, vessel = ship

@@ -1,7 +1,7 @@
 import json
 from dataclasses import replace
 
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
@@ -9,6 +9,7 @@ from solvers.errors import InputError
 from solvers.plan import Plan
 from solvers.planning.planner import METHODS
 from solvers.ship.call import make_call
+from tests.examples import examples
 from tests.ships import HERE, planned, ships, terminals
 
 
@@ -16,7 +17,7 @@ def stored(plan):
     return Plan.from_json(json.loads(json.dumps(plan.to_json())))
 
 
-@settings(max_examples=250)
+@examples(250)
 @given(ships(), terminals(), st.sampled_from(METHODS), st.booleans())
 def test_any_ship_gets_a_plan_that_the_checker_passes(ship, terminal, method, infer):
     arrival, departure, vessel = ship
@@ -28,7 +29,7 @@ def test_any_ship_gets_a_plan_that_the_checker_passes(ship, terminal, method, in
     assert {move.container for move in plan.moves} - {None} == call.work.lifted | call.work.placed
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(ships(), terminals())
 def test_any_ship_can_be_discharged_for_a_port_alone(ship, terminal):
     arrival, _, vessel = ship
@@ -43,7 +44,7 @@ def test_any_ship_can_be_discharged_for_a_port_alone(ship, terminal):
     assert call.departure.keys() == {box.name for box in arrival.containers if box.pod != HERE}
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(ships(), terminals(), st.data())
 def test_starts_and_reaches_are_honoured_or_refused(ship, terminal, data):
     arrival, departure, vessel = ship

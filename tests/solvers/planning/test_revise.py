@@ -2,7 +2,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
@@ -16,6 +16,7 @@ from solvers.planning.waits import wait_reasons
 from solvers.search import Search
 from solvers.settings import Crane, Outage
 from solvers.ship.call import make_call
+from tests.examples import examples
 from tests.ships import generated_call, planned, settings_of, ships, stow, terminals, vessel_of
 
 
@@ -34,7 +35,7 @@ def outages(draw, cranes, earliest_s=0):
     )
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(ships(), terminals(), st.sampled_from(METHODS), st.booleans(), st.data())
 def test_no_crane_works_in_an_outage_and_the_others_keep_clear(ship, terminal, method, with_yard, data):
     arrival, departure, vessel = ship
@@ -48,7 +49,7 @@ def test_no_crane_works_in_an_outage_and_the_others_keep_clear(ship, terminal, m
         ]
 
 
-@settings(max_examples=250)
+@examples(250)
 @given(ships(), terminals(), st.floats(0, 1.1), st.booleans(), st.data())
 def test_a_re_plan_keeps_the_past_and_passes_the_checker(ship, terminal, share, with_yard, data):
     arrival, departure, vessel = ship
@@ -64,7 +65,7 @@ def test_a_re_plan_keeps_the_past_and_passes_the_checker(ship, terminal, share, 
     assert check_plan(new, arrival, departure, vessel=vessel, yard_list=yard) == []
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(ships(), terminals(), st.floats(0, 1))
 def test_a_re_plan_follows_a_departure_plan_that_has_changed(ship, terminal, share):
     arrival, departure, vessel = ship

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
@@ -12,6 +12,7 @@ from solvers.planning.revise import Changes, revise_plan
 from solvers.search import Search
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.call import make_call
+from tests.examples import examples
 from tests.ships import planned, settings_of, ships, stow, terminals, vessel_of
 
 WIDE, LOOSE = {"oversize_cm": (("left", 30),)}, {"break_bulk": True}
@@ -41,7 +42,7 @@ def test_the_checker_holds_a_plan_to_the_special_times_that_it_states():
     assert check_plan(Plan.from_json(document), arrival, DEPARTURE) == []
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(ships(), terminals(), st.sampled_from(METHODS), st.sampled_from([20, 300]), st.randoms(use_true_random=True))
 def test_a_special_lift_is_never_paired_or_parked(ship, terminal, method, special_s, random):
     marks = [

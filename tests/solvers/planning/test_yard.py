@@ -2,7 +2,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.check import check_plan
@@ -13,6 +13,7 @@ from solvers.planning.yard_work import stacked_beforehand
 from solvers.settings import Block
 from solvers.ship.call import make_call
 from solvers.yard_list import Slot, YardList, make_yard
+from tests.examples import examples
 from tests.ships import generated_call, planned, settings_of, ships, stow, terminals, vessel_of
 
 ARRIVAL, DEPARTURE = stow(), stow(E1="0020182", E2="0020184")
@@ -31,7 +32,7 @@ def plan_for(yard, **changes):
     return planned(CALL, settings_of(blocks=(BLOCK,), **changes), yard=yard)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(
     ships(), terminals(), st.sampled_from(["best", *METHODS]), st.sampled_from([60, 600]), st.sampled_from([None, 5000])
 )

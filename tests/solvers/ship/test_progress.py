@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.errors import InputError
@@ -10,6 +10,7 @@ from solvers.ship.faults import faults
 from solvers.ship.orders import compare_orders
 from solvers.ship.progress import Handled, progress_of
 from solvers.yard_list import Slot, YardList
+from tests.examples import examples
 from tests.ships import box, planned, settings_of, ships, stow, vessel_of
 
 CALL = make_call(
@@ -47,7 +48,7 @@ def test_a_load_that_the_plan_cannot_explain_is_refused(name, cell, words):
         progress_of(CALL, [load(name, cell)])
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(ships(), st.floats(0, 1), st.randoms())
 def test_whatever_is_reported_of_a_plan_leaves_a_ship_that_stands_and_can_be_finished(ship, share, random):
     call = make_call(ship[0], ship[1], vessel=ship[2])

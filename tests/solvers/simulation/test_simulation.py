@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.errors import InputError
@@ -10,6 +10,7 @@ from solvers.settings import Outage
 from solvers.ship.call import make_call
 from solvers.simulation.cycling import Cycling, simulate
 from solvers.simulation.schedule import Conditions, Rehearsal, will_it_hold
+from tests.examples import examples
 from tests.ships import generated_call, planned, settings_of, ships, terminals
 
 
@@ -69,7 +70,7 @@ def test_impossible_input_names_its_value(change):
         simulated("single", **change)
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(ships(), terminals(), st.booleans(), st.booleans())
 def test_with_no_randomness_and_ample_equipment_a_schedule_takes_its_own_makespan(ship, terminal, pooled, with_break):
     call = make_call(ship[0], ship[1], vessel=ship[2])
