@@ -1,4 +1,4 @@
-"""Planners browsing and editing while their runs queue, on both set-ups, with one worker and with two."""
+"""Planners browsing and editing while their runs queue: 20 on either set-up, and up to 200 on PostgreSQL and Redis."""
 
 import contextlib
 import json
@@ -16,18 +16,38 @@ import numpy as np
 
 from benchmarks.common import print_table
 from tests.forms import call_files
-from tests.installation import SET_UPS, Installation, Remote, installation
+from tests.installation import ONE_MACHINE, SET_UPS, SHARED, Installation, Remote, fetch, installation
 from tests.processes import Session, wait_for
 
-PLANNERS, STORED_CALLS = 20, 1000
+SHIPS = 20
+STORED_CALLS = 1000
+RUNS = 20  # in each case, all asked for at its start
 SHIPS_TEU = (1100, 2500, 4500, 8000, 14000)
 PAUSE_S = (1, 5)  # between one planner's clicks
 EDIT_SHARE = 0.1
-FIRST_WEIGHT_KG = 100_000  # no generated box is so heavy, so each edit can be told afterwards
+_weights_kg = count(100_000)  # no generated box is so heavy, and none comes twice, so each edit can be told afterwards
 PAGES = (
     *("/", "/?page=7", "/?q=ship+1", "/vessels/"),
     *(f"/calls/{{call}}/{page}" for page in ("", "bays/3/", "editor/", "scheduling/", "files/")),
     *(f"/runs/{{run}}/{page}" for page in ("report/", "schedule/", "cranes/1/", "bays/", "adjust/")),
+)
+
+
+class Case(NamedTuple):
+    set_up: str
+    planners: int
+    web_processes: int
+    workers: int
+
+
+CASES = (
+    Case(ONE_MACHINE, 20, web_processes=1, workers=1),
+    Case(ONE_MACHINE, 20, web_processes=1, workers=2),
+    Case(SHARED, 20, web_processes=1, workers=2),
+    Case(SHARED, 50, web_processes=2, workers=2),
+    Case(SHARED, 100, web_processes=2, workers=2),
+    Case(SHARED, 200, web_processes=1, workers=2),
+    Case(SHARED, 200, web_processes=2, workers=2),
 )
 
 
@@ -50,13 +70,13 @@ class Planner:
         session.get(f"/runs/{own.run}/bays/")  # the call is open before the clock starts
 
     def work(self, ended: list[bool]) -> None:
-        for click in count():
+        while True:
             time.sleep(self.random.uniform(*PAUSE_S))
             if ended:
                 return
             try:
                 if self.random.random() < EDIT_SHARE:
-                    self.edit(FIRST_WEIGHT_KG + click)
+                    self.edit(next(_weights_kg))
                 else:
                     with self.timed("page"):
                         self.session.get(self.random.choice(PAGES).format(**self.own._asdict()))
@@ -97,8 +117,8 @@ def run() -> None:
             installation(set_up, Path(folder)) as kutay,
         ):
             ships, password = _fill(kutay)
-            rows += [{"Set-up": set_up, "Workers": n, **_measure(kutay, password, ships, n)} for n in (1, 2)]
-    print_table(f"{PLANNERS} planners, {PLANNERS} runs and {STORED_CALLS:,} calls", rows)
+            rows += [_measure(kutay, password, ships, case) for case in CASES if case.set_up == set_up]
+    print_table(f"Planners at work, with {RUNS} runs and {STORED_CALLS:,} calls", rows)
 
 
 def _arrival(api: Remote, call: int) -> list[dict]:
@@ -106,49 +126,57 @@ def _arrival(api: Remote, call: int) -> list[dict]:
 
 
 def _fill(kutay: Installation) -> tuple[list[Ship], str]:
+    """A call for each planner. They are copies of the first few."""
+    most_planners = max(case.planners for case in CASES)
     with kutay.serve() as server, kutay.worker(2):
         api = Remote(server.url, server.password)
-        terminal, ships = api.add_terminal(cranes=6), []
-        for n in range(PLANNERS):
+        terminal, boxes, runs = api.add_terminal(cranes=6), [], []
+        for n in range(SHIPS):
             call = api.add_call(terminal, call_files(f"SHIP {n}", seed=n, teu=SHIPS_TEU[n % len(SHIPS_TEU)]))
-            ships.append(Ship(call, api.post("runs/", call=call, seconds=0.2)["id"], _arrival(api, call)))
-        assert all(api.ended(ship.run)["status"] == "done" for ship in ships)
-    kutay.shell(f"from benchmarks.load_data import multiply; multiply({STORED_CALLS}, {PLANNERS})")
+            runs.append(api.post("runs/", call=call, seconds=0.2)["id"])
+            boxes.append(_arrival(api, call))
+        assert all(api.ended(run)["status"] == "done" for run in runs)
+    kutay.shell(f"from benchmarks.load_data import multiply; multiply({STORED_CALLS}, {most_planners})")
+    pairs = json.loads(kutay.shell("import json; print(json.dumps(list(Run.objects.values_list('call', 'pk'))))"))
+    ships = [Ship(call, run, boxes[n % SHIPS]) for n, (call, run) in enumerate(sorted(pairs)[:most_planners])]
     return ships, server.password
 
 
-def _measure(kutay: Installation, password: str, ships: list[Ship], workers: int) -> dict[str, object]:
-    with contextlib.ExitStack() as stack, ThreadPoolExecutor(PLANNERS) as threads:
-        url = stack.enter_context(kutay.serve()).url
+def _measure(kutay: Installation, password: str, ships: list[Ship], case: Case) -> dict[str, object]:
+    with contextlib.ExitStack() as stack, ThreadPoolExecutor(case.planners) as threads:
+        url = stack.enter_context(kutay.serve("--web-processes", str(case.web_processes))).url
         api, ended = Remote(url, password), []
-        for _ in range(workers):
+        for _ in range(case.workers):
             stack.enter_context(kutay.worker(1))
-        for warming in [api.post("runs/", call=ships[0].call, seconds=2)["id"] for _ in range(2 * workers)]:
-            api.ended(warming)
-        planners = [
-            Planner(n, Session(url, password, f"planner{n}"), own, ships[n - n % 2], api) for n, own in enumerate(ships)
-        ]
+        wait_for(lambda: fetch(f"{url}/readyz").json()["worker_processes"] == case.workers, "the workers")
+
+        def arrive(n: int) -> Planner:
+            return Planner(n, Session(url, password, f"planner{n}"), ships[n], ships[n - n % 2], api)
+
+        with ThreadPoolExecutor(case.web_processes) as door:
+            planners = list(door.map(arrive, range(case.planners)))
+        started = time.perf_counter()
+        runs = [api.post("runs/", call=ship.call)["id"] for ship in ships[:RUNS]]
         working = [threads.submit(planner.work, ended) for planner in planners]
         try:
-            started = time.perf_counter()
-            runs = [api.post("runs/", call=ship.call)["id"] for ship in ships]
             for each in runs:
                 wait_for(lambda each=each: api.get(f"runs/{each}/")["status"] not in ("queued", "running"), "a run", 1)
-            minutes = (time.perf_counter() - started) / 60
+            runs_s = time.perf_counter() - started
         finally:
             ended.append(True)
         for each in working:
             each.result()
+        clicking_s = time.perf_counter() - started
         failed = sum(api.get(f"runs/{each}/")["status"] != "done" for each in runs)
-        lost = sum(
-            len(planner.saved.items() - {box["number"]: box["weight_kg"] for box in _arrival(api, call)}.items())
-            for planner in planners
-            for call in [planner.shared.call]
-        )
+        lost = sum(_edits_lost(api, planner) for planner in planners if planner.saved)
     pages, saves = ([s for planner in planners for s in planner.seconds[kind]] for kind in ("page", "save"))
     return {
-        "Runs a minute": f"{len(runs) / minutes:.1f}",
-        "Pages": len(pages),
+        "Set-up": case.set_up,
+        "Planners": case.planners,
+        "Web processes": case.web_processes,
+        "Workers": case.workers,
+        "Runs a minute": f"{60 * RUNS / runs_s:.1f}",
+        "Pages a second": f"{len(pages) / clicking_s:.1f}",
         "Median": _ms(pages, 50),
         "95 % under": _ms(pages, 95),
         "Edits saved": len(saves),
@@ -157,6 +185,11 @@ def _measure(kutay: Installation, password: str, ships: list[Ship], workers: int
         "Edits lost": lost,
         "Errors": failed + sum(planner.errors for planner in planners),
     }
+
+
+def _edits_lost(api: Remote, planner: Planner) -> int:
+    stored = {box["number"]: box["weight_kg"] for box in _arrival(api, planner.shared.call)}
+    return len(planner.saved.items() - stored.items())
 
 
 def _ms(seconds: list[float], percentile: int) -> str:
