@@ -1,6 +1,7 @@
 """What all charts share, and the fitness chart, which several pages show."""
 
 import html
+import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -65,3 +66,17 @@ def fitness_chart(histories: Mapping[str, Sequence[Sequence[Sample]]], bound_s: 
         xaxis={"title": "Search time, s", "rangemode": "tozero", "hoverformat": ".2f"},
         yaxis={"title": "Makespan, h", "hoverformat": ".2f"},
     )
+
+
+def best_so_far(history: Sequence[Sample], makespan_s: float | None = None) -> list[Sample]:
+    """A curve that never rises, though each replication starts afresh, and that ends at the schedule's makespan.
+
+    A search cannot foresee every wait for a break or the yard, so it may have counted on a little less.
+    """
+    curve, best_s = [], math.inf
+    for sample in history:
+        best_s = min(best_s, max(sample.best, makespan_s or 0))
+        curve.append(sample._replace(best=best_s))
+    if curve and makespan_s is not None and best_s > makespan_s:
+        curve.append(curve[-1]._replace(best=makespan_s))
+    return curve

@@ -42,7 +42,9 @@ def is_skipped(moment: datetime) -> bool:
 
 
 def written(moment: datetime, layout: str) -> str:
-    """A time that comes twice says which it is, as in 02:30 CEST."""
+    """A time that comes twice says which it is, as in 02:30 CEST. With no seconds it is rounded, as durations are."""
+    if "%S" not in layout and moment.tzinfo:
+        moment = clock(moment, 30, moment.tzinfo)
     return f"{moment:{layout} %Z}" if is_repeated(moment) else f"{moment:{layout}}"
 
 

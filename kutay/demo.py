@@ -1,5 +1,7 @@
 """A made-up terminal with three generated calls, one of them planned."""
 
+import zlib
+from dataclasses import replace
 from datetime import timedelta
 
 from django.db import transaction
@@ -19,7 +21,7 @@ from solvers.generate.cargo import PORT
 from solvers.generate.realistic import realistic_call
 from solvers.generate.yard import BLOCKS, yard_list_for
 from solvers.planning.warm_up import warm_up
-from solvers.ship.bayplan import ship_key
+from solvers.ship.bayplan import BayPlan, Container, ship_key
 
 NAME = "Demo Terminal"
 CRANES = 8
@@ -54,9 +56,23 @@ def _call(terminal: Terminal, seed: int, name: str, teu: int, exchange: float, h
     starts_at = timezone.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=hours)
     call = Call.objects.create(vessel=vessel, voyage=arrival.voyage or "", port=PORT, starts_at=starts_at)
     for role, plan in (("arrival", arrival), ("departure", departure)):
-        data = write_baplie(plan, timezone.now())
+        data = write_baplie(_with_special_cargo(plan), timezone.now())
         add_revision(call, role, Upload(f"{role}.edi", data, read_baplie(data)), author=None)
     yard_list = yard_list_for(call.stowage(), seed)
     add_revision(call, "yard", Upload("yard.csv", write_yard_list(yard_list), yard_list), author=None)
     call.save()
     return call
+
+
+def _with_special_cargo(plan: BayPlan) -> BayPlan:
+    """It goes by the number, so that a box that stays is the same in both plans."""
+
+    def special(box: Container) -> Container:
+        lot = zlib.crc32(box.name.encode()) % 100
+        if lot == 0:
+            return box._replace(dangerous=("3/1263",))
+        if lot < 4 and box.type == "45G1":
+            return box._replace(type="45R1", temperature_c=-18)
+        return box
+
+    return replace(plan, containers=tuple(map(special, plan.containers)))

@@ -5,6 +5,7 @@ from datetime import datetime, tzinfo
 
 from django import template
 from django.core.paginator import Page
+from django.utils.safestring import SafeString, mark_safe
 
 from kutay.clocks import written
 from kutay.formats.durations import duration
@@ -21,8 +22,7 @@ def percent(share: float, digits: int = 0) -> str:
 @register.filter
 def date_time(moment: datetime, zone: tzinfo | None = None) -> str:
     """In the given zone, or else in the moment's own."""
-    local = moment.astimezone(zone) if zone else moment
-    return written(local, f"%a {local.day} %b %H:%M")
+    return written(moment.astimezone(zone) if zone else moment, "%a %-d %b %H:%M")
 
 
 @register.filter
@@ -44,3 +44,19 @@ def unbroken(items: str) -> str:
 @register.filter
 def page_numbers(page: Page) -> Iterator[int | str]:
     return page.paginator.get_elided_page_range(page.number)
+
+
+@register.filter
+def hours(value: float) -> str:
+    return duration(3600 * value)
+
+
+@register.filter
+def minutes(value: float) -> str:
+    return duration(60 * value)
+
+
+@register.filter
+def css_text(text: object) -> SafeString:
+    """For the inside of a quoted string in a style sheet."""
+    return mark_safe("".join(each if each.isalnum() or each == " " else f"\\{ord(each):06x} " for each in str(text)))

@@ -65,6 +65,7 @@ TEMPLATES = [
         "OPTIONS": {
             "builtins": [
                 "kutay.filters",
+                "kutay.terminals.filters",
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",
             ],

@@ -20,6 +20,7 @@ from kutay.terminals.models import Role
 
 def home(request: HttpRequest) -> HttpResponse:
     calls = Call.objects.filter(vessel__terminal__in=terminals_of(request.user)).select_related("vessel__terminal")
+    calls = calls.filter(vessel__archived=False, vessel__terminal__archived=False)
     if text := sought(request):
         calls = calls.filter(contains("vessel__name", text) | contains("voyage", text))
     page = Paginator(calls, ROWS_PER_PAGE).get_page(request.GET.get("page"))

@@ -14,7 +14,7 @@ from solvers.ship.cell import Cell
 from solvers.ship.vessel import Vessel
 from solvers.yard_plan import YardPlan
 
-FORMAT = 2  # adds the quay rules and overrules; a plan with neither is still written as format 1
+FORMAT = 2  # adds the quay rules, overrules, movable cranes and open covers; a plan with none is written as format 1
 SLACK_S = 0.11  # times are written to a tenth of a second
 
 
@@ -108,6 +108,7 @@ class Plan:
     held_from_s: float = 0
     admitted_heel_t_m: float = 0  # how far the ship heels, where that passes the limit and a warning says so
     overrules: tuple[Overrule, ...] = ()  # the bays whose order in `moves` is a planner's own, with their patterns
+    covers_off: tuple[str, ...] = ()  # at the start, of a plan that holds only what is left of a call
     stated_sail_s: float | None = field(default=None, compare=False)  # as a plan file has it
 
     @property
@@ -118,8 +119,11 @@ class Plan:
         return max(self.makespan_s, lashed_s)
 
     def to_json(self) -> dict[str, Any]:
+        has_movable_crane = any(outage.movable for outage in self.settings.outages)
+        is_later = self.settings.has_quay_rules or self.overrules or self.covers_off or has_movable_crane
         return {
-            "format": FORMAT if self.settings.has_quay_rules or self.overrules else 1,
+            "format": FORMAT if is_later else 1,
+            **({"covers_off": list(self.covers_off)} if self.covers_off else {}),
             "method": self.method,
             "seed": self.seed,
             "search_s": self.search_s,
@@ -177,6 +181,7 @@ class Plan:
             held_from_s=number(held_from_s, "held_from_s"),
             admitted_heel_t_m=number(data.get("admitted_heel_t_m", 0), "admitted_heel_t_m", 0, 1e15),
             overrules=overrules_from_json(data),
+            covers_off=tuple(map(str, listed(data, "covers_off") if "covers_off" in data else [])),
             stated_sail_s=None if data.get("sail_s") is None else number(data["sail_s"], "sail_s", -1e9),
         )
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from functools import partial
 from typing import Any, TypeVar
 
 from solvers.declared import check_settings, declared, quay_names, setting
-from solvers.errors import InputError, check_limits, listed, member, whole, within
+from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
 
 MOST_CRANES = 12
 MOST_NAME = 30
@@ -19,6 +20,9 @@ TIMINGS = tuple(TIMING_LABELS)
 DUAL_CYCLING = tuple(DUAL_CYCLING_LABELS)
 SIDES = tuple(SIDE_LABELS)
 GROUPS = ("Operating rules", "Quay rules", "Timing", "Fixed timing", "Kinematic timing", "Yard timing")
+
+BREAKDOWN, RELEASE = "its outage", "its release"
+FOR_GOOD_S = 10**8  # the end of an outage that has none
 
 _SPEED_M_PER_MIN = (5, 600)
 _POSITION = (-50, 300)
@@ -40,7 +44,13 @@ class Crane:
     hoist_loaded_m_per_min: float = setting(90, "hoist loaded", "m/min", _SPEED_M_PER_MIN)
     hoist_empty_m_per_min: float = setting(180, "hoist empty", "m/min", _SPEED_M_PER_MIN)
     trolley_m_per_min: float = setting(240, "trolley", "m/min", _SPEED_M_PER_MIN)
-    gantry_m_per_min: float = setting(45, "gantry", "m/min", _SPEED_M_PER_MIN)
+    gantry_m_per_min: float = setting(
+        45,
+        "gantry",
+        "m/min",
+        _SPEED_M_PER_MIN,
+        help="Between the halves of a bay; from bay to bay it takes the travel per position.",
+    )
     ready_s: float = setting(0, "ready after", "s", (0, 604_800))
     start_position: int | None = setting(
         None, "starts at position", limits=_POSITION, is_whole=True, help="Empty: wherever suits."
@@ -79,16 +89,25 @@ class Block:
 
 @dataclass(frozen=True)
 class Outage:
-    """A crane neither works nor travels, and stands in the others' way."""
+    """A crane neither works nor travels, and unless it is `movable` stands in the others' way."""
 
     crane: int  # from 1
     from_s: float
     to_s: float
-    reason: str = "its outage"
+    reason: str = BREAKDOWN  # or RELEASE, or the name of a break
     position: int | None = None  # where it stands; the plan settles this
+    movable: bool = False  # it can be towed aside
+
+    @property
+    def is_break(self) -> bool:
+        return self.reason not in (BREAKDOWN, RELEASE)
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "movable" or value}
 
     def __post_init__(self) -> None:
         check_limits(self, _OUTAGE_LIMITS)
+        choice(self.movable, "movable", (True, False))
         if self.to_s <= self.from_s:
             raise InputError(
                 f"an outage must end after it starts, not run from {self.from_s:.10g} to {self.to_s:.10g} s"
@@ -208,6 +227,7 @@ class Settings:
     def to_json(self) -> dict[str, Any]:
         """Settings with none of the quay rules do not state their figures."""
         values = {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
+        values["outages"] = [outage.to_json() for outage in self.outages]
         if not self.has_quay_rules:
             for name in ("twin_imbalance_kg", "twin_extra_s", *quay_names(Settings)):
                 del values[name]
@@ -263,16 +283,37 @@ def _without_quay_rules(values: T, **changes: Any) -> T:
 
 
 def _merged(outages: tuple[Outage, ...], cranes: int) -> tuple[Outage, ...]:
-    """By crane and time, with those that touch made one."""
-    merged: list[Outage] = []
-    for outage in sorted(outages, key=lambda outage: (outage.crane, outage.from_s)):
+    """By crane and time. Where they overlap, one that stands counts first, then a movable one, then a break."""
+    for outage in outages:
         if outage.crane > cranes:
             raise InputError(f"crane {outage.crane} cannot be off, as the plan has only {cranes}")
-        if merged and merged[-1].crane == outage.crane and outage.from_s <= merged[-1].to_s:
-            earlier = merged.pop()
-            outage = replace(earlier, to_s=max(outage.to_s, earlier.to_s))
-        merged.append(outage)
-    return tuple(merged)
+    merged = _joined(outage for outage in outages if not outage.movable and not outage.is_break)
+    for is_wanted in (lambda outage: outage.movable, lambda outage: outage.is_break and not outage.movable):
+        lesser = _joined(filter(is_wanted, outages))
+        for other in merged:
+            lesser = [part for outage in lesser for part in _outside(outage, other)]
+        merged += lesser
+    return tuple(sorted(merged, key=lambda outage: (outage.crane, outage.from_s)))
+
+
+def _joined(outages: Iterable[Outage]) -> list[Outage]:
+    """Those of a crane that touch are made one."""
+    joined: list[Outage] = []
+    for outage in sorted(outages, key=lambda outage: (outage.crane, outage.from_s)):
+        if joined and joined[-1].crane == outage.crane and outage.from_s <= joined[-1].to_s:
+            earlier = joined.pop()
+            reason = RELEASE if outage.reason == RELEASE else earlier.reason
+            outage = replace(earlier, to_s=max(outage.to_s, earlier.to_s), reason=reason)
+        joined.append(outage)
+    return joined
+
+
+def _outside(outage: Outage, other: Outage) -> list[Outage]:
+    """The parts of an outage that another leaves."""
+    if outage.crane != other.crane or outage.to_s <= other.from_s or other.to_s <= outage.from_s:
+        return [outage]
+    spans = ((outage.from_s, other.from_s), (other.to_s, outage.to_s))
+    return [replace(outage, from_s=from_s, to_s=to_s) for from_s, to_s in spans if from_s < to_s]
 
 
 def _known(kind: Any, data: Any) -> dict[str, Any]:

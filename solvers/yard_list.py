@@ -51,6 +51,15 @@ class YardList:
         }
         return YardList(slots, self.warnings)
 
+    def after(self, moves: Iterable[tuple[str, Slot | None]]) -> YardList:
+        """Each move is a box with its new slot, or with None if it has left the yard."""
+        slots = dict(self.slots)
+        for name, slot in moves:
+            slots.pop(name, None)
+            if slot:
+                slots[name] = slot
+        return YardList(slots, self.warnings)
+
     def to_json(self) -> dict[str, Any]:
         containers = [{"number": name, **slot._asdict()} for name, slot in self.slots.items()]
         return {"format": FORMAT, "warnings": list(self.warnings), "containers": containers}

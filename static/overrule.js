@@ -38,7 +38,7 @@ function rowOf(row, index) {
     { draggable: true, className: [isTwin && "twin", index === shown.broken_at && "broken"].filter(Boolean).join(" ") },
     element("td", { className: "n" }, index + 1),
     element("td", { className: "tight" }, ...badge, KINDS[row.lift.kind]),
-    element("td", { className: "code" }, ...lines(row.lift.names)),
+    element("td", { className: "code" }, ...lines(row.lift.names), ...(row.marks ?? []).map((mark) => element("b", { className: `mark ${mark.kind}` }, mark.text))),
     element("td", { className: "code" }, ...lines(row.from ?? [])),
     element("td", { className: "code" }, ...lines(row.to ?? [])),
     element("td", { className: "n" }, shown.workable ? row.seconds : "–"),

@@ -24,6 +24,10 @@ export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]*)/
 
 for (const select of document.querySelectorAll("select[data-submit]")) select.addEventListener("change", () => select.form.submit());
 for (const button of document.querySelectorAll("[data-print]")) button.addEventListener("click", () => print());
+for (const button of document.querySelectorAll("[data-choose]")) {
+  const radios = button.form.querySelectorAll(`[type=radio][value=${button.dataset.choose}]`);
+  button.addEventListener("click", () => radios.forEach((radio) => (radio.checked = true)));
+}
 // What scrolls must be within reach of the keyboard.
 for (const box of document.querySelectorAll(".scroll, .card, .note ul")) {
   if (box.matches(".scroll") || box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;

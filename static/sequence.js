@@ -22,7 +22,7 @@ function show(wanted) {
   }
   for (const lid of document.querySelectorAll(".lid")) {
     const lifts = rows.slice(0, step).filter((row) => row.dataset.cover === lid.dataset.cover);
-    lid.classList.toggle("off", lifts.length % 2 === 1);
+    lid.classList.toggle("off", (lifts.length % 2 === 1) !== "off" in lid.dataset);
   }
   rows.forEach((row, index) => (row.ariaCurrent = index === step - 1 ? "step" : null));
   now.textContent = step ? `Move ${step} of ${rows.length}: ${rows[step - 1].dataset.text}` : onArrival;

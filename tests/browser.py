@@ -52,6 +52,7 @@ def add_terminal(page, name):
     press(page, "Add a crane")
     page.keyboard.type(CRANE)
     press(page, "Add a crane")
+    follow(page, "Yard")
     press(page, "Add a block")
     page.keyboard.type("a")
     press(page, "Save")

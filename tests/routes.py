@@ -12,6 +12,7 @@ ROUTES = {
     ("anonymous", None): "/healthz /readyz /api/schema/ /api/docs/",
     ("anonymous", "anonymous"): "/login/",
     ("outsider", None): """
+        /find/ /api/v1/containers/
         / /vessels/ /terminals/ /terminals/pace/ /templates/{name}.csv /api/v1/templates/{name}/
         /api/v1/vessels/ /api/v1/revisions/ /api/v1/schedules/ /api/v1/studies/""",
     (None, "outsider"): """
@@ -22,6 +23,7 @@ ROUTES = {
     ("outsider", ROOT): "/api/v1/terminals/",
     ("viewer", None): """
         /terminals/*/ /files/*/ /files/*/plan.csv /calls/*/ /calls/*/bays/1/ /calls/*/departure.csv /calls/*/lists/
+        /calls/*/special/ /api/v1/calls/*/special/
         /calls/*/sequencing/ /calls/*/reports/ /calls/*/yard/ /runs/*/ /runs/*/progress/
         /runs/*/lashing/ /runs/*/print/lashing/ /api/v1/schedules/*/lashing/ /api/v1/schedules/*/heel/
         /api/v1/schedules/*/sequence/
@@ -30,17 +32,20 @@ ROUTES = {
         /runs/*/print/bays/1/ /runs/*/moves.csv /runs/*/stacking.csv /runs/*/plan.json /studies/*/ /studies/*/progress/
         /api/v1/terminals/*/changes/ /api/v1/calls/*/departure/ /api/v1/calls/*/lists/ /api/v1/calls/*/work/
         /api/v1/revisions/*/ /api/v1/revisions/*/changes/ /api/v1/revisions/*/content/ /api/v1/revisions/*/export/
-        /api/v1/revisions/*/original/ /api/v1/runs/*/ /api/v1/schedules/*/ /api/v1/schedules/*/compare/
+        /api/v1/revisions/*/original/ /api/v1/runs/*/ /api/v1/schedules/*/compare/
         /api/v1/schedules/*/export/ /api/v1/schedules/*/moves/ /api/v1/schedules/*/pieces/ /api/v1/schedules/*/plan/
         /api/v1/schedules/*/report/ /api/v1/schedules/*/stacking/ /api/v1/schedules/*/visits/
-        /api/v1/schedules/*/yard-moves/ /api/v1/studies/*/ /api/v1/studies/*/results/ /api/v1/studies/*/trials/""",
+        /api/v1/schedules/*/yard-moves/ /api/v1/studies/*/results/ /api/v1/studies/*/trials/""",
     ("viewer", "planner"): """
         /vessels/*/ /vessels/*/edit/ /revisions/*/ /calls/*/files/ /calls/*/delete/ /calls/*/scheduling/
         /calls/*/studies/ /calls/*/fleet/ /calls/*/simulation/ /runs/*/adjust/ /runs/*/replan/ /runs/*/hold/
-        /runs/*/bays/1/order/ /api/v1/vessels/*/ /api/v1/calls/*/""",
+        /runs/*/bays/1/order/ /runs/*/move/ /api/v1/vessels/*/ /api/v1/calls/*/ /api/v1/schedules/*/
+        /api/v1/studies/*/""",
     (None, "planner"): """
         /calls/new/preview/ /calls/*/files/preview/ /calls/*/editor/check/ /calls/*/editor/save/
         /runs/*/adjust/preview/ /runs/*/working/ /runs/*/stop/ /studies/*/cancel/
+        /runs/*/label/ /studies/*/delete/ /vessels/*/retire/ /vessels/*/edit/preview/
+        /api/v1/vessels/*/profile/preview/ /api/v1/schedules/*/move/ /api/v1/schedules/*/replan/preview/
         /api/v1/vessels/*/profile/ /api/v1/calls/draw/ /api/v1/calls/preview/ /api/v1/calls/*/edits/
         /api/v1/calls/*/edits/check/ /api/v1/calls/*/uploads/ /api/v1/calls/*/uploads/preview/
         /api/v1/revisions/*/restore/ /api/v1/runs/*/cancel/ /api/v1/runs/*/stop/ /api/v1/schedules/*/adjust/
@@ -52,7 +57,8 @@ ROUTES = {
     ("planner", None): "/calls/*/editor/",
     ("viewer", "admin"): """
         /api/v1/terminals/*/ /api/v1/cranes/*/ /api/v1/breaks/*/ /api/v1/blocks/*/ /api/v1/members/*/""",
-    (None, "admin"): "/terminals/*/quay-rules/",
+    (None, "admin"): "/terminals/*/quay-rules/ /terminals/*/retire/ /api/v1/terminals/*/users/",
+    ("admin of any", "admin"): "/users/",
     ("admin", "admin"): "/terminals/*/edit/",
     (ROOT, ROOT): "/terminals/new/",
     (ROOT, None): "/api/v1/",  # any other address there, which nobody finds

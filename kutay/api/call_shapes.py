@@ -104,6 +104,10 @@ class BoxSerializer(Strict):
     origin = serializers.CharField(default=None, help_text="The box that it was; by default, that of its number.")
     number, type, pol, pod = (serializers.CharField(default=None, allow_null=True) for _ in range(4))
     weight_kg = serializers.IntegerField(default=None, allow_null=True)
+    # These three stay as they are when left out.
+    dangerous = serializers.CharField(required=False, allow_null=True, help_text="As in `3 UN 1263; 8 UN 1760`.")
+    temperature_c = serializers.FloatField(required=False, allow_null=True, help_text="Of a live reefer.")
+    oversize = serializers.CharField(required=False, allow_null=True, help_text="In cm, as in `top 40, left 15`.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return {**attrs, "origin": attrs["origin"] or attrs["number"]}

@@ -14,12 +14,14 @@ from kutay.api import call_shapes as shapes
 from kutay.api.filtering import ClockFilter, IdFilter, TextFilter, filters
 from kutay.api.inputs import filled, id_in, read, valid
 from kutay.api.resources import PLAN_FORMATS, Resource, action, file_schema, format_in
+from kutay.api.schedule_shapes import WhereaboutsSerializer
 from kutay.calls.editing import ConflictError, check_edit, save_edit
 from kutay.calls.exports import departure_file
 from kutay.calls.forms import CallForm
 from kutay.calls.models import Call
 from kutay.calls.vessel_forms import BlankCallForm
 from kutay.calls.workload import RESTOW_CAUSES, workloads
+from kutay.reports.whereabouts import special_cargo_of
 from kutay.terminals.access import require
 from kutay.terminals.models import Terminal
 from solvers.ship.call import Call as Stowage
@@ -98,7 +100,16 @@ class Calls(Resource):
     @extend_schema(responses=shapes.WorkSerializer)
     @action()
     def work(self, request: Request, pk: str) -> Response:
-        return Response(shapes.WorkSerializer(_work(self.get_object().stowage())).data)
+        call = self.get_object()
+        stowage = call.stowage()
+        work = {**_work(stowage), "warnings": [*call.port_warnings(stowage), *stowage.warnings]}
+        return Response(shapes.WorkSerializer(work).data)
+
+    @extend_schema(responses=WhereaboutsSerializer(many=True))
+    @action()
+    def special(self, request: Request, pk: str) -> Response:
+        """Dangerous goods, live reefers, out-of-gauge cargo and restows."""
+        return self.paged(special_cargo_of(self.get_object()), WhereaboutsSerializer)
 
     @extend_schema(responses=shapes.ListsSerializer)
     @action()

@@ -78,17 +78,21 @@ def id_in(request: Request, name: str) -> int:
 
 
 def filled(make: Callable[..., F], values: dict[str, Any], files: Any = None) -> F:
+    return valid(bound(make, values, files))
+
+
+def bound(make: Callable[..., F], values: dict[str, Any], files: Any = None) -> F:
     """The form as its page would send it, with these values changed."""
     blank = make()
     data = {field.name: _proposed(field) for field in blank} | values
-    return valid(make({blank.add_prefix(name): value for name, value in data.items()}, files or {}))
+    return make({blank.add_prefix(name): value for name, value in data.items()}, files or {})
 
 
-def _proposed(bound: Any) -> Any:
+def _proposed(field: Any) -> Any:
     """Where nothing is selected, a browser sends the first choice."""
-    if bound.value() is None and type(bound.field) in (forms.ChoiceField, forms.TypedChoiceField):
-        return next(value for value, _ in bound.field.choices)
-    return bound.value()
+    if field.value() is None and type(field.field) in (forms.ChoiceField, forms.TypedChoiceField):
+        return next(value for value, _ in field.field.choices)
+    return field.value()
 
 
 def valid(form: F) -> F:

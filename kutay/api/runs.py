@@ -32,7 +32,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
         model = Run
         fields = [
             *("id", "call", "status", "stage", "progress", "best_s", "error", "tries", "schedule"),
-            *("method", "base", "in_study", "author", "created_at"),
+            *("method", "base", "in_study", "author", "created_at", "number"),
         ]
 
     @cached_property
@@ -63,9 +63,11 @@ class Runs(Resource):
 
     @extend_schema(request=NewRun, responses={201: RunSerializer})
     def create(self, request: Request) -> Response:
-        """Queues a run. What is left out is as the Scheduling page proposes it, but `rules` is then `basic`."""
+        """Queues a run. What is left out is as the Scheduling page has it, but for `rules` and `keep_overrules`."""
         call = get_call(request._request, id_in(request, "call"))
-        form = filled(partial(PlanForm, call=call), BASIC_RULES | read(NewRun, request.data))
+        form = filled(
+            partial(PlanForm, call=call), BASIC_RULES | {"keep_overrules": False} | read(NewRun, request.data)
+        )
         return self.shown(queue.start(call, form.inputs, request.user), 201)
 
     @extend_schema(request=None)

@@ -8,11 +8,12 @@ from rest_framework import serializers
 from kutay.api.inputs import Id, Strict, serializer_of
 from kutay.api.resources import strings
 from kutay.runs.models import Run
-from kutay.runs.revising import ReplanForm
+from kutay.runs.replan_form import MoveForm, ReplanForm
 from solvers.overrule import DIRECTIONS
 from solvers.plan import KINDS
 from solvers.planning.figures import Figures
 from solvers.settings import MOST_CRANES
+from solvers.ship.special import NOUNS
 from solvers.ship.vessel import MOST_POSITIONS
 
 _FIELD_OF: dict[Any, Any] = {int: serializers.IntegerField, float: serializers.FloatField, list[str]: strings}
@@ -26,7 +27,12 @@ Replan = serializer_of(
     "Replan",
     ReplanForm.base_fields,
     crane=serializers.IntegerField(min_value=1, max_value=MOST_CRANES, required=False, help_text="The one that stops."),
+    call_in=serializers.ListField(child=Id(), required=False, help_text="The ids of the terminal's cranes to call in."),
+    release=serializers.ListField(child=Id(), required=False, help_text="The numbers of the cranes to release."),
+    leave=strings(required=False, help_text="Loaded boxes that a newer plan does not want there, and that stay."),
+    take_off=strings(required=False, help_text="Those that go ashore, or to the newer plan's cell."),
 )
+NewStart = serializer_of("NewStart", MoveForm.base_fields)
 
 
 def _whole(source: str | None = None) -> serializers.IntegerField:
@@ -71,7 +77,57 @@ class ScheduleSerializer(serializers.ModelSerializer[Run]):
             "without_twins_s",
             "rules",
             "ready_to_sail",
+            "number",
+            "name",
+            "archived",
         ]
+
+
+class LabelSerializer(Strict):
+    name = serializers.CharField(max_length=60, allow_blank=True, required=False)
+    archived = serializers.BooleanField(required=False, help_text="The pages' lists leave it out.")
+
+
+class DiscrepancySerializer(serializers.Serializer[Any]):
+    container = serializers.CharField(source="name")
+    now = serializers.CharField(
+        allow_null=True, help_text="Its cell. Null: it is discharged, and will be loaded again."
+    )
+    wanted = serializers.CharField(allow_null=True, help_text="Its cell in the departure plan. Null: ashore.")
+
+
+class MarkSerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(list(NOUNS))
+    text = serializers.CharField()
+
+
+class HandlingSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    crane = serializers.CharField()
+    start = serializers.DateTimeField()
+
+
+class WhereaboutsSerializer(serializers.Serializer[Any]):
+    container = serializers.CharField()
+    call = _whole("call.pk")
+    operation = serializers.CharField()
+    type = _text()
+    weight_kg = serializers.IntegerField(allow_null=True)
+    arrival_cell = _text()
+    departure_cell = _text()
+    yard_slot = _text()
+    marks = MarkSerializer(many=True)
+    schedule = serializers.IntegerField(source="schedule.pk", allow_null=True, help_text="The one that `moves` go by.")
+    moves = HandlingSerializer(many=True)
+
+
+class FoundSerializer(serializers.Serializer[Any]):
+    containers = WhereaboutsSerializer(many=True)
+    has_more = serializers.BooleanField()
+
+
+class SoughtSerializer(serializers.Serializer[Any]):
+    q = serializers.CharField(max_length=100, help_text="A part of the container's number.")
 
 
 class CraneTimeSerializer(serializers.Serializer[Any]):
@@ -81,6 +137,8 @@ class CraneTimeSerializer(serializers.Serializer[Any]):
     cover_moves = _whole("time.cover_moves")
     name, bays, end = serializers.CharField(), strings(), serializers.DateTimeField(allow_null=True)
     working_s, travelling_s, waiting_s = (_seconds(f"time.{name}_s") for name in ("working", "travelling", "waiting"))
+    break_s = serializers.FloatField(source="time.break_s", help_text="Of `waiting_s`.")
+    outage_s = serializers.FloatField(source="time.outage_s", help_text="Of `waiting_s`.")
 
 
 class ReportSerializer(serializers.Serializer[Any]):
@@ -95,6 +153,7 @@ class MoveSerializer(serializers.Serializer[Any]):
     dual, done = serializers.BooleanField(), serializers.BooleanField(help_text="By the call's COARRI.")
     twin = serializers.CharField(source="move.twin", allow_null=True, help_text="The other box of a twin lift.")
     not_twinned = serializers.CharField(help_text="Why not, where its neighbour in the 40 ft bay moves too.")
+    marks = MarkSerializer(many=True, help_text="Dangerous goods, a live reefer, an overhang or a restow.")
 
     def get_fields(self) -> dict[str, Any]:
         return {**super().get_fields(), "from": _text("move.source"), "to": _text("move.target")}
@@ -111,6 +170,8 @@ class VisitSerializer(serializers.Serializer[Any]):
     crane, bay, waits_for = _whole("visit.crane"), serializers.CharField(), serializers.CharField()
     start, end, wait_s = serializers.DateTimeField(), serializers.DateTimeField(), _seconds("visit.wait_s")
     discharges, loads, shifts, covers, dual_cycles = (_whole() for _ in range(5))
+    break_s = serializers.FloatField(source="visit.break_s", help_text="Of `wait_s`.")
+    outage_s = serializers.FloatField(source="visit.outage_s", help_text="Of `wait_s`.")
     lifts = _whole()
     twin_lifts = _whole()
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import django_filters
+from django.db import transaction
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
@@ -14,16 +15,18 @@ from rest_framework.response import Response
 
 from kutay.api import schedule_shapes as shapes
 from kutay.api.filtering import IdFilter, filters
-from kutay.api.inputs import filled, read
+from kutay.api.inputs import bound, filled, read, valid
 from kutay.api.resources import TABLE_FORMATS, Resource, action, file_schema, format_in
 from kutay.api.runs import RunSerializer
 from kutay.reports import files
 from kutay.reports.compare import bay_changes
 from kutay.reports.report import Report
-from kutay.runs import queue
+from kutay.runs import successors
 from kutay.runs.models import Run, Status
 from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
-from kutay.runs.revising import ReplanForm, arranged, open_pieces, timed_by_hand
+from kutay.runs.replan_form import LEAVE, TAKE_OFF, MoveForm, ReplanForm, answer_name
+from kutay.runs.revising import arranged, open_pieces, timed_by_hand
+from solvers.errors import InputError
 from solvers.overrule import Overrule
 
 
@@ -116,8 +119,36 @@ class Schedules(Resource):
     @action("post")
     def replan(self, request: Request, pk: str) -> Response:
         run = self.get_object()
-        form = filled(partial(ReplanForm, run=run), read(shapes.Replan, request.data))
+        form = filled(partial(ReplanForm, run=run), _replan_values(request))
         return Response(RunSerializer(form.save(request.user)).data, 201)
+
+    @extend_schema(request=shapes.Replan, responses=shapes.DiscrepancySerializer(many=True))
+    @action("post", url_path="replan/preview", pagination_class=None)
+    def replan_preview(self, request: Request, pk: str) -> Response:
+        """Where the work done differs from a newer departure plan: the boxes for `leave` and `take_off`."""
+        form = bound(partial(ReplanForm, run=self.get_object()), _replan_values(request))
+        if not form.is_valid() and not form.questions:
+            valid(form)
+        return Response(shapes.DiscrepancySerializer([each.box for each in form.questions], many=True).data)
+
+    @extend_schema(request=shapes.NewStart, responses={201: RunSerializer})
+    @action("post")
+    def move(self, request: Request, pk: str) -> Response:
+        """The same order of work from another start, around the breaks. The call gets that start too."""
+        run = self.get_object()
+        form = filled(partial(MoveForm, run=run), read(shapes.NewStart, request.data))
+        moved = successors.move_with_ship(run, form.cleaned_data["starts_at"], request.user)
+        return Response(RunSerializer(moved).data, 201)
+
+    @extend_schema(request=shapes.LabelSerializer)
+    @transaction.atomic
+    def partial_update(self, request: Request, pk: str) -> Response:
+        run, values = self.get_object(), read(shapes.LabelSerializer, request.data)
+        if "archived" in values:
+            run.set_archived(values["archived"])
+        if "name" in values:
+            Run.objects.filter(pk=run.pk).update(name=values["name"])
+        return self.shown(run)
 
     @extend_schema(responses=shapes.PieceSerializer(many=True))
     @action()
@@ -134,7 +165,7 @@ class Schedules(Resource):
         changes = arranged(run, read(shapes.ArrangementSerializer, request.data))
         if changes.order:
             timed_by_hand(run, changes)  # refused now, and not by a run that fails
-        new = queue.revise(run, changes, run.inputs.seconds, request.user, call_as_now=False)
+        new = successors.revise(run, changes, run.inputs.seconds, request.user, call_as_now=False)
         return Response(RunSerializer(new).data, 201)
 
     @extend_schema(request=shapes.ArrangementSerializer, responses=shapes.PieceSerializer(many=True))
@@ -188,3 +219,12 @@ def _piece(piece: int, crane: int, position: int, start_s: float, end_s: float) 
         "start_s": round(start_s, 1),
         "end_s": round(end_s, 1),
     }
+
+
+def _replan_values(request: Request) -> dict[str, Any]:
+    values = read(shapes.Replan, request.data)
+    if both := sorted(set(values.get(LEAVE, ())) & set(values.get(TAKE_OFF, ()))):
+        raise InputError(f"{both[0]} cannot both stay and be taken off")
+    for answer in (LEAVE, TAKE_OFF):
+        values |= {answer_name(container): answer for container in values.pop(answer, ())}
+    return values

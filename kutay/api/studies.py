@@ -97,6 +97,11 @@ class Studies(Resource):
         if obj.call_id:
             super().check_object_permissions(request, obj)
 
+    def destroy(self, request: Request, pk: str) -> Response:
+        """With its runs, but for any that a planner has made the working plan or has gone on from."""
+        self.get_object().delete_whole()
+        return Response(status=204)
+
     @extend_schema(responses=StudyResultsSerializer)
     @action()
     def results(self, request: Request, pk: str) -> Response:

@@ -17,6 +17,7 @@ from kutay.terminals.access import require
 from kutay.terminals.forms import GROUPS, TABLES, TerminalForm, value_fields
 from kutay.terminals.history import save_with_history
 from kutay.terminals.models import Change, Crane, Role, Terminal
+from kutay.terminals.new_user import NewUserForm
 from solvers.fleet.values import RATES, TASK_TIMES
 from solvers.sequencing.timing import typical_move_s
 
@@ -28,7 +29,7 @@ class TerminalSerializer(Strict, serializers.ModelSerializer[Terminal]):
 
     class Meta:
         model = Terminal
-        fields = ["id", *(name for names in GROUPS.values() for name in names), "fleet_values"]
+        fields = ["id", *(name for names in GROUPS.values() for name in names), "fleet_values", "archived"]
 
 
 class ChangeSerializer(serializers.ModelSerializer[Change]):
@@ -38,6 +39,25 @@ class ChangeSerializer(serializers.ModelSerializer[Change]):
     class Meta:
         model = Change
         fields = ["created_at", "author", "lines"]
+
+
+class _RoleField(serializers.ChoiceField):
+    def __init__(self) -> None:
+        super().__init__([name.lower() for name in Role.names])
+
+    def to_internal_value(self, data: Any) -> Any:
+        return Role[super().to_internal_value(data).upper()].value
+
+    def to_representation(self, value: Any) -> str:
+        return Role(value).name.lower()
+
+
+class NewUserSerializer(Strict):
+    username = serializers.CharField(max_length=150)
+    password = serializers.CharField(
+        max_length=200, trim_whitespace=False, write_only=True, required=False, help_text="Left out: a user who exists."
+    )
+    role = _RoleField()
 
 
 class Terminals(Resource):
@@ -56,9 +76,24 @@ class Terminals(Resource):
 
     def _save(self, terminal: Terminal) -> Terminal:
         values = read(TerminalSerializer, self.request.data, instance=terminal, partial=bool(terminal.pk))
+        terminal.archived = values.pop("archived", terminal.archived)
         form = filled(partial(TerminalForm, instance=terminal), values.pop("fleet_values", {}) | values)
         save_with_history(terminal, [form], self.request.user)
         return terminal
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Only one that has no vessels."""
+        self.get_object().delete_unused()
+        return Response(status=204)
+
+    @extend_schema(request=NewUserSerializer, responses={201: NewUserSerializer})
+    @action("post")
+    def users(self, request: Request, pk: str) -> Response:
+        """Makes a user and gives them a role here."""
+        terminal, values = self.get_object(), read(NewUserSerializer, request.data)
+        form = filled(partial(NewUserForm, terminals=self.get_queryset()), {**values, "terminal": terminal.pk})
+        member = form.save(request.user)
+        return Response({"username": member.user.username, "role": Role(member.role).name.lower()}, 201)
 
     @extend_schema(responses=ChangeSerializer(many=True))
     @action()
@@ -114,17 +149,6 @@ class Rows(Resource):
             raise serializers.ValidationError([str(text) for text in (*formset.non_form_errors(), *others)])
         save_with_history(terminal, [formset], self.request.user)
         return form.instance
-
-
-class _RoleField(serializers.ChoiceField):
-    def __init__(self) -> None:
-        super().__init__([name.lower() for name in Role.names])
-
-    def to_internal_value(self, data: Any) -> Any:
-        return Role[super().to_internal_value(data).upper()].value
-
-    def to_representation(self, value: Any) -> str:
-        return Role(value).name.lower()
 
 
 @extend_schema_field({"type": "string", "pattern": "^([01][0-9]|2[0-3]):[0-5][0-9]$", "description": "Terminal time"})

@@ -6,7 +6,7 @@ from rest_framework import exceptions, routers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 
-from kutay.api import calls, revisions, runs, schedules, studies, terminals, tokens, vessels
+from kutay.api import calls, containers, revisions, runs, schedules, studies, terminals, tokens, vessels
 
 RESOURCES: dict[str, Any] = {
     "tokens": tokens.Tokens,
@@ -38,6 +38,7 @@ _PUBLIC: dict[str, Any] = {"authentication_classes": [], "content_negotiation_cl
 urlpatterns = [
     path("schema/", SpectacularAPIView.as_view(**_PUBLIC), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", **_PUBLIC), name="api-reference"),
+    path("v1/containers/", containers.Containers.as_view()),
     path("v1/", include(router.urls)),
     re_path("^v1/", Unknown.as_view()),
 ]

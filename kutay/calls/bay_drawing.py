@@ -7,6 +7,7 @@ from typing import NamedTuple
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
 from solvers.ship.cell import TIER_STEP, Cell, athwart, rows_abreast
+from solvers.ship.special import marks_of, signs_of
 from solvers.ship.vessel import Section
 
 CELL = 24
@@ -31,6 +32,7 @@ class Mark(NamedTuple):
     stay: Stay
     tail: bool  # the aft end of a 40 ft box
     title: str
+    signs: str  # of special cargo
 
 
 class Lid(NamedTuple):
@@ -38,6 +40,7 @@ class Lid(NamedTuple):
     x: int
     width: int
     opened: bool
+    off_at_start: bool
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,14 @@ class BayFrame:
 
     def _panel(self, title: str, half: int, stays: Sequence[Stay]) -> Panel:
         marks = [
-            Mark(self._x[stay.cell.row], self._y[stay.cell.tier], stay, stay.cell.bay < half, describe(stay))
+            Mark(
+                self._x[stay.cell.row],
+                self._y[stay.cell.tier],
+                stay,
+                stay.cell.bay < half,
+                describe(stay),
+                signs_of(stay.box),
+            )
             for stay in stays
             if half in stay.cell.halves
         ]
@@ -107,7 +117,13 @@ class BayFrame:
             # Neighbouring covers can share a deck row, so the hold rows draw the clearer line.
             if half in cover.bays and (xs := [self._x[row] for row in cover.hold_rows or cover.deck_rows]):
                 lids.append(
-                    Lid(cover.id, min(xs) + 1, max(xs) - min(xs) + CELL - 3, cover.id in self._call.work.opened)
+                    Lid(
+                        cover.id,
+                        min(xs) + 1,
+                        max(xs) - min(xs) + CELL - 3,
+                        cover.id in self._call.work.opened,
+                        cover.id in self._call.covers_off,
+                    )
                 )
         return Panel(title, marks, lids)
 
@@ -122,7 +138,5 @@ def describe(stay: Stay) -> str:
     box = stay.box
     weight = box.weight_kg and f"{box.weight_kg / 1000:.1f} t"
     route = (box.pol or box.pod) and f"{box.pol or '?'} → {box.pod or '?'}"
-    reefer = box.temperature_c is not None and f"reefer {box.temperature_c:g} °C"
-    dangerous = box.dangerous and f"dangerous {', '.join(box.dangerous)}"
-    parts = (str(stay.cell), box.number or "no number", box.type, weight, route, reefer, dangerous)
-    return " · ".join(part for part in (*parts, box.out_of_gauge and "out of gauge", stay.twin and "twin lift") if part)
+    parts = (str(stay.cell), box.number or "no number", box.type, weight, route, *(mark.text for mark in marks_of(box)))
+    return " · ".join(part for part in (*parts, stay.twin and "twin lift") if part)

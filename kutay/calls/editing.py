@@ -13,16 +13,21 @@ from kutay.calls.bay_drawing import tiers_down
 from kutay.calls.models import Call, Revision, edited_name
 from kutay.calls.uploads import Upload, new_revision
 from kutay.formats.baplie_writer import write_baplie
-from solvers.errors import InputError, listed, member, whole, within
+from kutay.formats.table_values import dangerous_in, overhangs_in
+from solvers.errors import InputError, listed, member, number, whole, within
 from solvers.ship import call as ship_call
 from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft
 from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, Cell, athwart, rows_abreast
 from solvers.ship.faults import faults, located_faults, repeated_numbers
 from solvers.ship.sailing import sailing_plan
+from solvers.ship.special import signs_of
+from solvers.ship.stack_weights import overweight_stacks
 from solvers.ship.vessel import Vessel
 
 SIDES = ("arrival", "departure")
 MOST_TEXT, MOST_WEIGHT_KG = 35, 1_000_000
+SPECIAL = ("dangerous", "temperature_c", "oversize")
+MOST_SPECIAL_TEXT = 500
 Plans = dict[str, BayPlan]
 
 
@@ -64,8 +69,18 @@ def for_editor(call: Call) -> dict[str, Any]:
             *(c.row for c in own),
         }
         tiers = sorted({*(section.tiers or usual_tiers), *(cell.tier for cell in own)}, reverse=True)
+        covers = vessel.covers_at(section.position)
         sections.append(
-            {"label": section.label, "bays": sorted(section.bays), "rows": sorted(rows, key=athwart), "tiers": tiers}
+            {
+                "label": section.label,
+                "bays": sorted(section.bays),
+                "rows": sorted(rows, key=athwart),
+                "tiers": tiers,
+                "covers": [
+                    {"id": each.id, "bays": each.bays, "rows": each.hold_rows or each.deck_rows} for each in covers
+                ],
+                "stacks": [stack._asdict() for stack in section.stacks],
+            }
         )
     return {
         "sections": sections,
@@ -74,7 +89,7 @@ def for_editor(call: Call) -> dict[str, Any]:
         "versions": call.versions,
         "plans": {
             side: [
-                [str(b.cell), b.name, b.type, b.weight_kg, b.pol, b.pod, _marks(b)]
+                [str(b.cell), b.name, b.type, b.weight_kg, b.pol, b.pod, _special(b)]
                 for b in plan.containers
                 if not b.bundled
             ]
@@ -83,8 +98,34 @@ def for_editor(call: Call) -> dict[str, Any]:
     }
 
 
-def _marks(box: Container) -> str:
-    return "*" * (box.temperature_c is not None) + "!" * bool(box.dangerous) + "^" * box.out_of_gauge
+def _special(box: Container) -> dict[str, Any] | None:
+    """As a planner would type them. Most boxes have none."""
+    if not signs_of(box):
+        return None
+    return {
+        "dangerous": "; ".join(goods.replace("/", " UN ").removesuffix(" UN ") for goods in box.dangerous) or None,
+        "temperature_c": box.temperature_c,
+        "oversize": ", ".join(f"{side} {overhang_cm}" for side, overhang_cm in box.oversize_cm) or None,
+        "break_bulk": box.break_bulk,
+    }
+
+
+def _with_special(box: Container, data: Any) -> Container:
+    """What is not sent, or is sent as it was shown, stays as it is."""
+    shown, changed = _special(box) or {}, box
+    sent = {key: data[key] for key in SPECIAL if key in data and data[key] != shown.get(key)}
+    if any(len(str(value)) > MOST_SPECIAL_TEXT for value in sent.values()):
+        raise InputError(f"dangerous goods and overhangs take at most {MOST_SPECIAL_TEXT} characters")
+    if "dangerous" in sent:
+        changed = changed._replace(dangerous=dangerous_in(str(sent["dangerous"] or ""), ""))
+    if "oversize" in sent:
+        changed = changed._replace(oversize_cm=overhangs_in(str(sent["oversize"] or ""), "top", ""))
+    if "temperature_c" in sent:
+        degrees = sent["temperature_c"]
+        changed = changed._replace(
+            temperature_c=None if degrees is None else number(degrees, "the temperature", -99, 99)
+        )
+    return box if changed == box else changed._replace(by_hand=True)
 
 
 def edited(plans: Plans, changes: Any) -> Plans:
@@ -120,7 +161,7 @@ def _boxes(cell: Cell, data: Any, known: dict[str, list[Container]]) -> list[Con
     weight_kg = None if weight_kg is None else whole(weight_kg, "the weight in kg", 0, MOST_WEIGHT_KG)
     box = base._replace(cell=cell, weight_kg=weight_kg, length_ft=length_of_type_ft(texts["type"]), **texts)
     box = box._replace(verified=base.verified and weight_kg == base.weight_kg, on_top=base.on_top and cell == base.cell)
-    return [box, *(rider._replace(cell=cell) for rider in riders)]
+    return [_with_special(box, data), *(rider._replace(cell=cell) for rider in riders)]
 
 
 def findings(plans: Plans, vessel: Vessel) -> dict[str, Any]:
@@ -130,6 +171,7 @@ def findings(plans: Plans, vessel: Vessel) -> dict[str, Any]:
         for box in plan.containers:
             by_section[vessel.position_of.get(box.cell.bay)].append(box)
         own = [*repeated_numbers(plan), *(fault for boxes in by_section.values() for fault in _faults(tuple(boxes)))]
+        own += overweight_stacks(plan.containers, vessel)
         found += [{"side": side, "cell": str(cell), "text": text} for cell, text in sorted(own)]
     work = ship_call.make_call(plans["arrival"], plans["departure"], vessel=vessel).work
     counts = {name: len(getattr(work, name)) for name in ("imports", "exports", "restows", "fixed", "opened")}
@@ -178,6 +220,18 @@ def save_edit(call_id: int, versions: Any, changes: Any, author: Any) -> Call:
             call.save()
             return call
     raise _conflict(call, versions, changes)
+
+
+@transaction.atomic
+def save_departure(call: Call, plan: BayPlan, author: Any) -> Call:
+    """As an edit. Raises ConflictError if the call's plans are no longer those of `call`."""
+    saved = Call.objects.select_for_update().get(pk=call.pk)
+    if saved.versions != call.versions:
+        raise ConflictError([], [])
+    saved.departure = _revision(saved, "departure", replace(plan, warnings=tuple(faults(plan))), author)
+    saved.departure.save()
+    saved.save()
+    return saved
 
 
 def _revision(call: Call, side: str, plan: BayPlan, author: Any) -> Revision:

@@ -82,7 +82,7 @@ def _restore(request: HttpRequest, revision: Revision) -> HttpResponse:
     try:
         copy = restore(revision, request.user)
     except InputError as error:
-        messages.error(request, f"Revision {revision.pk} cannot be restored: {error}")
+        messages.error(request, f"Revision {revision.number} cannot be restored: {error}")
         return redirect(revision)
-    messages.success(request, f"{KINDS[copy.role]}: revision {revision.pk} is restored, as revision {copy.pk}.")
+    messages.success(request, f"{KINDS[copy.role]}: revision {revision.number} is restored, as revision {copy.number}.")
     return redirect("call-edit", copy.call_id)

@@ -10,8 +10,8 @@ from django.db import transaction
 from kutay.calls.column_choices import ColumnsField, choices_in, remember_choices
 from kutay.calls.editing import ConflictError
 from kutay.calls.intake import PLAN_ROLES, DropField, Dropped, assign_roles, known_call, known_vessel
-from kutay.calls.models import KINDS, LISTS, ROLES, SIDES, Call, Vessel
-from kutay.calls.uploads import ReadFileField, Upload, add_revision, content_after, what_changed
+from kutay.calls.models import KINDS, LISTS, ROLES, SIDES, Call, Vessel, foreign_port
+from kutay.calls.uploads import ReadFileField, Upload, add_revision, content_after, edits_undone, what_changed
 from kutay.clock_fields import LocalTimeField
 from kutay.clocks import next_hour
 from kutay.formats.any_file import tables_in
@@ -61,7 +61,7 @@ class CallForm(forms.Form):
     def __init__(self, *args: Any, user: Any, call: Call | None = None) -> None:
         super().__init__(*args)
         fields: dict[str, Any] = self.fields
-        fields["terminal"].queryset = terminals_of(user, Role.PLANNER)
+        fields["terminal"].queryset = terminals_of(user, Role.PLANNER).filter(archived=False)
         fields["files"].weights = weights = self.data.get("weights") or None
         terminal = call.vessel.terminal if call else self._chosen_terminal()
         if terminal:
@@ -242,7 +242,11 @@ class CallForm(forms.Form):
     def warnings(self) -> list[str]:
         """Of the files taken together."""
         assert self.stowage
-        return [*self.notes, *self.stowage.warnings]
+        return [
+            *foreign_port(self.vessel.terminal, self.cleaned_data["port"], self.stowage),
+            *self.notes,
+            *self.stowage.warnings,
+        ]
 
     def port_of_call(self) -> str | None:
         assert self.stowage
@@ -257,7 +261,12 @@ class CallForm(forms.Form):
         for role, upload in (pair for pair in self.uploads if pair[0] in KINDS):
             before, contents[role] = contents.get(role), content_after(contents.get(role), role, upload)
             lines += [f"{KINDS[role]}, {upload.name}: {what_changed(before, contents[role])}."] if before else []
-        return lines
+        return [*lines, *self.edits_undone]
+
+    @cached_property
+    def edits_undone(self) -> list[str]:
+        found = (edits_undone(self.call, role, upload) for role, upload in self.uploads if role in PLAN_ROLES)
+        return [text for text in found if text]
 
     @transaction.atomic
     def save(self, author: Any) -> Call:
@@ -272,6 +281,8 @@ class CallForm(forms.Form):
                 defaults, {"name": self.vessel.name, **defaults}, terminal=self.vessel.terminal, key=self.vessel.key
             )
         remember_choices(self.vessel.terminal, (layout for each in self.all_files() for layout in each.layouts))
+        if call.pk is None:
+            Vessel.objects.filter(pk=self.vessel.pk).update(archived=False)  # she is back
         call.vessel = self.vessel
         for name in DETAILS:
             setattr(call, name, data[name])

@@ -1,6 +1,8 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
+from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -10,11 +12,12 @@ from django.conf import settings
 from django.db import models, transaction
 from django.urls import reverse
 
-from kutay.calls.packed import unpack
+from kutay.calls.packed import numbers_in, unpack
 from kutay.calls.remembered import remembered
 from kutay.clocks import clock
 from kutay.formats.lists import ContainerList
 from kutay.terminals.models import Terminal
+from solvers.errors import InputError
 from solvers.settings import SIDE_LABELS
 from solvers.ship import call as ship_call
 from solvers.ship import vessel as ship_vessel
@@ -27,10 +30,31 @@ ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
 LISTS = {"coprar": "COPRAR", "coarri": "COARRI"}
 KINDS = ROLES | LISTS
 SIDES = SIDE_LABELS
+MOST_LOOKED_BACK = 10
 
 
 def edited_name(role: str) -> str:
     return f"{role}-edited.edi"
+
+
+def foreign_port(terminal: Terminal, port: str, stowage: ship_call.Call) -> list[str]:
+    """A warning if the call seems to be at another port than the terminal's. With no `port`, its cargo tells."""
+    work = stowage.work
+    ports = Counter(stowage.arrival[name].pod for name in work.imports)
+    ports = ports or Counter(stowage.departure[name].pol for name in work.exports)
+    port = port or next((code for code, _ in ports.most_common() if code), "")
+    if not port or not terminal.port_codes or port in terminal.port_codes:
+        return []
+    return [
+        f"this is a call at {port}, but {terminal} is at {terminal.port_codes[0]}; "
+        "if that is the same port, an admin can add the code to the terminal's port aliases"
+    ]
+
+
+def next_number(rows: models.QuerySet[Any], call_id: int) -> int:
+    """For one more of a call's rows. The call stays locked until the transaction ends, so that none gets the same."""
+    Call.objects.select_for_update().filter(pk=call_id).values("pk").first()
+    return 1 + (rows.filter(call=call_id).aggregate(last=models.Max("number"))["last"] or 0)
 
 
 class Vessel(models.Model):
@@ -38,6 +62,9 @@ class Vessel(models.Model):
     name = models.CharField(max_length=100)
     key = models.CharField(max_length=100, help_text="The name in the bay plans, without what varies between systems.")
     profile = models.JSONField(null=True, help_text="Sections and covers. With none, each call infers its own.")
+    archived = models.BooleanField(
+        db_default=False, default=False, help_text="It and its calls are left out of the lists."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -48,6 +75,12 @@ class Vessel(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("vessel", args=[self.pk])
+
+    def delete_unused(self) -> None:
+        try:
+            self.delete()
+        except models.ProtectedError:
+            raise InputError(f"{self} still has calls; delete those first, or archive her") from None
 
 
 class Call(models.Model):
@@ -103,8 +136,21 @@ class Call(models.Model):
         return stowage_of(self.arrival, self.departure, self.ports, self.vessel.profile)
 
     def progress(self) -> Progress | None:
-        """By the COARRI, if there is one."""
-        return progress_in(self.stowage(), bytes(self.coarri.packed)) if self.coarri else None
+        """By the COARRI, if there is one. What it reports may have been loaded by an earlier departure plan."""
+        if not self.coarri:
+            return None
+        assert self.arrival
+        reported = bytes(self.coarri.packed)
+        try:
+            return progress_in(self.stowage(), reported)
+        except InputError:
+            for earlier in self.revisions.filter(role="departure").defer("original")[:MOST_LOOKED_BACK]:
+                with suppress(InputError):
+                    return progress_in(stowage_of(self.arrival, earlier, self.ports, self.vessel.profile), reported)
+            raise
+
+    def port_warnings(self, stowage: ship_call.Call) -> list[str]:
+        return foreign_port(self.vessel.terminal, self.port, stowage)
 
     def orders_compared(self) -> list[Comparison]:
         return compare_orders(self.stowage(), self.coprar.content().handled()) if self.coprar else []
@@ -119,6 +165,7 @@ class Revision(models.Model):
     """One version of one of a call's plans or lists. It never changes."""
 
     call = models.ForeignKey(Call, models.CASCADE, related_name="revisions")
+    number = models.PositiveIntegerField(db_default=0, help_text="Within its call.")
     role = models.CharField(max_length=10, choices=KINDS)
     file_name = models.CharField(max_length=200)
     original = models.BinaryField()
@@ -132,6 +179,15 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            super().save(*args, **kwargs)
+            return
+        with transaction.atomic():
+            self.number = next_number(Revision.objects.all(), self.call_id)
+            super().save(*args, **kwargs)
+            ContainerNumbers.objects.create(revision=self, text=" ".join(numbers_in(bytes(self.packed))))
 
     def get_absolute_url(self) -> str:
         return reverse("revision", args=[self.pk])
@@ -158,6 +214,16 @@ class Revision(models.Model):
 
     def yard_list(self) -> YardList:
         return YardList.from_json(unpack(bytes(self.packed)))
+
+
+class ContainerNumbers(models.Model):
+    """Those in a revision, so that a search need not unpack it."""
+
+    revision = models.OneToOneField(Revision, models.CASCADE, primary_key=True, related_name="numbers")
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return f"The containers of {self.revision}"
 
 
 class TableLayout(models.Model):

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from django import forms
 from django.db import transaction
 
-from kutay.calls.models import LISTS, Call, Revision, boxes_of
+from kutay.calls.models import LISTS, Call, Revision, boxes_of, edited_name
 from kutay.calls.packed import pack
 from kutay.formats.text import check_size
-from solvers.errors import InputError
+from solvers.errors import InputError, some_of
 from solvers.ship.call import make_call
 from solvers.ship.differences import differences
 
@@ -72,6 +72,29 @@ def what_changed(before: Any, after: Any) -> str:
     verbs = {"Added": "added", "Removed": "removed", "Cell": "moved", "Slot": "moved"}
     counts = Counter({each.name: verbs.get(each.what, "changed") for each in reversed(found)}.values())
     return ", ".join(f"{count:,} {verb}" for verb, count in sorted(counts.items())) or "no container changed"
+
+
+def edits_undone(call: Call, role: str, upload: Upload) -> str | None:
+    """A warning, if the upload differs from the call's plan in something that was changed in the editor."""
+    current = getattr(call, role)
+    if current is None or not current.is_edit:
+        return None
+    uploaded = call.revisions.filter(role=role, pk__lt=current.pk).exclude(file_name=edited_name(role)).first()
+    edited_what = {
+        (each.name, each.what) for each in differences(uploaded.boxes() if uploaded else {}, current.boxes())
+    }
+    by_hand = {name for name, _ in edited_what}
+    whole_box = ("Added", "Removed")
+    undone = dict.fromkeys(
+        each.name
+        for each in differences(current.boxes(), boxes_of(upload.content))
+        if (each.name, each.what) in edited_what
+        or (each.name in by_hand and each.what in whole_box)
+        or (each.name, "Added") in edited_what
+    )
+    if not undone:
+        return None
+    return f"{upload.name} undoes edits made by hand to {some_of(undone)}. Revision {current.number} keeps them."
 
 
 @transaction.atomic

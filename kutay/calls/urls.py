@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kutay.calls import editor_views, views
+from kutay.calls import editor_views, vessel_views, views
 
 urlpatterns = [
     path("calls/new/", views.call_edit, name="call-new"),
@@ -18,9 +18,11 @@ urlpatterns = [
     path("calls/<int:pk>/editor/check/", editor_views.edit, {"save": False}, name="editor-check"),
     path("calls/<int:pk>/editor/save/", editor_views.edit, {"save": True}, name="editor-save"),
     path("revisions/<int:pk>/", editor_views.revision_page, name="revision"),
-    path("vessels/<int:pk>/edit/", views.vessel_edit, name="vessel-edit"),
+    path("vessels/<int:pk>/edit/", vessel_views.vessel_edit, name="vessel-edit"),
     path("files/<int:pk>/", views.original_file, name="original-file"),
     path("files/<int:pk>/plan.<slug:kind>", views.plan_export, name="plan-export"),
-    path("vessels/", views.vessel_list, name="vessels"),
-    path("vessels/<int:pk>/", views.vessel_detail, name="vessel"),
+    path("vessels/<int:pk>/edit/preview/", vessel_views.vessel_preview, name="vessel-preview"),
+    path("vessels/<int:pk>/retire/", vessel_views.retire, name="vessel-retire"),
+    path("vessels/", vessel_views.vessel_list, name="vessels"),
+    path("vessels/<int:pk>/", vessel_views.vessel_detail, name="vessel"),
 ]

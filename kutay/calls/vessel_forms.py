@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -39,6 +40,21 @@ def _rows(count: int) -> tuple[int, ...]:
 
 def _span(values: Any) -> str:
     return f"{values[0]:02}-{values[-1]:02}" if values else ""
+
+
+def _covers(section: ship.Section, panels: list[tuple[int, ...]], known: list[ship.Cover]) -> list[ship.Cover]:
+    """A cover whose rows are as they were keeps all that the form cannot show."""
+    unchanged = {(athwart(rows[0]), athwart(rows[-1])): cover for cover in known if (rows := _shown_rows(cover))}
+    covers = []
+    for number, rows in enumerate(panels, 1):
+        new = ship.Cover(f"{section.label}-{number}", section.halves, rows, rows)
+        old = unchanged.pop((athwart(rows[0]), athwart(rows[-1])), None) if rows else None
+        covers.append(replace(old, id=new.id) if old else new)
+    return covers
+
+
+def _shown_rows(cover: ship.Cover) -> tuple[int, ...]:
+    return tuple(sorted(cover.deck_rows or cover.hold_rows, key=athwart))
 
 
 class SectionForm(RowLabels, forms.Form):
@@ -90,6 +106,7 @@ class BaseSectionFormSet(forms.BaseFormSet):
         stowage = None
         with suppress(InputError):
             stowage = self._call.stowage() if self._call else None
+        self.stowage = stowage
         self._old = stowage.vessel if stowage else ship.Vessel.from_json(vessel.profile or {"sections": []})
         positions = [0, *(section.position for section in self._old.sections)]
         rows = [
@@ -110,7 +127,7 @@ class BaseSectionFormSet(forms.BaseFormSet):
             "rows": 2 * max((abs(athwart(row)) for row in rows), default=1) + (0 in rows),
             "hold": _span([tier for tier in tiers if tier < FIRST_DECK_TIER]),
             "deck": _span([tier for tier in tiers if tier >= FIRST_DECK_TIER]),
-            "covers": ", ".join(_span(sorted(cover.deck_rows or cover.hold_rows, key=athwart)) for cover in covers),
+            "covers": ", ".join(_span(_shown_rows(cover)) for cover in covers),
         }
 
     def clean(self) -> None:
@@ -125,16 +142,17 @@ class BaseSectionFormSet(forms.BaseFormSet):
         for index, form in sorted(kept, key=lambda pair: pair[1].cleaned_data["bays"]):
             data = form.cleaned_data
             position += 1 + (data["free_before"] or 0)
-            sections.append(
-                section := ship.Section(position, data["bays"], _rows(data["rows"]), data["hold"] + data["deck"])
+            section = ship.Section(position, data["bays"], _rows(data["rows"]), data["hold"] + data["deck"])
+            old = (
+                self._old.sections[index]
+                if index < len(self._old.sections) and "bays" not in form.changed_data
+                else None
             )
-            if index < len(self._old.sections) and not {"bays", "covers"} & set(form.changed_data):
-                covers += self._old.covers_at(self._old.sections[index].position)  # with all that the form cannot show
-            else:
-                covers += [
-                    ship.Cover(f"{section.label}-{n}", section.halves, rows, rows)
-                    for n, rows in enumerate(data["covers"], 1)
-                ]
+            if old and not {"rows", "hold", "deck"} & set(form.changed_data):
+                section = replace(section, stacks=old.stacks)
+            sections.append(section)
+            known = self._old.covers_at(old.position) if old else []
+            covers += known if old and "covers" not in form.changed_data else _covers(section, data["covers"], known)
         try:
             self.profile = ship.Vessel(tuple(sections), tuple(covers), self._old.name)
             if not sections:
@@ -167,7 +185,7 @@ class BlankCallForm(forms.Form):
         super().__init__(*args)
         self._user = user
         field: Any = self.fields["terminal"]
-        field.queryset = terminals_of(user, Role.PLANNER)
+        field.queryset = terminals_of(user, Role.PLANNER).filter(archived=False)
 
     @transaction.atomic
     def save(self) -> Call:

@@ -3,24 +3,20 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
-from django.db.models import Count
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from kutay.any_case import contains
-from kutay.calls.access import get_call, get_vessel
+from kutay.calls.access import get_call
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.column_choices import OPTIONS
 from kutay.calls.editing import ConflictError
 from kutay.calls.exports import blank_table_file, departure_file, export_of, original_of
 from kutay.calls.forms import CallForm
-from kutay.calls.models import LISTS, Revision, Vessel
+from kutay.calls.models import LISTS, Revision
 from kutay.calls.side_view import SideView
-from kutay.calls.vessel_forms import SectionFormSet, VesselForm
 from kutay.calls.workload import RESTOW_CAUSES, workloads
-from kutay.pages import ROWS_PER_PAGE, posted, sought
+from kutay.pages import posted
 from kutay.terminals.access import terminals_of
 from kutay.terminals.models import Role
 from solvers.errors import InputError
@@ -49,7 +45,7 @@ def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             form.add_error(None, "Someone has just saved this call's plans. Upload again, to go on from theirs.")
         else:
             for line in changes:
-                messages.success(request, line)
+                (messages.warning if line in form.edits_undone else messages.success)(request, line)
             only_lists = form.uploads and all(role in LISTS for role, _ in form.uploads)
             return redirect("lists", saved.pk) if only_lists else redirect(saved)
     revisions = call and call.revisions.select_related("author").defer("original", "packed")
@@ -112,7 +108,11 @@ def stowage(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "found": found,
         "plans": plans,
-        "warnings": [*found.warnings, *(f"{file.file_name}: {text}" for file, plan in plans for text in plan.warnings)],
+        "warnings": [
+            *call.port_warnings(found),
+            *found.warnings,
+            *(f"{file.file_name}: {text}" for file, plan in plans for text in plan.warnings),
+        ],
         "workloads": loads,
         "side": SideView(found, loads),
         "restows": [
@@ -152,34 +152,3 @@ def neighbours(positions: Iterable[int], position: int) -> dict[str, int | None]
     ordered = sorted(positions)
     fore, aft = [at for at in ordered if at < position], [at for at in ordered if at > position]
     return {"position": position, "fore": fore[-1] if fore else None, "aft": aft[0] if aft else None}
-
-
-def vessel_list(request: HttpRequest) -> HttpResponse:
-    vessels = (
-        Vessel.objects.filter(contains("name", text := sought(request)), terminal__in=terminals_of(request.user))
-        .select_related("terminal")
-        .annotate(call_count=Count("calls"))
-        .order_by("name", "pk")
-    )
-    page = Paginator(vessels, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    return render(request, "calls/vessels.html", {"page": page, "search": text})
-
-
-def vessel_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    form = VesselForm(*posted(request), instance=get_vessel(request, pk))
-    if form.is_valid():
-        vessel = form.save()
-        messages.success(request, f"{vessel.name} is saved.")
-        return redirect(vessel)
-    return render(request, "calls/vessel.html", {"form": form, "vessel": Vessel.objects.get(pk=pk)})
-
-
-def vessel_edit(request: HttpRequest, pk: int) -> HttpResponse:
-    vessel = get_vessel(request, pk)
-    sections = SectionFormSet(*posted(request), vessel=vessel)
-    if sections.is_valid():
-        vessel.profile = sections.profile.to_json()
-        vessel.save(update_fields=["profile"])
-        messages.success(request, f"The shape of {vessel} is saved, for this call and the next.")
-        return redirect(vessel)
-    return render(request, "calls/vessel_edit.html", {"vessel": vessel, "sections": sections})

@@ -61,7 +61,10 @@ def _by_topic(segments: list[Parts]) -> dict[Topic, list[Parts]]:
 def _still_holds(topic: Topic, was: Container, box: Container) -> bool:
     if topic in _EDITED:
         return bool(getattr(was, _EDITED[topic]) == getattr(box, _EDITED[topic]))
-    return topic not in _KEPT or getattr(box, _KEPT[topic]) in (None, (), getattr(was, _KEPT[topic]))
+    if topic not in _KEPT:
+        return True
+    value = getattr(box, _KEPT[topic])
+    return value == getattr(was, _KEPT[topic]) or (value in (None, ()) and not box.by_hand)
 
 
 def _is_said_by(topic: Topic, sent: set[Topic]) -> bool:
@@ -121,7 +124,8 @@ def _one_text(texts: list[Parts]) -> Parts:
 
 
 def _goods(box: Container, sources: Sequence[SentBox]) -> Iterator[Parts]:
-    source = next((each for each in sources if each.goods and box.dangerous in ((), each.box.dangerous)), None)
+    takes_any = not box.dangerous and not box.by_hand
+    source = next((each for each in sources if each.goods and (takes_any or box.dangerous == each.box.dangerous)), None)
     for goods, *texts in source.goods if source else ():
         yield goods
         if texts:

@@ -2,7 +2,7 @@
 
 
 def duration(seconds: float) -> str:
-    minutes = round(abs(seconds) / 60)
+    minutes = (round(abs(seconds)) + 30) // 60
     sign = "−" if seconds <= -0.5 else ""
     if minutes >= 60:
         return f"{sign}{minutes // 60} h {minutes % 60:02} min"

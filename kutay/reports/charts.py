@@ -1,7 +1,7 @@
 """The charts of a schedule. A point's `customdata` is the page that a click on it opens."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,9 +11,12 @@ from kutay.filters import day_time
 from kutay.formats.durations import duration
 from kutay.reports.report import Report, VisitRow
 from solvers.planning.heel import HeelCurve
+from solvers.settings import RELEASE
 
 INK = "#1c2630"
 WORKING, TRAVELLING, WAITING, OFF = "#3d7fb8", "#4d5761", "#e9a23b", "#dde2e7"
+BREAK = {"color": "#aab4be", "pattern": {"shape": "/", "fgcolor": "white", "size": 5}}
+OUTAGE = {"color": "#b3261e", "pattern": {"shape": "x", "fgcolor": "white", "size": 6}}
 MOVE_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Shift": "#f59a3c", "Cover": "#9aa5b1"}
 WORK_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Dual cycling": "#b69be0", "Covers and shifts": "#c3cad2"}
 MOST_SINGLE_MOVES = 200  # per crane
@@ -44,9 +47,67 @@ def _hover(row: VisitRow) -> str:
     )
 
 
-def _pause_hover(name: str, row: VisitRow, seconds: float) -> str:
-    reason = f", for {label(row.waits_for)}" if name == "Waiting" else ""
-    return f"{name} {duration(seconds)} before bay {row.bay}{reason}"
+class _Pause(NamedTuple):
+    crane: int
+    from_s: float
+    to_s: float
+    text: str
+    url: str | None = None
+
+
+def _pauses(report: Report) -> dict[str, list[_Pause]]:
+    """By kind. A wait is only the time in which the crane could have worked."""
+    pauses: dict[str, list[_Pause]] = {"Travelling": [], "Waiting": [], "Break": [], "Out of order": []}
+    outages = [outage for outage in report.settings.outages if outage.reason != RELEASE]
+    ends_s = {row.visit.crane: row.visit.end_s for row in report.visits}
+    for outage in outages:
+        until_s = ends_s.get(outage.crane, 0) if outage.is_break else report.plan.makespan_s
+        if outage.from_s < until_s:
+            what = label(outage.reason) if outage.is_break else "Out of order"
+            text = f"{what}, {duration(outage.to_s - outage.from_s)}{', can be moved aside' if outage.movable else ''}"
+            pause = _Pause(outage.crane, outage.from_s, min(outage.to_s, until_s), text)
+            pauses["Break" if outage.is_break else "Out of order"].append(pause)
+    for row in report.visits:
+        visit = row.visit
+        leaves_s = visit.start_s - visit.travel_s
+        if visit.travel_s >= 1:
+            text = f"Travelling {duration(visit.travel_s)} before bay {row.bay}"
+            pauses["Travelling"].append(_Pause(visit.crane, leaves_s, visit.start_s, text, row.url))
+        if visit.idle_s >= 1:
+            text = f"Waiting {duration(visit.idle_s)} before bay {row.bay}, for {label(row.waits_for)}"
+            from_s = leaves_s - visit.wait_s
+            own = (
+                each for each in outages if each.crane == visit.crane and each.to_s > from_s and each.from_s < leaves_s
+            )
+            for stop_s, resume_s in [*((each.from_s, each.to_s) for each in own), (leaves_s, leaves_s)]:
+                if stop_s - from_s >= 1:
+                    pauses["Waiting"].append(_Pause(visit.crane, from_s, stop_s, text, row.url))
+                from_s = resume_s
+    return pauses
+
+
+def _pause_bars(report: Report) -> list[go.Bar]:
+    markers = {
+        "Travelling": {"color": TRAVELLING},
+        "Waiting": {"color": WAITING},
+        "Break": BREAK,
+        "Out of order": OUTAGE,
+    }
+    return [
+        go.Bar(
+            base=[_moment(report, each.from_s) for each in pauses],
+            x=[(each.to_s - each.from_s) * 1000 for each in pauses],
+            y=[each.crane for each in pauses],
+            hovertext=[each.text for each in pauses],
+            hoverinfo="text",
+            customdata=[each.url for each in pauses],
+            name=name,
+            marker=markers[name],
+            width=0.35 if name in ("Travelling", "Waiting") else 0.6,
+        )
+        for name, pauses in _pauses(report).items()
+        if pauses
+    ]
 
 
 def _visit_bars(report: Report, rows: Sequence[VisitRow], **options: Any) -> go.Bar:
@@ -77,24 +138,7 @@ def gantt(report: Report) -> Chart:
     # Each visit is a clear frame with its bay's number, over the colours of its work.
     frames = _visit_bars(report, rows, x=lengths, y=cranes, text=bays, showlegend=False, marker_color="rgba(0,0,0,0)")
     traces = [frames.update(textfont={"color": INK, "weight": "bold"}, marker_line={"color": INK, "width": 1})]
-    pauses = {
-        ("Travelling", TRAVELLING): [(row, row.visit.travel_s, row.visit.travel_s) for row in rows],
-        ("Waiting", WAITING): [(row, row.visit.wait_s + row.visit.travel_s, row.visit.wait_s) for row in rows],
-    }
-    for (name, colour), spans in pauses.items():
-        spans = [span for span in spans if span[2] >= 1]
-        bars = go.Bar(
-            base=[_moment(report, row.visit.start_s - before_s) for row, before_s, _ in spans],
-            x=[seconds * 1000 for *_, seconds in spans],
-            y=[row.visit.crane for row, *_ in spans],
-            hovertext=[_pause_hover(name, row, seconds) for row, _, seconds in spans],
-            hoverinfo="text",
-            customdata=[row.url for row, *_ in spans],
-            name=name,
-            marker_color=colour,
-            width=0.35,
-        )
-        traces.append(bars)
+    traces += _pause_bars(report)
     for rank, (name, colour) in enumerate(WORK_COLOURS.items()):
         phases = [(row, phase) for row in rows for phase in row.phases["work"] if phase.name == name]
         bars = go.Bar(
@@ -182,10 +226,12 @@ def positions(report: Report, until_s: float = 0) -> Chart:
 def utilisation(report: Report) -> Chart:
     times = [crane.time for crane in report.cranes]
     parts = {
-        ("Working", WORKING): [time.working_s for time in times],
-        ("Travelling", TRAVELLING): [time.travelling_s for time in times],
-        ("Waiting", WAITING): [time.waiting_s for time in times],
-        ("Not ready, or finished", OFF): [max(0, report.plan.makespan_s - time.on_ship_s) for time in times],
+        "Working": ({"color": WORKING}, [time.working_s for time in times]),
+        "Travelling": ({"color": TRAVELLING}, [time.travelling_s for time in times]),
+        "Waiting": ({"color": WAITING}, [time.idle_s for time in times]),
+        "Break": (BREAK, [time.break_s for time in times]),
+        "Out of order": (OUTAGE, [time.outage_s for time in times]),
+        "Not ready, or finished": ({"color": OFF}, [max(0, report.plan.makespan_s - time.on_ship_s) for time in times]),
     }
     traces = [
         go.Bar(
@@ -195,9 +241,10 @@ def utilisation(report: Report) -> Chart:
             hoverinfo="text",
             name=name,
             orientation="h",
-            marker_color=colour,
+            marker=marker,
         )
-        for (name, colour), seconds in parts.items()
+        for name, (marker, seconds) in parts.items()
+        if any(seconds)
     ]
     share_axis = {"title": "Share of the call", "tickformat": ".0%", "range": [0, 1]}
     return chart(traces, 320, barmode="stack", xaxis=share_axis, yaxis=_crane_axis(report))

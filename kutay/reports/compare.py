@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -24,7 +25,13 @@ class BayChange(NamedTuple):
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
     """With the schedule asked for; or else with the one that this was made from, or the latest other."""
     report = get_report(request, pk)
-    others = report.call.runs.filter(status=Status.DONE).exclude(pk=pk).with_figures()
+    others = (
+        report.call.runs.filter(
+            Q(in_study=False, archived=False) | Q(pk=report.run.base_id) | Q(working=True), status=Status.DONE
+        )
+        .exclude(pk=pk)
+        .with_figures()
+    )
     wanted = request.GET.get("with") or str(report.run.base_id)
     context = {**report.run.page_context("compare"), "report": report, "others": others[:200]}
     if other := others.filter(pk=wanted if wanted.isdecimal() and len(wanted) < 19 else 0).first() or others.first():
@@ -50,6 +57,7 @@ def _figures(report: Report) -> dict[str, Any]:
         "Method": report.run.inputs.method_name,
         "Rules": RULES[report.settings.rules],
         "Cranes": ", ".join(crane.name for crane in report.cranes),
+        "Start": written(report.run.clock(0), "%a %d %b %H:%M"),
         "Finish": written(report.finish, "%a %d %b %H:%M"),
         "Makespan": duration(figures.makespan_s),
         "Gap to the bound": f"{100 * figures.gap:.1f} %",
@@ -61,7 +69,9 @@ def _figures(report: Report) -> dict[str, Any]:
         "Boxes per crane hour": f"{figures.crane_moves_per_hour:.1f}",
         "Dual cycles": f"{figures.dual_cycles:,}",
         "Extra handling": duration(figures.extra_handling_s),
-        "Waiting, all cranes": duration(sum(crane.time.waiting_s for crane in report.cranes)),
+        "Waiting, all cranes": duration(sum(crane.time.idle_s for crane in report.cranes)),
+        "In breaks, all cranes": duration(sum(crane.time.break_s for crane in report.cranes)),
+        "Out of order, all cranes": duration(sum(crane.time.outage_s for crane in report.cranes)),
         "Yard rehandles": f"{yard.rehandles:,}" if yard else "–",
         "Equipment cost": report.cost,
     }

@@ -12,6 +12,7 @@ from kutay.clocks import utc_offset
 from kutay.downloads import table_file
 from kutay.reports.report import MoveRow, get_report
 from solvers.planning.yard_work import stacked_beforehand
+from solvers.ship.special import goods_text, oversize_text
 from solvers.yard_list import make_yard
 
 # A row for each box or cover. The two of a twin have the same number in their bay.
@@ -35,6 +36,10 @@ MOVE_COLUMNS: dict[str, Callable[[MoveRow], Any]] = {
     "Not twinned because": lambda row: row.not_twinned,
     "Time zone": lambda row: utc_offset(row.start),
     "Start UTC": lambda row: row.start.astimezone(UTC).replace(tzinfo=None),
+    "Dangerous goods": lambda row: row.box and goods_text(row.box),
+    "Reefer C": lambda row: row.box and row.box.temperature_c,
+    "Out of gauge": lambda row: row.box and oversize_text(row.box),
+    "Restow": lambda row: "yes" if any(mark.kind == "restow" for mark in row.marks) else "",
 }
 
 
@@ -61,9 +66,10 @@ def stacking_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
         raise Http404("The schedule has no yard list.")
     yard, orders = make_yard(listed, run.stowage().work.exports, plan.settings.blocks), plan.yard.picks()
     rows = (
-        [name, *bay, row, tier]
+        [name, *bay, row, tier, "; ".join(mark.text for mark in report.marks(name))]
         for bay, piles in yard.bays.items()
         for row, pile in enumerate(stacked_beforehand(piles, orders.get(bay, [])), 1)
         for tier, name in enumerate(pile, 1)
     )
-    return table_file(f"{report.call} stacked beforehand", kind, ["container", "block", "bay", "row", "tier"], rows)
+    heading = ["container", "block", "bay", "row", "tier", "remarks"]
+    return table_file(f"{report.call} stacked beforehand", kind, heading, rows)

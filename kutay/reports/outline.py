@@ -11,6 +11,8 @@ from solvers.plan import Move, Plan, by_lift
 from solvers.planning.figures import Visit, crane_times, dual_cycles_of, spreader_changes, visits_of
 from solvers.planning.twinning import untwinned
 from solvers.planning.waits import wait_reasons
+from solvers.ship.call import Call
+from solvers.ship.special import Mark, marks_in
 
 PHASES_PER_CALL = 400  # a shorter phase could not be seen, and joins the one before it
 WORK_NAMES = {"discharge": "Discharge", "load": "Load"}
@@ -101,3 +103,14 @@ def outline_of(schedule: Schedule) -> Outline:
 @remembered(len, key=Run.content_key)
 def untwinned_in(run: Run) -> dict[Move, str]:
     return untwinned(run.schedule.plan(), run.stowage())
+
+
+@remembered(len)
+def special_cargo(*calls: Call) -> dict[str, list[Mark]]:
+    """By container, for those that have any mark. A restow that waits on the quay is one only in the whole call."""
+    found: dict[str, list[Mark]] = {}
+    for call in dict.fromkeys(calls):
+        for name in call.arrival.keys() | call.departure.keys():
+            if name not in found and (marks := marks_in(call, name)):
+                found[name] = marks
+    return found

@@ -1,6 +1,7 @@
 """A finished run, with all that its pages share."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -8,8 +9,8 @@ from typing import NamedTuple
 from django.http import HttpRequest
 from django.urls import reverse
 
-from kutay.filters import day_seconds
-from kutay.reports.outline import Phase, outline_of, untwinned_in
+from kutay.filters import day_seconds, day_time
+from kutay.reports.outline import Phase, outline_of, special_cargo, untwinned_in
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run
 from solvers.errors import InputError
@@ -17,7 +18,9 @@ from solvers.plan import Move, by_lift
 from solvers.planning.figures import CraneTime, Visit
 from solvers.planning.heel import HeelCurve, ship_heel, ship_heel_limit_t_m
 from solvers.planning.lashing import lashings
+from solvers.settings import RELEASE
 from solvers.ship.bayplan import Container
+from solvers.ship.special import Mark, as_handled, counted
 
 KIND_NAMES = {
     "discharge": "Discharge",
@@ -43,6 +46,7 @@ class MoveRow(NamedTuple):
     done: bool = False  # by the call's COARRI
     not_twinned: str = ""  # why, where its neighbour in the 40 ft bay moves too
     spreader: str = ""  # what the spreader changes to for it
+    marks: Sequence[Mark] = ()
     other: "MoveRow | None" = None  # in a list of lifts: the second box of a twin
 
     @property
@@ -56,7 +60,8 @@ class MoveRow(NamedTuple):
             for move in (row.move for row in self.boxes)
         )
         kind = f"{'TWIN ' if self.move.twin else ''}{self.kind.lower()}"
-        return f"{day_seconds(self.start)}, {self.crane}, {kind} {what}{' (dual cycle)' if self.dual else ''}"
+        warnings = "".join(f"; {mark.text}" for row in self.boxes for mark in row.marks)
+        return f"{day_seconds(self.start)}, {self.crane}, {kind} {what}{' (dual cycle)' if self.dual else ''}{warnings}"
 
 
 class VisitRow(NamedTuple):
@@ -76,6 +81,7 @@ class VisitRow(NamedTuple):
     twin_lifts: int
     levels: Counter[str]  # boxes, by "deck_discharge", "hold_discharge", "hold_load" and "deck_load"
     phases: dict[str, list[Phase]]  # by "work" and by "level"
+    special: str  # how many of its boxes call for care
 
     @property
     def boxes(self) -> int:
@@ -93,6 +99,7 @@ class LashingRow(NamedTuple):
     unlash_by: datetime
     lash_from: datetime | None
     lashed_by: datetime | None
+    special: str
 
 
 class ShipHeel(NamedTuple):
@@ -118,6 +125,7 @@ class CraneRow(NamedTuple):
     bays: list[str]
     end: datetime | None
     utilisation: float
+    status: str  # when it is ready, out of order or released; mostly empty
 
     @property
     def counts(self) -> Counts:
@@ -147,6 +155,10 @@ class Report:
         )
         return f"{amount:,.0f} {terminal.currency}"
 
+    @property
+    def has_outages(self) -> bool:
+        return any(crane.time.outage_s for crane in self.cranes)
+
     def step_url(self, position: int, step: int) -> str:
         return f"{reverse('sequence', args=[self.run.pk, position])}?step={step}"
 
@@ -160,6 +172,17 @@ class Report:
         except InputError:  # the Lists tab says what is wrong
             progress = None
         return {"discharge": progress.lifted, "load": progress.placed, "shift": progress.placed} if progress else {}
+
+    @cached_property
+    def _marks(self) -> dict[str, list[Mark]]:
+        return special_cargo(self.run.whole_call(), self.run.stowage())
+
+    def marks(self, container: str | None) -> list[Mark]:
+        return self._marks.get(container or "", [])
+
+    def _special_among(self, moves: Iterable[Move]) -> str:
+        names = {move.container for move in moves if move.container in self._marks}
+        return counted(mark for name in names for mark in self.marks(name))
 
     def move_rows(self, moves: list[Move]) -> list[MoveRow]:
         stowage, rows = self.run.stowage(), []
@@ -177,11 +200,12 @@ class Report:
                     move.end_s - move.start_s,
                     KIND_NAMES[move.kind],
                     stowage.work.letter(name) if name else "",
-                    stowage.departure.get(name) or stowage.arrival.get(name),
+                    as_handled(stowage, name),
                     move in self._outline.paired,
                     name in self._done.get(move.kind, ()),
                     not_twinned.get(move, ""),
                     self._outline.spreader.get(move, ""),
+                    self.marks(name),
                 )
             )
         return rows
@@ -206,6 +230,7 @@ class Report:
                 self.run.clock(each.unlash_by_s),
                 clock(each.lash_from_s),
                 clock(each.lashed_by_s),
+                self._special_among(move for move in self.moves_at[each.position] if move.on_deck),
             )
             for each in lashings(self.plan)
         ]
@@ -237,6 +262,7 @@ class Report:
                 twin_lifts=counts.twin_lifts,
                 levels=counts.levels,
                 phases=counts.phases,
+                special=self._special_among(visit.moves),
             )
             for visit, counts in self._outline.visits
         ]
@@ -259,10 +285,22 @@ class Report:
             own = self.visits_by(time.crane)
             bays = [row.bay for row, last in zip(own, [None, *own], strict=False) if not last or last.bay != row.bay]
             utilisation = time.working_s / self.plan.makespan_s if self.plan.makespan_s else 0
-            rows.append(
-                CraneRow(time, self.settings.crane_name(time.crane), bays, own[-1].end if own else None, utilisation)
-            )
+            name, end = self.settings.crane_name(time.crane), own[-1].end if own else None
+            rows.append(CraneRow(time, name, bays, end, utilisation, self._status(time.crane)))
         return rows
+
+    def _status(self, crane: int) -> str:
+        notes = []
+        if ready_s := self.settings.cranes[crane - 1].ready_s:
+            notes.append(f"ready at {day_time(self.run.clock(ready_s))}")
+        for outage in (each for each in self.settings.outages if each.crane == crane and not each.is_break):
+            begins = day_time(self.run.clock(outage.from_s))
+            if outage.reason == RELEASE:
+                notes.append(f"released at {begins}")
+            else:
+                how = "can be moved aside" if outage.movable else "stands in the way"
+                notes.append(f"out of order from {begins} to {day_time(self.run.clock(outage.to_s))}, and {how}")
+        return "; ".join(notes)
 
 
 def get_report(request: HttpRequest, pk: int) -> Report:

@@ -3,6 +3,8 @@ from django.urls import path
 from kutay.reports import compare, files, printing, views, yard
 
 urlpatterns = [
+    path("find/", views.find, name="find"),
+    path("calls/<int:pk>/special/", views.special, name="special"),
     path("calls/<int:pk>/sequencing/", views.latest, {"tab": "sequencing"}, name="sequencing"),
     path("calls/<int:pk>/reports/", views.latest, {"tab": "reports"}, name="reports"),
     path("runs/<int:pk>/report/", views.overview, name="report"),

@@ -8,12 +8,16 @@ from django.shortcuts import redirect, render
 from kutay.calls.access import get_call
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.views import neighbours
-from kutay.charts import fitness_chart
+from kutay.charts import best_so_far, fitness_chart
+from kutay.pages import sought
 from kutay.reports import charts
 from kutay.reports.report import Report, get_report
 from kutay.reports.stepping import stays_through
+from kutay.reports.whereabouts import OPERATIONS, find_containers, special_cargo_of
+from solvers.errors import InputError
 from solvers.plan import by_lift
 from solvers.planning.heel import bay_heels
+from solvers.ship.special import counted
 
 MOVES_PER_PAGE = 250
 
@@ -31,12 +35,13 @@ def latest(request: HttpRequest, pk: int, tab: str) -> HttpResponse:
 
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_report(request, pk)
+    history = best_so_far(report.plan.history, report.plan.makespan_s)
     figures = report.plan.moves and {
         "gantt": charts.gantt(report),
         "positions": charts.positions(report),
         "heel": charts.ship_heel(report),
         "utilisation": charts.utilisation(report),
-        "fitness": fitness_chart({report.run.inputs.method_name: [report.plan.history]}, report.plan.lower_bound_s),
+        "fitness": fitness_chart({report.run.inputs.method_name: [history]}, report.plan.lower_bound_s),
     }
     return _page(request, report, "overview", charts=figures)
 
@@ -95,3 +100,32 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         heeling=charts.heeling_chart(curve, report.settings.heel_limit_t_m),
         **neighbours(report.moves_at, position),
     )
+
+
+def special(request: HttpRequest, pk: int) -> HttpResponse:
+    call = get_call(request, pk)
+    try:
+        found = special_cargo_of(call)
+    except InputError:  # the Stowage tab says what is wrong
+        return redirect(call)
+    staying = [each for each in found if each.operation == OPERATIONS["F"]]
+    handled = found[: len(found) - len(staying)]
+    context = {
+        "call": call,
+        "tab": "special",
+        "leading": call.runs.latest_schedule(),
+        "parts": [
+            (title, rows, counted(mark for each in rows for mark in each.marks))
+            for title, rows in (("Handled in this call", handled), ("Staying aboard", staying))
+        ],
+    }
+    return render(request, "reports/special.html", context)
+
+
+def find(request: HttpRequest) -> HttpResponse:
+    context: dict[str, Any] = {"number": sought(request)}
+    try:
+        context["found"] = find_containers(request.user, context["number"])
+    except InputError as error:
+        context["error"] = error
+    return render(request, "reports/find.html", context)

@@ -59,7 +59,7 @@ def run_yard(request: HttpRequest, pk: int) -> HttpResponse:
     for move in (move for move in plan.yard.moves if move.source.block == context["yard_block"].name):
         load = None if move.target else loads[move.container]
         crane = load and plan.settings.crane_name(load.crane)
-        work.append((move, run.clock(move.start_s), run.clock(move.due_s), crane, load))
+        work.append((move, run.clock(move.start_s), run.clock(move.due_s), crane, load, report.marks(move.container)))
     context |= {
         "work": work,
         "warnings": [*listed.warnings, *(text for text in plan.warnings if text not in stowage.warnings)],

@@ -1,14 +1,16 @@
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from django import forms
 
 from kutay.calls.models import Call
 from kutay.runs.inputs import METHODS, Inputs
+from kutay.runs.models import Run
 from kutay.terminals.models import from_the_bow
 from solvers.cranes.ga import SELECTIONS
 from solvers.cranes.published import LIMITS, PRESETS, Tuning
 from solvers.errors import InputError
+from solvers.planning.overruling import with_their_lifts
 from solvers.settings import DUAL_CYCLING_LABELS, MOST_CRANES, RULES, TIMING_LABELS, Crane, Settings
 
 MOST_SECONDS = 600
@@ -94,6 +96,7 @@ class CraneChoiceForm(SearchForm):
 
 class PlanForm(CraneChoiceForm):
     method = forms.ChoiceField(choices=METHODS, initial="best")
+    keep_overrules = forms.BooleanField(label="Keep what a planner has set in the leading schedule", required=False)
     seed = forms.IntegerField(min_value=0, max_value=2**31 - 1, initial=0, required=False)
     preset = forms.ChoiceField(choices={"": "By the ship's size", **{p: p.title() for p in PRESETS}}, required=False)
     selection = forms.ChoiceField(choices={"": "preset", **{name: name for name in SELECTIONS}}, required=False)
@@ -101,6 +104,34 @@ class PlanForm(CraneChoiceForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= tuning_fields()
+        self._leading = self.call.runs.latest_schedule()
+        self.overruled_bays = self._overruled_bays()
+        if self.overruled_bays:
+            self.initial["keep_overrules"] = True
+            label = f"Keep what a planner has set in {self._leading}, for bay {', '.join(self.overruled_bays)}"
+            self.fields["keep_overrules"].label = label
+
+    def _overruled_bays(self) -> list[str]:
+        if not self._leading:
+            return []
+        plan, wishes = self._leading.schedule.plan(), self._leading.inputs.wishes
+        positions = {*(each.position for each in plan.overrules), *(at for at, _ in wishes.pins), *wishes.first}
+        return [plan.vessel.section_at[at].label for at in sorted(positions) if at in plan.vessel.section_at]
+
+    def _with_overrules(self, inputs: Inputs) -> Inputs:
+        """A pin holds if its crane is chosen again. Nothing holds for a bay that has another position by now."""
+        assert self._leading
+        plan, wishes = self._leading.schedule.plan(), self._leading.inputs.wishes
+        now = self.call.stowage().vessel.section_at
+        same = {at for at, section in plan.vessel.section_at.items() if at in now and now[at].label == section.label}
+        number_of = {crane.name: number for number, crane in enumerate(inputs.settings.cranes, 1)}
+        named = ((at, plan.settings.crane_name(crane)) for at, crane in wishes.pins if at in same)
+        return replace(
+            inputs,
+            overrules=tuple(each for each in with_their_lifts(plan) if each.position in same),
+            pins=tuple((at, number_of[name]) for at, name in named if name in number_of),
+            first=tuple(at for at in wishes.first if at in same),
+        )
 
     def parameters(self) -> dict[str, list[forms.BoundField]]:
         return {title: [self[name] for name in group] for title, group in PARAMETERS.items()}
@@ -117,4 +148,12 @@ class PlanForm(CraneChoiceForm):
             self.inputs = Inputs(
                 self.settings(data["cranes"]), data["method"], data["seconds"], data["seed"] or 0, tuning
             )
+            if data["keep_overrules"] and self.overruled_bays:
+                self.inputs = self._with_overrules(self.inputs)
         return data
+
+
+class NameForm(forms.ModelForm):
+    class Meta:
+        model = Run
+        fields = ["name"]

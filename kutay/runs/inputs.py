@@ -29,10 +29,20 @@ class Inputs:
     seed: int = 0
     tuning: Tuning = field(default_factory=Tuning)
     changes: Changes | None = None  # to the run's base
-    overrules: tuple[Overrule, ...] = ()  # for a run that plans afresh what a COARRI leaves
+    overrules: tuple[Overrule, ...] = ()  # for a run that plans afresh, as are the next two
+    pins: tuple[tuple[int, int], ...] = ()
+    first: tuple[int, ...] = ()
+
+    @property
+    def wishes(self) -> Changes:
+        """The planner's pins and first bays, which a change to the schedule goes on with."""
+        source = self.changes or self
+        return Changes(pins=source.pins, first=source.first)
 
     @property
     def method_name(self) -> str:
+        if self.changes and self.changes.only_moves:
+            return "Moved with the ship"
         if self.changes:
             return "By hand" if self.changes.order or self.changes.overrules else "Re-planned"
         return METHODS[self.method]
@@ -59,4 +69,6 @@ class Inputs:
             tuning,
             data["changes"] and Changes.from_json(data["changes"]),
             overrules_from_json(data),
+            tuple(map(tuple, data.get("pins", ()))),
+            tuple(data.get("first", ())),
         )

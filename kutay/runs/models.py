@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -10,14 +11,16 @@ from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from kutay.calls.models import Call, Revision, progress_in, stowage_of
+from kutay.calls.models import Call, Revision, next_number, progress_in, stowage_of
 from kutay.calls.packed import unpack
 from kutay.calls.remembered import remembered
 from kutay.clocks import clock
 from kutay.runs.inputs import Inputs
+from solvers.errors import InputError
 from solvers.plan import Plan, Sample
 from solvers.planning.figures import Figures
 from solvers.ship import call as ship_call
+from solvers.ship.aboard import Aboard
 from solvers.ship.progress import Progress
 from solvers.yard_list import YardList
 
@@ -91,7 +94,9 @@ class Job(models.Model):
 
 class RunQuerySet(models.QuerySet["Run"]):
     def with_figures(self) -> RunQuerySet:
-        return self.select_related("schedule", "author", "first").defer("schedule__packed", "first__history")
+        return self.select_related("schedule", "author", "first").defer(
+            "schedule__packed", "first__history", "first__midway"
+        )
 
     def latest_schedule(self) -> Run | None:
         """The working plan, or else the last that a planner asked for by itself."""
@@ -107,7 +112,7 @@ class RunQuerySet(models.QuerySet["Run"]):
         return [runs.get(call.pk) for call in calls]
 
     def _leading(self) -> RunQuerySet:
-        done = self.filter(models.Q(working=True) | models.Q(in_study=False), status=Status.DONE)
+        done = self.filter(models.Q(working=True) | models.Q(in_study=False), status=Status.DONE, archived=False)
         return done.order_by("-working", "-pk")
 
 
@@ -133,6 +138,10 @@ class Run(Job):
         "self", models.RESTRICT, null=True, related_name="+", help_text="The base that has no base itself."
     )
     working = models.BooleanField(default=False, help_text="The one that the terminal works to.")
+    number = models.PositiveIntegerField(db_default=0, help_text="Within its call; the runs of studies count apart.")
+    name = models.CharField(max_length=60, blank=True, db_default="")
+    archived = models.BooleanField(db_default=False, default=False, help_text="It is left out of the lists.")
+    midway = models.BinaryField(null=True, help_text="It plans from this state of the ship and the yard.")
 
     objects = RunQuerySet.as_manager()
 
@@ -143,7 +152,14 @@ class Run(Job):
         ]
 
     def __str__(self) -> str:
-        return f"Schedule {self.pk}"
+        title = f"{'Study run' if self.in_study else 'Schedule'} {self.number}"
+        return f"{title} ({self.name})" if self.name else title
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic():
+            if self._state.adding:
+                self.number = next_number(Run.objects.filter(in_study=self.in_study), self.call_id)
+            super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("report" if self.status == Status.DONE else "run", args=[self.pk])
@@ -171,11 +187,31 @@ class Run(Job):
     def ready_to_sail(self) -> datetime:
         return self.clock(self.schedule.figures.sail_s)
 
+    @property
+    def holds_only_the_rest(self) -> bool:
+        """Whether its clock starts in mid-call."""
+        return bool(self.coarri_id or self.midway)
+
+    @property
+    def late_s(self) -> float:
+        """How much later the call now starts. A schedule that holds work done stays where it is."""
+        if self.holds_only_the_rest or (self.inputs.changes and self.inputs.changes.until_s):
+            return 0
+        return self.call.starts_at.timestamp() - self.starts_at.timestamp()
+
+    def on_new_clock(self) -> Run:
+        """For reading times as they will be once it has moved with the ship. Not to be saved."""
+        moved = copy(self)
+        moved.starts_at = self.clock(self.late_s)
+        return moved
+
     @cached_property
     def outdated(self) -> list[str]:
         """What has changed since."""
         first, call = self.first or self, self.call
-        then = {name: getattr(first if name in ("profile", "starts_at") else self, name) for name in SOURCES}
+        then = {name: getattr(self, name) for name in SOURCES} | {"profile": first.profile}
+        if self.holds_only_the_rest:
+            then["starts_at"] = call.starts_at
         changed = [SOURCES[name] for name, value in call.sources().items() if value != then[name]]
         changed += ["berthing side"] * (call.berthing_side != self.inputs.settings.berthing_side)
         changed += ["COARRI"] * (self.coarri_id not in (None, call.coarri_id))
@@ -186,28 +222,55 @@ class Run(Job):
         return {"run": self, "call": self.call, "tab": tab, "sheet": sheet, "schedule": self.schedule}
 
     def stowage(self) -> ship_call.Call:
+        if self.midway:
+            return _rest_of(self.whole_call(), bytes(self.midway))
         done = self._done()
-        return done.rest if done else stowage_of(self.arrival, self.departure, self.port, self.profile)
+        return done.rest if done else self.whole_call()
+
+    def whole_call(self) -> ship_call.Call:
+        """By its bay plans, with no regard to what was done before its clock starts."""
+        return stowage_of(self.arrival, self.departure, self.port, self.profile)
+
+    def aboard_at_start(self) -> Aboard | None:
+        if self.midway:
+            return Aboard.from_json(unpack(bytes(self.midway)))
+        return done.aboard if (done := self._done()) else None
 
     def content_key(self) -> tuple[ship_call.Call, bytes]:
         """To remember by what is worked out from both the bay plans and the schedule."""
         return self.stowage(), bytes(self.schedule.packed)
 
     def yard_list(self) -> YardList | None:
-        listed, done = self.yard.yard_list() if self.yard else None, self._done()
-        return listed.without(done.placed) if listed and done else listed
+        if not self.yard:
+            return None
+        state = unpack(bytes(self.midway)) if self.midway else {}
+        if state.get("yard_revision") == self.yard_id:
+            return YardList.from_json(state["yard"])
+        aboard = self.aboard_at_start()
+        return self.yard.yard_list().without(aboard.loaded) if aboard else self.yard.yard_list()
 
     def _done(self) -> Progress | None:
-        if not self.coarri:
-            return None
-        return progress_in(stowage_of(self.arrival, self.departure, self.port, self.profile), bytes(self.coarri.packed))
+        return progress_in(self.whole_call(), bytes(self.coarri.packed)) if self.coarri else None
+
+    def set_archived(self, archived: bool) -> None:
+        if archived and (self.working or self.is_active):
+            raise InputError(
+                f"{self} is {'the working plan' if self.working else 'still being made'}, and so must stay"
+            )
+        Run.objects.filter(pk=self.pk).update(archived=archived)
+        self.archived = archived
 
     @transaction.atomic
     def make_working(self) -> None:
         Call.objects.select_for_update().get(pk=self.call_id)  # two planners may press at once
         Run.objects.filter(call=self.call_id, working=True).update(working=False)
-        Run.objects.filter(pk=self.pk).update(working=True)
+        Run.objects.filter(pk=self.pk).update(working=True, archived=False)
         self.working = True
+
+
+@remembered(lambda rest: len(rest.arrival))
+def _rest_of(call: ship_call.Call, midway: bytes) -> ship_call.Call:
+    return Aboard.from_json(unpack(midway)).rest_of(call)
 
 
 class Schedule(models.Model):
@@ -220,7 +283,7 @@ class Schedule(models.Model):
     summary = models.JSONField()
 
     def __str__(self) -> str:
-        return f"Schedule {self.pk}"
+        return str(self.run)
 
     @cached_property
     def figures(self) -> Figures:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from kutay.calls.remembered import remembered
-from kutay.runs import queue
+from kutay.runs import successors
 from kutay.runs.models import Run
 from solvers.errors import InputError
 from solvers.overrule import Overrule
@@ -24,15 +24,17 @@ def save_overrule(run: Run, overrule: Overrule, author: Any) -> Run:
     trial = open_work_of(run).try_overrule(overrule)
     if broken := trial.broken:
         raise InputError(f"move {broken.lift + 1} breaks the rule “{broken.rule}”: {broken.text}")
-    return queue.revise(run, replace(_as_before(run), overrules=(trial.overrule,)), run.inputs.seconds, author, False)
+    return successors.revise(
+        run, replace(_as_before(run), overrules=(trial.overrule,)), run.inputs.seconds, author, False
+    )
 
 
 def release_overrule(run: Run, position: int, author: Any) -> Run:
     if all(overrule.position != position for overrule in run.schedule.plan().overrules):
         raise InputError(f"no planner has set the sequence at position {position}")
-    return queue.revise(run, replace(_as_before(run), released=(position,)), run.inputs.seconds, author, False)
+    return successors.revise(run, replace(_as_before(run), released=(position,)), run.inputs.seconds, author, False)
 
 
 def _as_before(run: Run) -> Changes:
-    earlier = run.inputs.changes or Changes()
+    earlier = run.inputs.wishes
     return Changes(run.schedule.plan().kept_until_s, pins=earlier.pins, first=earlier.first)

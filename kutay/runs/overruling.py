@@ -16,6 +16,7 @@ from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
 from solvers.errors import InputError
 from solvers.overrule import DIRECTIONS, Overrule
 from solvers.planning.overruling import BayTrial
+from solvers.ship.special import marks_in
 
 
 def overrule(request: HttpRequest, pk: int, position: int) -> HttpResponse:
@@ -67,11 +68,13 @@ def _sent(request: HttpRequest, position: int) -> Overrule:
 
 def _shown(run: Run, trial: BayTrial) -> dict[str, Any]:
     """What the page's script draws."""
+    stowage = run.stowage()
     rows = [
         {
             "lift": lift.to_json(),
             "from": [str(step.source or "quay") for step in steps if step.container],
             "to": [str(step.target or "quay") for step in steps if step.container],
+            "marks": [mark._asdict() for name in lift.names for mark in marks_in(stowage, name)],
             "seconds": round(seconds),
             "may_join": may_join,
         }
@@ -90,6 +93,7 @@ def _verdict(run: Run, trial: BayTrial) -> str:
     work = open_work_of(run)
     longer_s = trial.bay_s - work.as_planned(trial.overrule.position).bay_s
     change = "as before" if abs(longer_s) < 1 else f"{duration(abs(longer_s))} {'longer' if longer_s > 0 else 'less'}"
-    finish = f"{day_time(run.clock(trial.makespan_s))}, {later_or_sooner(trial.makespan_s - work.plan.makespan_s)}"
+    ends_at = run.on_new_clock().clock(trial.makespan_s)
+    finish = f"{day_time(ends_at)}, {later_or_sooner(trial.makespan_s - work.plan.makespan_s)}"
     heel = " The ship would heel too far, so saving sequences other bays again." if trial.heels_too_far else ""
     return f"The bay takes {duration(trial.bay_s)}, {change}. The ship finishes {finish}.{heel}"

@@ -25,7 +25,9 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
     if run.base and inputs.changes:
         plan = revise_plan(call, run.base.schedule.plan(), inputs.changes, search, yard_list)
     else:
-        plan = plan_call(call, settings, inputs.method, search, inputs.tuning, yard_list, inputs.overrules)
+        plan = plan_call(
+            call, settings, inputs.method, search, inputs.tuning, yard_list, inputs.overrules, inputs.pins, inputs.first
+        )
     figures = figures_of(plan, call.work.restows)
 
     def makespan_with(other: Settings, stage: str) -> float | None:

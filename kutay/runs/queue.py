@@ -1,8 +1,6 @@
 """The life of a job. Every change of status is one conditional UPDATE, so it happens once however many try."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,10 +13,7 @@ from kutay.calls.models import Call
 from kutay.logs import logged_as
 from kutay.runs.broker import wake
 from kutay.runs.inputs import Inputs
-from kutay.runs.models import ACTIVE, SILENCE, SOURCES, Job, Run, Status, Worker
-from solvers.planning.overruling import with_their_lifts
-from solvers.planning.revise import Changes
-from solvers.settings import Outage
+from kutay.runs.models import ACTIVE, SILENCE, Job, Run, Status, Worker
 
 MOST_TRIES = 3
 DIED = f"the worker died during this run {MOST_TRIES} times; it may have run out of memory"
@@ -27,10 +22,10 @@ logger = logging.getLogger(__name__)
 
 
 def start(call: Call, inputs: Inputs, author: Any) -> Run:
-    return _queued(record(call, inputs, author))
+    return queued(record(call, inputs, author))
 
 
-def _queued(run: Run) -> Run:
+def queued(run: Run) -> Run:
     with logged_as(run.log_name):
         logger.info("Queued for call %s", run.call_id)
     wake_after_commit(1)
@@ -39,36 +34,6 @@ def _queued(run: Run) -> Run:
 
 def record(call: Call, inputs: Inputs, author: Any, in_study: bool = False) -> Run:
     return Run.objects.create(call=call, options=inputs.to_json(), in_study=in_study, author=author, **call.sources())
-
-
-def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool) -> Run:
-    """The clock and the vessel stay those of the base, since its moves go by them."""
-    sources = base.call.sources() if call_as_now else {name: getattr(base, name) for name in SOURCES}
-    sources |= {"starts_at": base.starts_at, "coarri_id": base.coarri_id}
-    return _start_from(base, replace(base.inputs, seconds=seconds, changes=changes), sources, author)
-
-
-def plan_the_rest(base: Run, from_s: float, outages: Sequence[Outage], seconds: float, author: Any) -> Run:
-    """What the call's COARRI leaves to do, with the base's cranes and overrules.
-
-    Its clock, which `outages` go by, starts `from_s` into the base's.
-    """
-    settings = base.inputs.settings
-    cranes = [replace(crane, ready_s=max(0, crane.ready_s - from_s), start_position=None) for crane in settings.cranes]
-    coming = [
-        replace(outage, from_s=max(0, outage.from_s - from_s), to_s=outage.to_s - from_s, position=None)
-        for outage in base.schedule.plan().settings.outages
-        if outage.to_s > from_s
-    ]
-    settings = replace(settings, cranes=tuple(cranes), outages=(*coming, *outages))
-    inputs = Inputs(settings, seconds=seconds, overrules=with_their_lifts(base.schedule.plan()))
-    sources = base.call.sources() | {"starts_at": base.clock(from_s), "coarri_id": base.call.coarri_id}
-    return _start_from(base, inputs, sources, author)
-
-
-def _start_from(base: Run, inputs: Inputs, sources: dict[str, Any], author: Any) -> Run:
-    sources |= {"profile": base.schedule.plan().vessel.to_json(), "first_id": base.first_id or base.pk}
-    return _queued(Run.objects.create(call=base.call, base=base, options=inputs.to_json(), author=author, **sources))
 
 
 def wake_after_commit(jobs: int) -> None:
@@ -135,5 +100,7 @@ def recover(silent_too: bool = True) -> None:
     """Queue again what has fallen silent, and make up for lost messages."""
     if silent_too:
         give_back(FELL_SILENT, heartbeat_at__lt=timezone.now() - SILENCE)
-    running, queued = (sum(jobs.count() for jobs in _jobs(status=status)) for status in (Status.RUNNING, Status.QUEUED))
-    wake(min(Worker.capacity() + Worker.ready().count() - running, queued))
+    running, waiting = (
+        sum(jobs.count() for jobs in _jobs(status=status)) for status in (Status.RUNNING, Status.QUEUED)
+    )
+    wake(min(Worker.capacity() + Worker.ready().count() - running, waiting))

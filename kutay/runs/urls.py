@@ -11,6 +11,8 @@ urlpatterns = [
     path("runs/<int:pk>/bays/<int:position>/order/", overruling.overrule, name="overrule"),
     path("runs/<int:pk>/bays/<int:position>/order/preview/", overruling.preview, name="overrule-preview"),
     path("runs/<int:pk>/replan/", revising.replan, name="replan"),
+    path("runs/<int:pk>/move/", revising.move, name="move"),
+    path("runs/<int:pk>/label/", views.label, name="run-label"),
     path("runs/<int:pk>/working/", revising.mark_working, name="mark-working"),
     path("runs/<int:pk>/stop/", views.stop, name="run-stop"),
 ]

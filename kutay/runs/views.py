@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
@@ -7,14 +8,15 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from kutay.calls.access import get_call
-from kutay.charts import fitness_chart
+from kutay.charts import best_so_far, fitness_chart
 from kutay.formats.durations import duration
 from kutay.pages import posted
 from kutay.runs import queue
 from kutay.runs.access import get_run
-from kutay.runs.forms import PlanForm
+from kutay.runs.forms import NameForm, PlanForm
 from kutay.runs.models import Run, Status
 from kutay.runs.progress import progress_text
+from solvers.errors import InputError
 
 RUNS_PER_PAGE = 25
 
@@ -24,9 +26,13 @@ def scheduling(request: HttpRequest, pk: int) -> HttpResponse:
     form = PlanForm(*posted(request), call=call)
     if form.is_valid():
         return redirect(queue.start(call, form.inputs, request.user))
-    runs = call.runs.filter(in_study=False).with_figures()
+    asked_for = call.runs.filter(in_study=False)
+    runs = asked_for.filter(archived="archived" in request.GET).with_figures()
     page = Paginator(runs, RUNS_PER_PAGE).get_page(request.GET.get("page"))
-    return render(request, "runs/scheduling.html", {"call": call, "tab": "scheduling", "form": form, "page": page})
+    context = {"call": call, "tab": "scheduling", "form": form, "page": page}
+    return render(
+        request, "runs/scheduling.html", {**context, "has_archived": asked_for.filter(archived=True).exists()}
+    )
 
 
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -48,9 +54,27 @@ def stop(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(run)
 
 
+@require_POST
+def label(request: HttpRequest, pk: int) -> HttpResponse:
+    """Names a schedule, archives it, or brings it back."""
+    run = get_run(request, pk)
+    form = NameForm(request.POST, instance=run)
+    try:
+        if "archive" in request.POST or "restore" in request.POST:
+            run.set_archived("archive" in request.POST)
+            messages.success(request, f"{run} is {'archived' if run.archived else 'back in the lists'}.")
+        elif form.is_valid():
+            Run.objects.filter(pk=pk).update(name=form.cleaned_data["name"])
+        else:
+            messages.error(request, f"The name is not saved. {form.errors['name'][0]}")
+    except InputError as error:
+        messages.error(request, f"{error}.")
+    return redirect("scheduling", run.call_id) if run.archived else redirect(run)
+
+
 def _progress(run: Run) -> dict[str, Any]:
     history, text = run.samples, progress_text(run)
     if history:
         text += f" · best so far {duration(min(sample.best for sample in history))}"
-    chart = fitness_chart({run.inputs.method_name: [history]}) if history else None
+    chart = fitness_chart({run.inputs.method_name: [best_so_far(history)]}) if history else None
     return {"active": run.is_active, "text": text, "progress": run.progress, "chart": chart}

@@ -18,10 +18,13 @@ from solvers.simulation.cycling import ROLES, Cycling, simulate
 from solvers.simulation.schedule import Conditions, joined, will_it_hold
 
 NSGA2_CAP_S = 120
-CHOICES = {
-    "topsis": ("TOPSIS", "circle-open"),
-    "decision_index": ("Decision index", "square-open"),
-    "fuzzy": ("Fuzzy score", "diamond-open"),
+CHOICES = {"topsis": "TOPSIS", "decision_index": "Decision index", "fuzzy": "Fuzzy score"}
+WAITS_FOR = {
+    "trucks": "Cranes wait for trucks",
+    "the yard": "Cranes wait for the yard",
+    "other cranes": "Cranes wait for each other, beyond the plan",
+    "repairs": "Cranes are being repaired",
+    "breaks": "Cranes that run late meet a break that the plan had them clear of",
 }
 STILL_HELPS = 0.01  # the gain in productivity that more trucks must bring
 
@@ -45,14 +48,17 @@ def rehearse(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
 
 def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
     currency, points, traces = trials[0].options["currency"], [], []
+    floor_h = trials[0].options.get("floor_s", 0) / 3600
     for trial, colour in zip(trials, COLOURS, strict=False):
         name, result = trial.options["name"], trial.answer
         own = [
             {
                 **point,
                 "strategy": name,
+                "beats_floor": point["hours"] < floor_h,
+                "least_hours": max(point["hours"], floor_h),
                 "key": f"{name}-{n}",
-                "chosen_by": [CHOICES[c][0] for c, at in result["choices"].items() if at == n],
+                "chosen_by": [CHOICES[c] for c, at in result["choices"].items() if at == n],
             }
             for n, point in enumerate(result["front"], 1)
         ]
@@ -60,13 +66,6 @@ def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
             _points(own, name=f"{name.capitalize()} cycling", mode="lines+markers", marker={"color": colour, "size": 8})
         )
         points += own
-    for size, (title, symbol) in enumerate(CHOICES.values()):
-        marker = {"symbol": symbol, "size": 15 + 5 * size, "color": "#1c2630"}
-        traces.append(
-            _points(
-                [point for point in points if title in point["chosen_by"]], name=title, mode="markers", marker=marker
-            )
-        )
     try:
         by_hours = float(query.get("by", ""))
     except ValueError:
@@ -74,14 +73,41 @@ def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
     shown = next((point for point in points if point["key"] == query.get("point")), None)
     if by_hours is not None:
         shown = min(
-            (point for point in points if point["hours"] <= by_hours), key=lambda point: point["cost"], default=None
+            (point for point in points if point["least_hours"] <= by_hours),
+            key=lambda point: point["cost"],
+            default=None,
         )
     elif shown is None:
-        shown = next(point for point in reversed(points) if "TOPSIS" in point["chosen_by"])
+        shown = _advised(points, floor_h)
+    if floor_h:
+        costs = [min(point["cost"] for point in points), max(point["cost"] for point in points)]
+        line = {"color": "#b3261e", "dash": "dash"}
+        traces.append(go.Scatter(x=[floor_h] * 2, y=costs, name="No cranes finish sooner", mode="lines", line=line))
+    if shown:
+        marker = {"symbol": "circle-open", "size": 18, "color": "#1c2630"}
+        traces.append(_points([shown], name="The fleet shown", mode="markers", marker=marker))
     axes = {"xaxis": {"title": "Turnaround, h"}, "yaxis": {"title": f"Cost, {label(currency)}"}}
     phases = [(title, shown["phases"][name]) for name, title in PHASES.items() if shown and name in shown["phases"]]
     context = {"points": points, "shown": shown, "phases": phases, "by_hours": by_hours, "currency": currency}
-    return {**context, "fastest": min(point["hours"] for point in points), "chart": chart(traces, 400, **axes)}
+    most = {"trucks": max((phase["trucks"] for _, phase in phases), default=0)}
+    for unit in ("quay_cranes", "yard_cranes"):  # under double cycling they count in pairs
+        counts = (phase[unit] * (2 if name == "c" else 1) for name, phase in shown["phases"].items()) if shown else ()
+        most[unit] = max(counts, default=0)
+    fastest = min(point["least_hours"] for point in points)
+    return {**context, "fleet": most, "floor_h": floor_h, "fastest": fastest, "chart": chart(traces, 400, **axes)}
+
+
+def _advised(points: Sequence[dict[str, Any]], floor_h: float) -> dict[str, Any]:
+    """The best balance of speed and cost. A fleet that is quicker than the ship allows is money spent for nothing."""
+    balanced = [point for point in points if "TOPSIS" in point["chosen_by"]]
+    # Double cycling is advised only where it is quicker or cheaper.
+    advised = min(balanced, key=lambda point: round(point["hours"] * point["cost"], 3))
+    if advised["beats_floor"]:
+        return min(
+            (point for point in points if point["hours"] <= (1 + STILL_HELPS) * floor_h),
+            key=lambda point: point["cost"],
+        )
+    return advised
 
 
 def _points(points: Sequence[dict[str, Any]], **options: Any) -> go.Scatter:
@@ -145,6 +171,7 @@ def show_sweep(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
 
     return {
         "sweeps": sweeps,
+        "advised": min(sweeps, key=lambda sweep: sweep["cheapest"]["cost"]),
         "currency": currency,
         "machines": [role.replace("_", " ").capitalize() for role in (*ROLES, "each_truck")],
         "productivity": sweep_chart("teu_per_hour", "TEU per hour", "enough", "More stop helping"),
@@ -181,6 +208,8 @@ def show_hold(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
         "held": run,
         "options": options,
         "result": result,
+        "waits": [(WAITS_FOR[cause], seconds) for cause, seconds in result["waits_s"].items()],
+        "worst_wait": max(result["waits_s"], key=result["waits_s"].get) if any(result["waits_s"].values()) else None,
         "sails": run.clock(options["sails_s"]),
         **moments,
         "chart": chart(traces, 320, **axes),

@@ -1,7 +1,7 @@
 """The forms of the fleet studies. From a call, they start with its volumes and its terminal's values."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from statistics import mean
 from typing import Any, cast
 
@@ -14,11 +14,14 @@ from kutay.terminals.forms import value_fields
 from solvers.errors import InputError
 from solvers.fleet.problem import VOLUMES, FleetProblem
 from solvers.fleet.values import LIMITS, PRICES, RATES, STRATEGIES, TASK_TIMES, Value
+from solvers.planning.planner import least_makespan_s
+from solvers.settings import MOST_CRANES, Crane
 from solvers.simulation import schedule
 from solvers.simulation.cycling import COUNTS, Cycling
 
 FORMAT = 1
 LEAD_BAYS = 3
+MOST_LEAD_SHARE = 0.15  # of what could be double cycled, as in the paper's call
 REPLICATIONS_PER_TRIAL = 25
 MOST_SWEPT, MOST_SIMULATED_LOADS = 40, 60_000_000
 
@@ -29,7 +32,8 @@ def call_values(call: Call) -> dict[str, float]:
     imports_teu = sum(len(cell.halves) for cell in imports)
     exports_teu = sum(len(stowage.departure[name].cell.halves) for name in stowage.work.exports)
     bays = len({stowage.vessel.position_of[cell.bay] for cell in imports})
-    lead_teu = round(imports_teu * min(1, LEAD_BAYS / max(bays, 1)))
+    # On a ship with few bays of imports, three bays would leave nothing to double cycle.
+    lead_teu = round(min(imports_teu * LEAD_BAYS / max(bays, 1), MOST_LEAD_SHARE * min(imports_teu, exports_teu)))
     values: dict[str, float] = {**terminal.fleet_values, **{name: getattr(terminal, name) for name in PRICES}}
     values |= {"imports_teu": imports_teu, "exports_teu": exports_teu, "lead_teu": lead_teu}
     values |= {
@@ -52,6 +56,17 @@ def call_values(call: Call) -> dict[str, float]:
     return values
 
 
+def floor_s(call: Call) -> float:
+    """The least that the call takes with any number of the terminal's quickest cranes, as they must keep apart."""
+    terminal = call.vessel.terminal
+    own = [crane.for_solver() for crane in terminal.cranes.all()] or [Crane()]
+    speeds = (max(each) for each in zip(*(crane.speeds for crane in own), strict=True))
+    quickest = replace(Crane("", *speeds), twin_max_kg=max(crane.twin_max_kg or 0 for crane in own))
+    return least_makespan_s(
+        call.stowage(), terminal.settings([quickest] * MOST_CRANES, berthing_side=call.berthing_side)
+    )
+
+
 class ValuesForm(forms.Form):
     """Its own fields come first; then `groups`, of which all but the first are folded away."""
 
@@ -63,6 +78,7 @@ class ValuesForm(forms.Form):
         self.currency, self._own = call.vessel.terminal.currency if call else "USD", list(self.fields)
         for values in self.groups.values():
             self.fields |= value_fields(values)
+        self.call = call
         self.initial = call_values(call) if call else {}
 
     def sections(self) -> list[tuple[str, list[forms.BoundField], bool]]:
@@ -95,6 +111,8 @@ class FleetForm(ValuesForm):
         if not self.errors:
             problem = self.checked(FleetProblem.from_json, rates=data["rates"], uncertain=data["uncertain"])
             shared = {"format": FORMAT, "currency": self.currency, "method": data["method"]}
+            if self.call and all(data[name] == self.initial[name] for name in ("imports_teu", "exports_teu")):
+                shared["floor_s"] = floor_s(self.call)
             self.cases = [{**shared, "name": name, "problem": {**problem, "strategy": name}} for name in STRATEGIES]
         return data
 

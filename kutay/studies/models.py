@@ -45,6 +45,20 @@ class Study(models.Model):
         """Those of no call, which only their author sees."""
         return cls.objects.filter(call=None, pk__in=Trial.objects.filter(author=user.pk).values("study"))
 
+    @transaction.atomic
+    def delete_whole(self) -> None:
+        """With its runs, but for any that a planner has made the working plan or has gone on from."""
+        queue.cancel(self.jobs)
+        runs = Run.objects.filter(studies=self, working=False)
+        built_on = Run.objects.filter(call=self.call_id, base__isnull=False).values("base")
+        held = [
+            trial.options.get("run") for trial in Trial.objects.filter(study__call=self.call_id, study__kind="hold")
+        ]
+        Run.objects.filter(
+            pk__in=list(runs.exclude(pk__in=built_on).exclude(pk__in=held).values_list("pk", flat=True))
+        ).delete()
+        self.delete()
+
     def all_jobs(self) -> list[Any]:
         if self.kind not in OF_RUNS:
             return list(self.trials.all())

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from kutay.charts import COLOURS, chart, fitness_chart
+from kutay.charts import COLOURS, best_so_far, chart, fitness_chart
 from kutay.formats.durations import duration
 from kutay.runs.models import Run
 
@@ -38,9 +38,18 @@ def compare_methods(runs: Sequence[Run], _: Any) -> dict[str, Any]:
     )
     summary["over_quickest"] = summary["makespan_s"] / summary["makespan_s"].min() - 1
     summary["best_run"] = [runs[index] for index in summary["idxmin"]]
-    histories = {name: [run.samples for run in group["run"]] for name, group in by_method}
+    histories = {
+        name: [best_so_far(run.samples, run.schedule.figures.makespan_s) for run in group["run"]]
+        for name, group in by_method
+    }
+    methods = summary.fillna({"std": 0}).reset_index().to_dict("records")
+    quickest, *others = sorted(methods, key=lambda method: method["makespan_s"])
     return {
-        "methods": summary.fillna({"std": 0}).reset_index().to_dict("records"),
+        "methods": methods,
+        "quickest": quickest,
+        "next": others[0] if others else None,
+        "lead_s": others[0]["makespan_s"] - quickest["makespan_s"] if others else 0,
+        "is_clear": bool(others) and others[0]["over_quickest"] >= NOISE_SHARE,
         "chart": fitness_chart(histories, runs[0].schedule.figures.lower_bound_s),
     }
 
@@ -55,6 +64,10 @@ def count_cranes(runs: Sequence[Run], _: Any) -> dict[str, Any]:
         rows.append(CraneCount(run, len(run.inputs.settings.cranes), gain_s, crowded))
     counts, results = [row.cranes for row in rows], [run.schedule.figures for run in runs]
     last = results[-1]
+    quickest_s = min(figures.makespan_s for figures in results)
+    enough = next(
+        row for row, own in zip(rows, results, strict=True) if own.makespan_s <= (1 + NOISE_SHARE) * quickest_s
+    )
 
     def line(name: str, seconds: list[float], **options: Any) -> go.Scatter:
         hover = [f"{name}: {duration(time_s)}" for time_s in seconds]
@@ -76,7 +89,8 @@ def count_cranes(runs: Sequence[Run], _: Any) -> dict[str, Any]:
     axes = {"xaxis": {"title": "Cranes", "dtick": 1}, "yaxis": {"title": "Hours", "rangemode": "tozero"}}
     return {
         "counts": rows,
-        "enough": next((row for row in rows if row.crowded), None),
+        "enough": enough,
+        "more_may_help": enough is rows[-1] and not enough.crowded,
         "last": last,
         "chart": chart(traces, 340, **axes),
     }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from kutay.studies.models import Trial
+from kutay.studies.rows import METHOD_NAMES
 from solvers.yard.row import Row
 from solvers.yard.row_methods import ROW_METHODS
 
@@ -66,5 +67,12 @@ def step_through(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
         else:
             yard.put(target[0] - 1, "R", what, step)
             texts.append(f"Rehandle {what} from yard stack {source + 1} to {target[0]}")
-    table = [{"method": name, "minutes": answers[name]["total_s"] / 60, **answers[name]} for name in ROW_METHODS]
-    return {"answers": table, "method": method, "sides": (ship, yard), "rows": texts, "rearranged": row.rearrange}
+    table = [{"method": key, "name": METHOD_NAMES[key], **answers[key]} for key in ROW_METHODS]
+    return {
+        "answers": table,
+        "quickest": min(table, key=lambda answer: answer["total_s"]),
+        "method": method,
+        "sides": (ship, yard),
+        "rows": texts,
+        "rearranged": row.rearrange,
+    }

@@ -14,6 +14,14 @@ from solvers.yard.row_methods import ROW_METHODS, solve_row
 
 FORMAT = 1
 MOST_BEST_S = 3
+METHOD_NAMES = {
+    "best": "Best",
+    "qcdc-dr-ga": "QCDC-DR-GA",
+    "greedy": "Greedy",
+    "bilevel-ga": "Bi-level GA",
+    "ilsrs-dual": "Local search, dual cycles",
+    "ilsrs-single": "Local search, single cycles",
+}
 
 
 def trial_options(name: str, size: str, row: Row, seconds: float, seed: int, keep_moves: bool) -> dict[str, Any]:
@@ -47,13 +55,23 @@ def compare_rows(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
         means = summary[summary["method"] == method]
         spread = {"array": means["std"].fillna(0).tolist(), "thickness": 1}
         bars.append(
-            go.Bar(x=means["size"].tolist(), y=means["mean"].tolist(), error_y=spread, name=method, marker_color=colour)
+            go.Bar(
+                x=means["size"].tolist(),
+                y=means["mean"].tolist(),
+                error_y=spread,
+                name=METHOD_NAMES[method],
+                marker_color=colour,
+            )
         )
         over = own["total_s"] / own["lower_bound_s"] - 1
-        boxes.append(go.Box(x=own["size"].tolist(), y=over.tolist(), name=method, marker_color=colour))
+        boxes.append(go.Box(x=own["size"].tolist(), y=over.tolist(), name=METHOD_NAMES[method], marker_color=colour))
     size_axis = {"title": "Ship stacks × height", "type": "category"}
     records = summary.astype(object).where(summary.notna(), None)
+    records["name"] = records["method"].map(METHOD_NAMES)
+    means_s = table.groupby("method")["total_s"].mean().sort_values()
     return {
+        "quickest": METHOD_NAMES[means_s.index[0]],
+        "saved_share": 1 - means_s.iloc[0] / means_s["greedy"],
         "sizes": {size: group.to_dict("records") for size, group in records.groupby("size", sort=False)},
         "rearranged": trials[0].options["row"]["rearrange"],
         "means": chart(bars, 360, xaxis=size_axis, yaxis={"title": "Mean time, min", "hoverformat": ".1f"}),

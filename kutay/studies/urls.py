@@ -11,4 +11,5 @@ urlpatterns = [
     path("studies/<int:pk>/", views.study_page, name="study"),
     path("studies/<int:pk>/progress/", views.progress, name="study-progress"),
     path("studies/<int:pk>/cancel/", views.cancel, name="study-cancel"),
+    path("studies/<int:pk>/delete/", views.delete, name="study-delete"),
 ]

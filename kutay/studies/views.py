@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -101,3 +102,13 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     study = _get_study(request, pk)
     queue.cancel(study.jobs)
     return redirect(study)
+
+
+@require_POST
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    study = _get_study(request, pk)
+    study.delete_whole()
+    messages.success(request, f"The study “{study}” is deleted.")
+    if study.call_id:
+        return redirect("studies", study.call_id)
+    return redirect(study.kind if study.kind in FLEET_FORMS else "row-studies")

@@ -34,6 +34,18 @@ GROUPS = {
     ],
 }
 FLEET_GROUPS: dict[str, Any] = {"Fleet studies: rates": RATES, "Fleet studies: task times": TASK_TIMES}
+# The tabs of a terminal's form, each with its tables and its groups of fields.
+SUBJECTS = {
+    "Cranes": ["cranes"],
+    "Port": ["Terminal"],
+    "Breaks": ["breaks"],
+    "Rules": ["Operating rules", "Quay rules"],
+    "Timing": ["Timing", "Fixed timing", "Kinematic timing"],
+    "Yard": ["blocks", "Yard timing"],
+    "Members": ["members"],
+    "Costs": ["Trucks and costs"],
+    "Studies": list(FLEET_GROUPS),
+}
 
 
 @cache
@@ -88,8 +100,9 @@ class TerminalForm(forms.ModelForm):
         self.initial.update(self.instance.fleet_values)
         _may_be_left_out(self, "port_aliases", "out_of_gauge_s", "break_bulk_s", *PARTNER_CODES, *GROUPS["Quay rules"])
 
-    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [(title, [self[name] for name in names]) for title, names in (GROUPS | FLEET_GROUPS).items()]
+    def group(self, title: str) -> list[forms.BoundField]:
+        """The name stands above all the tabs."""
+        return [self[name] for name in (GROUPS | FLEET_GROUPS)[title] if name != "name"]
 
     def save(self, commit: bool = True) -> Terminal:
         values = {name: self.cleaned_data[name] for name in RATES | TASK_TIMES}
@@ -257,7 +270,7 @@ TABLES = {
         RowFormSet,
         names=["user", "role"],
         most=200,
-        help="A viewer reads, a planner also uploads, edits and plans, and an admin also changes this page. The "
-        "installation's admin makes the users, and needs no membership.",
+        help="A viewer reads, a planner also uploads, edits and plans, and an admin also changes this page. New "
+        "users are added under Users. The installation's admin needs no membership.",
     ),
 }

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from datetime import datetime, timedelta
@@ -15,7 +16,9 @@ from django.urls import reverse
 from kutay.clocks import is_known_zone, zone_named
 from kutay.formats.edifact_writer import MOST_PARTNER_LENGTH, Partners
 from solvers.declared import Setting, declared
+from solvers.errors import InputError
 from solvers.fleet.values import PRICES
+from solvers.sequencing.timing import HALF_PITCH_M
 from solvers.settings import LIMITS, MOST_NAME, Outage, Settings
 from solvers.settings import Block as YardBlock
 from solvers.settings import Crane as QuayCrane
@@ -88,6 +91,9 @@ class Terminal(models.Model):
     operator_percent = models.FloatField("operators add, %", **_price("operator_percent"))
     fleet_values = models.JSONField(default=dict, help_text="The rates and task times of the fleet studies, by name.")
     settings_changed_at = models.DateTimeField(null=True, help_text="Schedules from before this are outdated.")
+    archived = models.BooleanField(
+        db_default=False, default=False, help_text="It and its calls are left out of the lists."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -97,6 +103,12 @@ class Terminal(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("terminal", args=[self.pk])
+
+    def delete_unused(self) -> None:
+        try:
+            self.delete()
+        except models.ProtectedError:
+            raise InputError(f"{self} still has vessels; delete those first, or archive it") from None
 
     @property
     def zone(self) -> ZoneInfo:
@@ -121,6 +133,9 @@ class Terminal(models.Model):
         values = {**_values(self, Settings), "cranes": tuple(cranes), **changes}
         if "blocks" not in changes:
             values["blocks"] = self.yard_blocks()
+        # No gantry covers a 40 ft bay faster than its speed allows.
+        slowest_m_per_min = min((crane.gantry_m_per_min for crane in cranes), default=math.inf)
+        values["travel_s"] = max(values["travel_s"], math.ceil(60 * 2 * HALF_PITCH_M / slowest_m_per_min))
         return Settings(**values).under(values["rules"])
 
     def breaks_from(self, start: datetime, cranes: int) -> tuple[Outage, ...]:

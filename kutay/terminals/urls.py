@@ -3,6 +3,8 @@ from django.urls import path
 from kutay.terminals import views
 
 urlpatterns = [
+    path("users/", views.users, name="users"),
+    path("terminals/<int:pk>/retire/", views.retire, name="terminal-retire"),
     path("terminals/", views.terminal_list, name="terminals"),
     path("terminals/new/", views.terminal_edit, name="terminal-new"),
     path("terminals/pace/", views.crane_pace, name="crane-pace"),

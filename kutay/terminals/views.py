@@ -7,10 +7,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from kutay.pages import posted
 from kutay.terminals.access import has_role, require, terminals_of
-from kutay.terminals.forms import GROUPS, TABLES, TerminalForm
+from kutay.terminals.forms import GROUPS, SUBJECTS, TABLES, TerminalForm
 from kutay.terminals.history import save_with_history, shown
-from kutay.terminals.models import Role, Terminal
+from kutay.terminals.models import Member, Role, Terminal
+from kutay.terminals.new_user import NewUserForm
 from solvers import settings as rules
 from solvers.errors import InputError
 from solvers.sequencing.timing import typical_move_s
@@ -19,8 +21,10 @@ CHANGES_SHOWN = 200
 
 
 def terminal_list(request: HttpRequest) -> HttpResponse:
-    terminals = terminals_of(request.user).annotate(crane_count=Count("cranes")).order_by("name")
-    return render(request, "terminals/list.html", {"terminals": terminals})
+    own = terminals_of(request.user)
+    terminals = own.filter(archived="archived" in request.GET).annotate(crane_count=Count("cranes")).order_by("name")
+    context = {"terminals": terminals, "has_archived": own.filter(archived=True).exists()}
+    return render(request, "terminals/list.html", context)
 
 
 def terminal_detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -58,8 +62,46 @@ def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         save_with_history(terminal, parts, request.user)
         messages.success(request, f"{terminal.name} is saved. Schedules already made keep the settings they had.")
         return redirect(terminal)
-    tables = list(zip(TABLES.values(), formsets, strict=True))
-    return render(request, "terminals/edit.html", {"form": form, "title": title, "tables": tables})
+    rows_of = dict(zip(TABLES, formsets, strict=True))
+    subjects = {
+        subject: [
+            {"table": TABLES[key], "rows": rows_of[key]} if key in TABLES else {"title": key, "fields": form.group(key)}
+            for key in keys
+        ]
+        for subject, keys in SUBJECTS.items()
+    }
+    return render(request, "terminals/edit.html", {"form": form, "title": title, "subjects": subjects})
+
+
+@require_POST
+def retire(request: HttpRequest, pk: int) -> HttpResponse:
+    """Archives a terminal, brings it back, or deletes it."""
+    require(request, terminal := get_object_or_404(Terminal, pk=pk), Role.ADMIN)
+    if "delete" not in request.POST:
+        Terminal.objects.filter(pk=pk).update(archived="archive" in request.POST)
+        return redirect(terminal)
+    try:
+        terminal.delete_unused()
+    except InputError as error:
+        messages.error(request, f"{error}.")
+        return redirect(terminal)
+    messages.success(request, f"{terminal} is deleted.")
+    return redirect("terminals")
+
+
+def users(request: HttpRequest) -> HttpResponse:
+    terminals = terminals_of(request.user, Role.ADMIN)
+    if not (terminals.exists() or getattr(request.user, "is_superuser", False)):
+        raise PermissionDenied("This needs the role of admin at a terminal.")
+    form = NewUserForm(*posted(request), terminals=terminals)
+    if form.is_valid():
+        member = form.save(request.user)
+        messages.success(
+            request, f"{member} now has the role of {member.get_role_display().lower()} at {member.terminal}."
+        )
+        return redirect("users")
+    members = Member.objects.filter(terminal__in=terminals).select_related("terminal").order_by("user__username", "pk")
+    return render(request, "terminals/users.html", {"form": form, "members": members})
 
 
 @require_POST

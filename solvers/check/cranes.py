@@ -24,11 +24,19 @@ def check_cranes(timeline: Timeline, vessel: Vessel, settings: Settings) -> Iter
     timeline = sorted([*timeline, *_standing(timeline, settings)], key=lambda entry: entry[0].start_s)
     stands = {(move.crane, position) for move, position in timeline}
     in_the_way = {stand: dict(_in_the_way(stand, stands | left_at_s.keys(), vessel, settings)) for stand in stands}
+    movable = [outage for outage in settings.outages if outage.movable]
     for move, position in timeline:
         stand = move.crane, position
         ready_s = settings.cranes[move.crane - 1].ready_s
         if move.kind != OFF and (move.start_s < 0 or move.start_s + SLACK_S < ready_s):
             yield Violation("ready", "the crane is not ready yet", move)
+        for outage in movable if move.kind != OFF else ():
+            if (
+                outage.crane == move.crane
+                and outage.from_s < move.end_s - SLACK_S
+                and move.start_s + SLACK_S < outage.to_s
+            ):
+                yield Violation("outage", f"the crane is off from {outage.from_s:.10g} s", move)
         for other, travel_s in in_the_way[stand].items():
             still = move.kind == OFF and other == stand  # an outage may begin before the crane is ready
             if (
@@ -47,7 +55,7 @@ def check_cranes(timeline: Timeline, vessel: Vessel, settings: Settings) -> Iter
 def _standing(timeline: Timeline, settings: Settings) -> Iterator[tuple[Move, int]]:
     """An outage holds a position just as work does: the one stated, or else that of the crane's nearest move."""
     last_s = max((move.end_s for move, _ in timeline), default=0)
-    for outage in (outage for outage in settings.outages if outage.from_s < last_s):
+    for outage in (outage for outage in settings.outages if outage.from_s < last_s and not outage.movable):
         position = outage.position
         if position is None:
             own = [

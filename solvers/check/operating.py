@@ -1,7 +1,7 @@
 """The rules that a terminal sets: where to dual-cycle, special lifts, one hatch at a time, and the heeling limit."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from solvers.check.cargo import Timeline
 from solvers.check.cranes import dual_cycles
@@ -16,7 +16,12 @@ Boxes = Mapping[str, Container]
 
 
 def check_operating_rules(
-    timeline: Timeline, arrival: Boxes, departure: Boxes, vessel: Vessel, settings: Settings
+    timeline: Timeline,
+    arrival: Boxes,
+    departure: Boxes,
+    vessel: Vessel,
+    settings: Settings,
+    covers_off: Sequence[str] = (),
 ) -> Iterator[Violation]:
     if settings.dual_cycling != "everywhere":
         for load, discharge in dual_cycles(timeline):
@@ -26,7 +31,7 @@ def check_operating_rules(
                 yield Violation("dual cycling", "the terminal dual-cycles below deck only", discharge)
     yield from _check_special_lifts(timeline, arrival, departure, settings)
     if settings.one_hatch_open:
-        yield from _check_one_hatch(timeline, [*arrival.values(), *departure.values()], vessel)
+        yield from _check_one_hatch(timeline, [*arrival.values(), *departure.values()], vessel, covers_off)
     if settings.heel_limit_t_m is not None:
         for curve in heeling(timeline, arrival, departure, vessel, settings).values():
             least, most = heel_window(curve, settings.heel_limit_t_m)
@@ -56,13 +61,18 @@ def _check_special_lifts(
             yield Violation("parking", "a special lift is never parked on board", move)
 
 
-def _check_one_hatch(timeline: Timeline, boxes: list[Container], vessel: Vessel) -> Iterator[Violation]:
+def _check_one_hatch(
+    timeline: Timeline, boxes: list[Container], vessel: Vessel, covers_off: Sequence[str]
+) -> Iterator[Violation]:
     """Covers that lie over one box together are one hatch."""
     hatch_of = {cover.id: frozenset([cover.id]) for cover in vessel.covers}
     for box in {(box.cell.bay, box.cell.row, box.span): box for box in boxes if not box.cell.on_deck}.values():
         joined = frozenset().union(*(hatch_of[name] for cell in box.cells for name in vessel.covers_of(cell)))
         hatch_of.update(dict.fromkeys(joined, joined))
     off: dict[int, set[str]] = defaultdict(set)
+    for cover in vessel.covers:
+        if cover.id in covers_off:
+            off[vessel.position_of[cover.bays[0]]].add(cover.id)
     for move, position in timeline:
         if move.cover is None:
             continue

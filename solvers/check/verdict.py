@@ -67,6 +67,7 @@ def check_moves(
     timeline = [(move, move.position(vessel)) for move in moves]
     lifts = lifts_in(timeline)
     replay = CargoReplay(arrival, departure, vessel, plan.settings, free_cells)
+    replay.covers_off.update(plan.covers_off)
     cargo = list(islice(replay.check(timeline), MOST_REPORTED))
     if free_cells:
         departure = {name: box._replace(cell=replay.at.get(name, box.cell)) for name, box in departure.items()}
@@ -77,7 +78,7 @@ def check_moves(
         twins,
         check_cranes([(lift.first, lift.position) for lift in lifts], vessel, plan.settings),
         check_durations(lifts, arrival, departure, vessel, plan, replayed),
-        check_operating_rules(timeline, arrival, departure, vessel, plan.settings),
+        check_operating_rules(timeline, arrival, departure, vessel, plan.settings, plan.covers_off),
         check_deck_step(timeline, arrival, departure, vessel, plan) if replayed else (),
         check_ship_heel(plan, arrival, departure),
         check_sailing(plan),

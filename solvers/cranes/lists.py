@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.compiled import inner, kernel
 from solvers.cranes.problem import Piece, Tables
-from solvers.cranes.schedule import CRANE, END, LANE, START, STEPS, TASK, clear_at, lane_of, to_pieces
+from solvers.cranes.schedule import CRANE, END, LANE, START, STEPS, TASK, around_outages, clear_at, lane_of, to_pieces
 
 NOT_DONE = -1.0
 
@@ -66,8 +66,10 @@ def _work_lists(
             crane = _give_way(tables, heads, crane)
         task = int(heads[0, crane])
         entries[TASK, entry], entries[CRANE, entry], entries[STEPS, entry] = task, crane, 1
-        entries[LANE, entry], times[START, entry] = lane_of(tables, task, crane), heads[1, crane]
-        ends[task] = times[END, entry] = heads[1, crane] + _time(tables, task, crane)
+        entries[LANE, entry] = lane_of(tables, task, crane)
+        start, end = around_outages(tables, crane, heads[1, crane], _time(tables, task, crane))
+        times[START, entry] = start
+        ends[task] = times[END, entry] = end
         heads[2, crane] -= _time(tables, task, crane)
         makespan = max(makespan, ends[task])
     return makespan

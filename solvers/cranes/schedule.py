@@ -51,6 +51,18 @@ def clear_at(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int,
     return start
 
 
+@inlined
+def around_outages(tables: Tables, crane: int, start: float, length: float) -> tuple[float, float]:
+    """The start and end of a crane's work. One that stops in mid-task holds its place for longer."""
+    for window in range(tables.off.shape[1]):
+        off, on = tables.off[crane, window, 0], tables.off[crane, window, 1]
+        if off <= start < on:
+            start = on
+        elif start < off < start + length:
+            length += on - off
+    return start, start + length
+
+
 @inner
 def _held_up(tables: Tables, entries: np.ndarray, entry: int) -> bool:
     """Whether work that is not urgent comes first in this entry's way."""
@@ -100,13 +112,7 @@ def time_entries(
                 start = max(start, times[START, source] + into + tables.lag[link] - lead)
         entries[FIRST_STEP, entry], entries[LANE, entry] = first, lane_of(tables, task, crane)
         length = tables.elapsed[crane, base + end] - tables.elapsed[crane, base + first]
-        for window in range(tables.off.shape[1]):  # a crane that stops in mid-task holds its place for longer
-            off, on = tables.off[crane, window, 0], tables.off[crane, window, 1]
-            if off <= start < on:
-                start = on
-            elif start < off < start + length:
-                length += on - off
-        times[START, entry], times[END, entry] = start, start + length
+        times[START, entry], times[END, entry] = around_outages(tables, crane, start, length)
         done[task], latest[task] = end, entry
         makespan = max(makespan, times[END, entry])
     return makespan

@@ -34,7 +34,10 @@ class Quayside(NamedTuple):
         for number, gantry in enumerate(self.gantries or usual, 1):
             for outage in (outage for outage in self.settings.outages if outage.crane == number):
                 if outage.from_s <= gantry.ready:
-                    gantry = gantry._replace(ready=max(gantry.ready, outage.to_s))
+                    is_towed = outage.movable and outage.to_s > gantry.ready  # then it holds nobody up
+                    gantry = gantry._replace(
+                        ready=max(gantry.ready, outage.to_s), start=None if is_towed else gantry.start
+                    )
                 else:
                     gantry = gantry._replace(off=(*gantry.off, (outage.from_s, outage.to_s)))
             gantries.append(gantry)

@@ -7,6 +7,8 @@ from itertools import pairwise
 
 from solvers.plan import SLACK_S, Move, Plan, by_lift
 from solvers.planning.retime import travelling_s
+from solvers.sequencing.timing import HALF_PITCH_M
+from solvers.settings import Outage
 from solvers.ship.vessel import Vessel
 
 _Lift = tuple[Move, ...]
@@ -21,6 +23,14 @@ class Visit:
     travel_s: float  # to get here
     wait_s: float
     moves: list[Move] = field(default_factory=list)
+    break_s: float = 0  # of the wait, in the crane's breaks
+    outage_s: float = 0  # of the wait, while it was out of order
+    gantry_s: float = 0  # of its moves' time, from one half of the bay to the other
+
+    @property
+    def idle_s(self) -> float:
+        """The part of the wait in which the crane could have worked."""
+        return max(0, self.wait_s - self.break_s - self.outage_s)
 
     @property
     def start_s(self) -> float:
@@ -48,6 +58,12 @@ class CraneTime:
     waiting_s: float  # from when the crane is ready until its last move
     twin_lifts: int = 0
     cover_moves: int = 0
+    break_s: float = 0  # of the waiting
+    outage_s: float = 0  # of the waiting
+
+    @property
+    def idle_s(self) -> float:
+        return max(0, self.waiting_s - self.break_s - self.outage_s)
 
     @property
     def lifts(self) -> int:
@@ -107,9 +123,37 @@ def visits_of(plan: Plan) -> list[Visit]:
             came_from, free_s = (last.position, last.end_s) if last else (crane.start_position, crane.ready_s)
             travel_s = 0 if came_from is None else travelling_s(plan.vessel, plan.settings, came_from, position)
             last = latest[move.crane] = Visit(move.crane, position, travel_s, max(0, move.start_s - free_s - travel_s))
+            _part_wait(last, plan.settings.outages, free_s, move.start_s)
             visits.append(last)
         last.moves.append(move)
+    if plan.settings.timing == "kinematic":
+        _add_gantrying(visits, plan)
     return visits
+
+
+def _part_wait(visit: Visit, outages: Iterable[Outage], from_s: float, to_s: float) -> None:
+    for outage in outages if visit.wait_s else ():
+        if outage.crane == visit.crane:
+            stopped_s = min(visit.idle_s, max(0, min(to_s, outage.to_s) - max(from_s, outage.from_s)))
+            if outage.is_break:
+                visit.break_s += stopped_s
+            else:
+                visit.outage_s += stopped_s
+
+
+def _add_gantrying(visits: list[Visit], plan: Plan) -> None:
+    """A lift's time takes in the gantry's way from where the spreader last was in that bay."""
+    middle_at: dict[int, float | None] = {}  # by position: the bay number beneath the spreader
+    for visit in visits:
+        s_per_bay = HALF_PITCH_M / 2 / (plan.settings.cranes[visit.crane - 1].gantry_m_per_min / 60)
+        for lift in by_lift(visit.moves):
+            picks = [move.source.bay for move in lift if move.source]
+            drops = [move.target.bay for move in lift if move.target]
+            middles = [sum(bays) / len(bays) for bays in (picks, drops) if bays]
+            before = middle_at.get(visit.position)
+            way = middles if before is None else [before, *middles]
+            visit.gantry_s += s_per_bay * sum(abs(one - other) for one, other in pairwise(way))
+            middle_at[visit.position] = middles[-1] if middles else None
 
 
 def crane_times(visits: list[Visit], cranes: int) -> list[CraneTime]:
@@ -120,11 +164,13 @@ def crane_times(visits: list[Visit], cranes: int) -> list[CraneTime]:
             CraneTime(
                 crane,
                 container_moves=sum(move.cover is None for visit in own for move in visit.moves),
-                working_s=sum(visit.end_s - visit.start_s for visit in own),
-                travelling_s=sum(visit.travel_s for visit in own),
+                working_s=sum(visit.end_s - visit.start_s - visit.gantry_s for visit in own),
+                travelling_s=sum(visit.travel_s + visit.gantry_s for visit in own),
                 waiting_s=sum(visit.wait_s for visit in own),
                 twin_lifts=sum(visit.twin_lifts for visit in own),
                 cover_moves=sum(move.cover is not None for visit in own for move in visit.moves),
+                break_s=sum(visit.break_s for visit in own),
+                outage_s=sum(visit.outage_s for visit in own),
             )
         )
     return times

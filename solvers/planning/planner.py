@@ -23,7 +23,7 @@ from solvers.sequencing.bounds import section_bounds_s
 from solvers.sequencing.by_hand import overruled
 from solvers.sequencing.section import section_works
 from solvers.sequencing.timing import mean_pace
-from solvers.settings import Settings
+from solvers.settings import FOR_GOOD_S, Settings
 from solvers.ship.call import Call
 from solvers.yard_list import Yard, YardList, make_yard
 from solvers.yard_plan import YardPlan
@@ -39,12 +39,18 @@ def plan_call(
     tuning: Tuning | None = None,
     yard_list: YardList | None = None,
     overrules: Sequence[Overrule] = (),
+    pins: Sequence[tuple[int, int]] = (),
+    first: Sequence[int] = (),
 ) -> Plan:
-    """`overrules` are a planner's own sequences. They are followed as far as they fit this call."""
+    """`overrules` are a planner's own sequences. They are followed as far as they fit this call.
+
+    `pins` and `first` are as in `Changes`. The methods that split whole bays take no notice of them.
+    """
     choice(method, "method", METHODS)
     search = search or Search()
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     plan = Plan(call.vessel, settings, (), 0, 0, method, search.seed, port=call.port, warnings=call.warnings)
+    plan = replace(plan, covers_off=tuple(sorted(call.covers_off)))
     works = section_works(call, settings, overrules=overrules)
     if not works:
         plan = replace(
@@ -55,7 +61,9 @@ def plan_call(
         return finish_plan(plan, work_yard((), None, call.vessel, settings, None), call, search, yard)
     given = {work.section.position: overruled(work, mean_pace(settings)) for work in works if work.overrule}
     heel = heel_limit(call, settings)
-    task = methods.Task(works, Quayside(call.vessel, settings), search, tuning or Tuning(), heel, given)
+    task = methods.Task(
+        works, Quayside(call.vessel, settings, None, pins, first), search, tuning or Tuning(), heel, given
+    )
     worked, yard_plan = methods.solve(task, method, yard)
     followed = tuple(replace(each, lifts=()) for each in overrules if each.position in given)
     bounds_s = None if given else {work.section.position: s for work, s in zip(works, task.bounds_s, strict=True)}
@@ -79,6 +87,8 @@ def finish_plan(
 
     `bounds_s` are those of the call's sections by position, if they have been worked out.
     """
+    if worked.makespan_s >= FOR_GOOD_S / 2:
+        raise InputError("some of the work is left to a crane that is released; no other may work it")
     search_s = round(search.spent_s, 3)
     settings = replace(plan.settings, outages=worked.outages, blocks=tuple(yard.blocks.values()) if yard else ())
     no_room = [
@@ -103,6 +113,11 @@ def finish_plan(
     if broken := [*broken, *(check_yard(plan, yard) if yard else ())]:
         raise UnsoundPlanError(f"the plan failed its own check, and was discarded: {broken[0]}")
     return plan
+
+
+def least_makespan_s(call: Call, settings: Settings) -> float:
+    """A time that no plan with these cranes and rules can beat."""
+    return _lower_bound_s(call, settings, None)
 
 
 def _lower_bound_s(call: Call, settings: Settings, bounds_s: dict[int, float] | None) -> float:

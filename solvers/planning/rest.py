@@ -22,10 +22,17 @@ from solvers.sequencing.section import SectionWork, section_works
 from solvers.sequencing.sequence import LiftSequence, lift_of
 from solvers.sequencing.tables import OFF, ON
 from solvers.sequencing.timing import mean_pace
-from solvers.settings import Outage, Settings
+from solvers.settings import RELEASE, Crane, Outage, Settings
 from solvers.ship.call import Call
 
 PAUSE_S = 1.0  # between a load and a discharge that may not be a dual cycle
+
+
+class Spare(NamedTuple):
+    """A crane that is called in. It can work from its `ready_s`."""
+
+    number: int  # from the bow, among all the cranes that there then are
+    crane: Crane
 
 
 @dataclass(frozen=True)
@@ -37,13 +44,23 @@ class Changes:
     order: tuple[tuple[int, ...], ...] = ()  # for each crane, indexes into `pieces_of`; empty: the solver's choice
     overrules: tuple[Overrule, ...] = ()  # new sequences for some bays; the cranes then keep their order of work
     released: tuple[int, ...] = ()  # positions whose overrule is dropped, and which are sequenced afresh
+    spares: tuple[Spare, ...] = ()  # cranes to add; `outages` and `pins` number the cranes with them
+    # For a ship that comes at another time: all the outages, on her new clock. The work keeps its order around them.
+    calendar: tuple[Outage, ...] | None = None
+    only_moves: bool = False  # nothing but the calendar changes
 
     def to_json(self) -> dict[str, Any]:
-        outages = [vars(outage) for outage in self.outages]
-        return {**vars(self), "outages": outages, "overrules": [overrule.to_json() for overrule in self.overrules]}
+        return {
+            **vars(self),
+            "outages": [outage.to_json() for outage in self.outages],
+            "overrules": [overrule.to_json() for overrule in self.overrules],
+            "spares": [{"number": spare.number, "crane": vars(spare.crane)} for spare in self.spares],
+            "calendar": None if self.calendar is None else [outage.to_json() for outage in self.calendar],
+        }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Changes:
+        calendar = data.get("calendar")
         return cls(
             until_s=data["until_s"],
             outages=tuple(Outage(**item) for item in data["outages"]),
@@ -52,6 +69,9 @@ class Changes:
             order=tuple(map(tuple, data["order"])),
             overrules=overrules_from_json(data),
             released=tuple(data.get("released", ())),
+            spares=tuple(Spare(item["number"], Crane(**item["crane"])) for item in data.get("spares", ())),
+            calendar=None if calendar is None else tuple(Outage(**item) for item in calendar),
+            only_moves=data.get("only_moves", False),
         )
 
 
@@ -119,6 +139,12 @@ class Rest:
             changes.first if by_solver else (),
         )
 
+    @property
+    def still_fits(self) -> bool:
+        """Whether the base plan's pieces of work are those that these bay plans ask for."""
+        positions = {work.section.position for work in self.works}
+        return positions == self.sequences.keys() == {spell.position for spell in self.spells}
+
     def sequenced(self) -> Sequenced:
         if len(self.sequences) < len(self.works):
             raise InputError("the schedule's order of lifts no longer fits the bay plans; re-plan it first")
@@ -153,6 +179,9 @@ class Rest:
         named = sorted(index for own in order for index in own)
         if len(order) != len(settings.cranes) or named != list(range(len(self.spells))):
             raise InputError("the order must name each piece of work once, under the schedule's cranes")
+        for outage in settings.outages:
+            if outage.reason == RELEASE and order[outage.crane - 1]:
+                raise InputError(f"{settings.crane_name(outage.crane)} is released from this ship")
         shares = self.shares()
         rows = [(share.task, cycles) for share, cycles in zip(shares, sequenced.cycles_for(shares), strict=True)]
         try:
@@ -205,6 +234,9 @@ class Rest:
                 ready_s = max(ready_s, last[number].end_s + self._pause_s(call, last[number]))
                 if visits[number].position == position:
                     lifts_made = sum(lift[0].cover is None for lift in by_lift(visits[number].moves))
+            elif crane.start_position is None:
+                gantries.append(Gantry(ready_s, None, crane.first_position, crane.last_position))  # it is not there yet
+                continue
             gantries.append(Gantry(ready_s, position, crane.first_position, crane.last_position, (), lifts_made))
         return gantries
 

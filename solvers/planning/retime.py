@@ -24,6 +24,7 @@ class Retimer:
         self._landed: dict[str | None, tuple[float, int]] = {}
         self._coming = sorted((replace(outage, position=None) for outage in settings.outages), key=lambda o: o.from_s)
         self._begun: list[Outage] = []
+        self._resumes_s: dict[int, float] = {}  # by crane, after an outage in which it could be moved
         self._cycle_s = _dual_cycles_s(moves) if settings.outages else {}
         self._second_half: set[int] = set()
         # Played backwards, the moves leave the cranes where they had best start.
@@ -40,6 +41,7 @@ class Retimer:
             landed_s, at = self._landed[move.container]
             start_s = max(start_s, landed_s + settings.transfer_s * (at != position))
         while True:
+            start_s = max(start_s, self._resumes_s.get(move.crane, 0))
             for (crane, at), left_s in self._left_s.items():
                 if crane == move.crane:
                     start_s = max(start_s, left_s + travelling_s(self._vessel, settings, at, position))
@@ -67,8 +69,11 @@ class Retimer:
 
     def outages(self) -> tuple[Outage, ...]:
         """Each with the position at which its crane stands."""
-        rest = [replace(outage, position=self.positions[outage.crane - 1]) for outage in self._coming]
+        rest = list(map(self._placed, self._coming))
         return tuple(sorted((*self._begun, *rest), key=lambda outage: (outage.from_s, outage.crane)))
+
+    def _placed(self, outage: Outage) -> Outage:
+        return outage if outage.movable else replace(outage, position=self.positions[outage.crane - 1])
 
     def _stop_cranes(self, crane: int, position: int, by_s: float) -> bool:
         """Begin the outages that start by then, of the cranes that this work would have to move."""
@@ -76,12 +81,17 @@ class Retimer:
         for outage in self._coming:
             if outage.from_s >= by_s - 1e-6:
                 break
+            if outage.movable and outage.crane != crane:
+                continue
             if self._settings.gap(crane, position, outage.crane, self.positions[outage.crane - 1]) is not None:
                 due.append(outage)
         for outage in due:
             self._coming.remove(outage)
-            self._begun.append(replace(outage, position=(at := self.positions[outage.crane - 1])))
-            self._left_s[outage.crane, at] = outage.to_s
+            self._begun.append(self._placed(outage))
+            if outage.movable:
+                self._resumes_s[outage.crane] = outage.to_s
+            else:
+                self._left_s[outage.crane, self.positions[outage.crane - 1]] = outage.to_s
         return bool(due)
 
     def _stand(self, crane: int, position: int) -> None:

@@ -11,9 +11,10 @@ from solvers.planning import methods
 from solvers.planning.assemble import Solution
 from solvers.planning.planner import finish_plan, heel_limit
 from solvers.planning.rest import Changes, Rest, Spell, pieces_of, split_at
+from solvers.planning.spares import with_spares
 from solvers.planning.yard_work import Past, work_yard
 from solvers.search import Search
-from solvers.settings import Outage, Settings
+from solvers.settings import RELEASE, Outage, Settings
 from solvers.ship.call import Call
 from solvers.yard_list import YardList, make_yard
 from solvers.yard_plan import YardPlan
@@ -31,10 +32,26 @@ def revise_plan(call: Call, base: Plan, changes: Changes, search: Search, yard_l
     planner has overruled keeps it even then.
     """
     base = replace(base, vessel=call.vessel)
-    _require_sound_past(call, base, changes.until_s)
+    if changes.calendar is not None and changes.until_s:  # what is done by then goes by the new clock
+        moved = revise_plan(
+            call, base, Changes(calendar=changes.calendar, only_moves=True), Search(None, 0, 1), yard_list
+        )
+        return revise_plan(call, moved, replace(changes, calendar=None), search, yard_list)
+    as_made = base
+    if changes.calendar is not None:
+        base = replace(base, settings=replace(base.settings, outages=changes.calendar))
+    if changes.spares:
+        require_room_for(changes, call, base)
+        base = with_spares(base, changes.spares)
+    if fault := fault_in_past(call, base, changes.until_s):
+        raise InputError(f"the moves to keep do not fit these bay plans: {fault}")
     done = split_at(base, changes.until_s)[0]
-    settings, warnings = _with_outages(base.settings, changes.outages, done)
-    rest = Rest(call, base, changes, not changes.order and not changes.overrules, settings)
+    # A crane is released for all that is planned now, since no work may be left waiting for it.
+    releases = (each for each in base.settings.outages if each.reason == RELEASE and each.from_s > changes.until_s)
+    outages = (*changes.outages, *(replace(each, from_s=changes.until_s) for each in releases))
+    settings, warnings = _with_outages(base.settings, outages, done)
+    keeps_order = changes.order or changes.overrules or changes.only_moves
+    rest = Rest(call, base, changes, not keeps_order, settings)
     moves = [*done, *_moves_left(call, rest, changes, search)]
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     if yard and done and not base.yard:
@@ -46,10 +63,10 @@ def revise_plan(call: Call, base: Plan, changes: Changes, search: Search, yard_l
     if yard:
         plain = work_yard(moves, yard, call.vessel, settings, None, past)
         yard_plan = YardPlan(worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s)
-    past_fits = not done or not (base.held_from_s or _faults(call, base))
+    past_fits = not done or not (base.held_from_s or _faults(call, as_made))
     plan = replace(
         base,
-        method="by hand" if changes.order or changes.overrules else "best",
+        method=base.method if changes.only_moves else "by hand" if keeps_order else "best",
         seed=search.seed,
         port=call.port,
         kept_until_s=changes.until_s,
@@ -69,7 +86,7 @@ def _moves_left(call: Call, rest: Rest, changes: Changes, search: Search) -> tup
     if changes.order:
         sequenced = rest.sequenced()
         pieces = list(rest.by_hand(sequenced, changes.order).values())
-    elif changes.overrules:
+    elif changes.overrules or (changes.only_moves and rest.still_fits):
         sequenced = rest.sequenced()
         in_order = Solution(sequenced, sequenced.in_order_of(rest.fine_shares()))
         sequenced, pieces = task.upright(in_order, (), may_split=False)
@@ -82,10 +99,19 @@ def _faults(call: Call, plan: Plan) -> list[Violation]:
     return check_moves(plan, call.arrival, call.departure, call.vessel)
 
 
-def _require_sound_past(call: Call, base: Plan, until_s: float) -> None:
-    past = replace(base, moves=tuple(move for move in base.moves if move.start_s < until_s), held_from_s=math.inf)
-    if broken := [fault for fault in _faults(call, past) if fault.rule not in RULES_OF_THE_WHOLE]:
-        raise InputError(f"the moves to keep do not fit these bay plans: {broken[0]}")
+def fault_in_past(call: Call, base: Plan, until_s: float) -> Violation | None:
+    """The first reason why the moves before `until_s` cannot be the start of a plan for this call."""
+    moves = tuple(move for move in base.moves if move.start_s < until_s)
+    past = replace(base, vessel=call.vessel, moves=moves, held_from_s=math.inf)
+    return next((fault for fault in _faults(call, past) if fault.rule not in RULES_OF_THE_WHOLE), None)
+
+
+def require_room_for(changes: Changes, call: Call, base: Plan) -> None:
+    """A spare between two cranes must have had room there all along."""
+    joined = with_spares(base, changes.spares)
+    if fault_in_past(call, joined, changes.until_s) and not fault_in_past(call, base, changes.until_s):
+        names = " or ".join(joined.settings.crane_name(spare.number) for spare in changes.spares)
+        raise InputError(f"{names} cannot join: the others have worked where it stands, and no crane passes another")
 
 
 def _with_outages(settings: Settings, added: Sequence[Outage], done: Sequence[Move]) -> tuple[Settings, list[str]]:
@@ -97,8 +123,11 @@ def _with_outages(settings: Settings, added: Sequence[Outage], done: Sequence[Mo
         if len(by_lift(within)) > 2:
             raise InputError(f"{name} is off from {outage.from_s:.10g} s, but works then in the moves to keep")
         from_s = within[-1].end_s if within else outage.from_s
-        if within:
+        if within and outage.reason != RELEASE:
             warnings.append(f"{name} finishes its cycle, and stops at {from_s:.10g} s")
         if from_s < outage.to_s:
             outages.append(replace(outage, from_s=from_s))
-    return replace(settings, outages=(*settings.outages, *outages)), warnings
+    settings = replace(settings, outages=(*settings.outages, *outages))
+    if len({outage.crane for outage in settings.outages if outage.reason == RELEASE}) == len(settings.cranes):
+        raise InputError("every crane is released, so none is left to finish the work")
+    return settings, warnings

@@ -27,7 +27,8 @@ def _section_bound_s(work: SectionWork, pace: Pace) -> float:
     same_cell = restow & (cells == cells[operations["restow"]])
     rides = (operations["twin"] != NONE) & (operations["twin"] < np.arange(len(operations)))
     bound = _kinematic_s if pace.kinematic else _fixed_s
-    return 2 * len(work.covers) * pace.cover_s + bound(work, pace, operations, restow, same_cell, rides)
+    cover_moves = 2 * len(work.covers) - int(work.layout.covers_off).bit_count()
+    return cover_moves * pace.cover_s + bound(work, pace, operations, restow, same_cell, rides)
 
 
 def _fixed_s(

@@ -44,6 +44,7 @@ class Container(NamedTuple):
     verified: bool = False  # the weight is a VGM
     on_top: bool = False  # a lift of its own in a shared cell: a piece on flats, or the upper of two half-heights
     span: tuple[tuple[int, int, int], ...] = ()  # a piece's other cells: how many bays aft, rows to starboard, tiers up
+    by_hand: bool = False  # a planner has set its dangerous goods, temperature and overhang, so no file's hold
 
     @property
     def name(self) -> str:
@@ -103,7 +104,7 @@ class Container(NamedTuple):
     def to_json(self) -> dict[str, Any]:
         data = self._asdict()
         data.update(cell=str(self.cell), dangerous=list(self.dangerous), oversize_cm=dict(self.oversize_cm))
-        for name in ("verified", "on_top"):
+        for name in ("verified", "on_top", "by_hand"):
             if not data[name]:
                 del data[name]
         if data.pop("span"):
@@ -165,7 +166,7 @@ class BayPlan:
         later = {"is_partial": self.is_partial, "unplaced": list(self.unplaced)}
         later = {name: value for name, value in later.items() if value}
         return {
-            "format": FORMAT if later or any(box.verified or box.on_top or box.span for box in self.containers) else 1,
+            "format": FORMAT if later or any(map(_needs_format_2, self.containers)) else 1,
             **later,
             "vessel": self.vessel,
             "vessel_id": self.vessel_id,
@@ -189,6 +190,10 @@ class BayPlan:
             unplaced=tuple(data.get("unplaced", ())),
             **{key: data[key] for key in ("vessel", "vessel_id", "voyage", "made_at", "next_port")},
         )
+
+
+def _needs_format_2(box: Container) -> bool:
+    return box.verified or box.on_top or bool(box.span) or box.by_hand
 
 
 def _as_lift(box: Container) -> Container:

@@ -10,6 +10,7 @@ from solvers.ship.cell import Cell
 from solvers.ship.infer import infer_covers, infer_vessel
 from solvers.ship.pairing import pair_plans
 from solvers.ship.settle import settle
+from solvers.ship.stack_weights import overweight_stacks
 from solvers.ship.stow import Lifts
 from solvers.ship.vessel import Vessel
 from solvers.ship.work import Work, find_work
@@ -24,6 +25,7 @@ class Call:
     port: str | None
     discharge_only: bool  # no departure plan was given, so the restows' cells are Kutay's choice
     warnings: tuple[str, ...]
+    covers_off: frozenset[str] = frozenset()  # at the start, where that lies in mid-call
 
 
 def make_call(
@@ -47,6 +49,7 @@ def make_call(
     if departure is not None:
         warnings += _port_warnings(before, after, work, port)
         warnings += _diverted(before, after)
+    warnings += _too_heavy(after, vessel)
     return Call(before, after, vessel, work, port, departure is None, tuple(warnings))
 
 
@@ -70,6 +73,11 @@ def _misfits(vessel: Vessel, before: Lifts, after: Lifts) -> list[str]:
     open_bays = sorted({cell.bay for cell in stacks.values() if not cell.on_deck and not vessel.covers_of(cell)})
     names = ", ".join(f"{bay:02}" for bay in open_bays)
     return [f"the vessel profile has no cover over some hold cells of bay {names}"] if open_bays else []
+
+
+def _too_heavy(after: Lifts, vessel: Vessel) -> list[str]:
+    tops = [str(cell) for cell, _ in overweight_stacks(after.values(), vessel)]
+    return [f"on departure, stacks weigh more than the profile allows, up to cell {some_of(tops)}"] if tops else []
 
 
 def _diverted(before: Lifts, after: Lifts) -> list[str]:

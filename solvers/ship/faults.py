@@ -5,12 +5,15 @@ import string
 from collections.abc import Iterator
 from operator import lshift
 
-from solvers.ship.bayplan import BayPlan
+from solvers.ship.bayplan import BayPlan, Container
 from solvers.ship.cell import TIER_STEP, Cell
 from solvers.ship.pairing import clashes
 from solvers.ship.stow import Lifts, Stow
 
 ISO_NUMBER = re.compile(r"[A-Z]{4}[0-9]{7}")
+# With room over ISO 668's 36 t, for the tanks and flats that are built for more.
+HEAVIEST_KG = 40_000
+HEAVIEST_FLAT_KG = 60_000
 # ISO 6346 counts letters from 10 and skips the multiples of 11.
 _VALUES = dict(zip(string.digits + string.ascii_uppercase, (n for n in range(39) if n == 0 or n % 11), strict=True))
 
@@ -32,16 +35,23 @@ def repeated_numbers(plan: BayPlan) -> list[tuple[Cell, str]]:
 def located_faults(plan: BayPlan) -> list[tuple[Cell, str]]:
     lifts = plan.lifts()
     found = [(lifts[name].cell, f"{name} clashes with {other}") for name, other in clashes(lifts).items()]
-    found += [(lifts[name].cell, text) for name, text in _stacking_faults(lifts)]
+    found += [(lifts[name].cell, text) for name, text in stacking_faults(lifts)]
     for box in plan.containers:
         if box.length_ft and (box.length_ft < 30) != box.cell.is_twenty:
             found.append((box.cell, f"{box.name} is {box.length_ft} ft long, which does not fit bay {box.cell.bay:02}"))
+        if (box.weight_kg or 0) > HEAVIEST_KG and _is_overweight(box):
+            found.append((box.cell, f"{box.name} weighs {box.weight_kg:,} kg, more than such a box may"))
         if box.number and ISO_NUMBER.fullmatch(box.number) and check_digit(box.number[:10]) != int(box.number[10]):
             found.append((box.cell, f"{box.number} has a wrong check digit"))
     return found
 
 
-def _stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:
+def _is_overweight(box: Container) -> bool:
+    most_kg = HEAVIEST_FLAT_KG if box.flat or not box.type else HEAVIEST_KG
+    return not box.break_bulk and (box.weight_kg or 0) > most_kg
+
+
+def stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:
     stow = Stow(lifts)
     for name, box in lifts.items():
         under_tier = box.cell.tier - TIER_STEP

@@ -20,9 +20,9 @@ class Midway:
 
 def midway(call: Call, done: Sequence[Move]) -> Midway:
     if not done:
-        return Midway(call.arrival, frozenset(), frozenset(), call.work, {})
+        return Midway(call.arrival, frozenset(), call.covers_off, call.work, {})
     aboard = dict(call.arrival)
-    covers_off: set[str] = set()
+    covers_off = set(call.covers_off)
     for move in done:
         if move.cover is not None:
             covers_off ^= {move.cover}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from solvers.errors import InputError, some_of
+from solvers.ship.aboard import Aboard
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
 from solvers.ship.cell import Cell
@@ -26,6 +27,10 @@ class Progress:
     placed: frozenset[str]
     warnings: tuple[str, ...]
     rest: Call  # its arrival is the ship as it now is, with its covers on
+
+    @property
+    def aboard(self) -> Aboard:
+        return Aboard(self.rest.arrival, self.placed, self.lifted - self.rest.departure.keys())
 
 
 def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:

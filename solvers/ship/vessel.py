@@ -3,16 +3,41 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
-from typing import Any
+from itertools import combinations, pairwise
+from typing import Any, NamedTuple
 
 from solvers.errors import InputError, listed, member, whole, within
-from solvers.ship.cell import Cell, Column
+from solvers.ship.cell import FIRST_DECK_TIER, Cell, Column
 
 MOST_POSITIONS = 250
 MOST_COVERS_PER_SECTION = 60  # the sequencer keeps the open ones as bits of one integer
+
+
+class StackRoom(NamedTuple):
+    """What a profile says of one stack, on deck or below. An even bay's is for 40 ft boxes."""
+
+    bay: int
+    row: int
+    lowest_tier: int
+    highest_tier: int
+    most_kg: int | None = None
+
+    @property
+    def on_deck(self) -> bool:
+        return self.lowest_tier >= FIRST_DECK_TIER
+
+    @classmethod
+    def from_json(cls, data: Any) -> StackRoom:
+        if not isinstance(data, list) or len(data) not in (4, 5):
+            raise InputError("each of stacks must be [bay, row, lowest tier, highest tier, most kg]")
+        bay = whole(data[0], "a stack's bay", 1, 999)
+        row = whole(data[1], "a stack's row", 0, 99)
+        lowest_tier = whole(data[2], "a stack's lowest tier", 0, 199)
+        highest_tier = whole(data[3], "a stack's highest tier", lowest_tier, 199)
+        most_kg = whole(data[4], "a stack's weight in kg", 1, 10**7) if data[4:] and data[4] is not None else None
+        return cls(bay, row, lowest_tier, highest_tier, most_kg)
 
 
 @dataclass(frozen=True)
@@ -24,6 +49,7 @@ class Section:
     # For drawing and editing; empty where only the cargo tells.
     rows: tuple[int, ...] = ()
     tiers: tuple[int, ...] = ()
+    stacks: tuple[StackRoom, ...] = field(default=(), hash=False)
 
     @property
     def halves(self) -> tuple[int, ...]:
@@ -33,6 +59,10 @@ class Section:
     def label(self) -> str:
         """What a planner calls it: its 40 ft bay."""
         return f"{next((bay for bay in sorted(self.bays) if bay % 2 == 0), min(self.bays)):02}"
+
+    def to_json(self) -> dict[str, Any]:
+        data = {"position": self.position, "bays": list(self.bays), "rows": list(self.rows), "tiers": list(self.tiers)}
+        return {**data, "stacks": [list(stack) for stack in self.stacks]} if self.stacks else data
 
 
 @dataclass(frozen=True)
@@ -105,6 +135,17 @@ class Vessel:
     def covers_at(self, position: int) -> list[Cover]:
         return [cover for cover in self.covers if self.position_of[cover.bays[0]] == position]
 
+    def overlaps(self) -> list[str]:
+        """In words, each pair of covers over one hold row. Neighbours may rightly share a row on deck."""
+        rows_by_pair = defaultdict(set)
+        for (_, row, on_deck), names in self._covers_by_column.items():
+            for pair in () if on_deck else combinations(names, 2):
+                rows_by_pair[pair].add(row)
+        return [
+            f"covers {one} and {other} overlap, over row {', '.join(f'{row:02}' for row in sorted(rows))}"
+            for (one, other), rows in rows_by_pair.items()
+        ]
+
     def holds(self, cell: Cell) -> bool:
         """Whether the cell lies, with both its ends, in one section."""
         positions = {self.position_of.get(bay) for bay in (cell.bay, *cell.halves)}
@@ -114,10 +155,7 @@ class Vessel:
         return {
             "name": self.name,
             "inferred": self.inferred,
-            "sections": [
-                {"position": s.position, "bays": list(s.bays), "rows": list(s.rows), "tiers": list(s.tiers)}
-                for s in self.sections
-            ],
+            "sections": [section.to_json() for section in self.sections],
             "covers": [
                 {"id": c.id, "bays": list(c.bays), "hold_rows": list(c.hold_rows), "deck_rows": list(c.deck_rows)}
                 for c in self.covers
@@ -131,10 +169,14 @@ class Vessel:
         for index, item in enumerate(listed(data, "sections"), 1):
             with within(f"section {index}"):
                 position = whole(member(item, "position"), "position", 0, MOST_POSITIONS)
-                shape = (
-                    _numbers(item, key, 0, most) if key in item else () for key, most in (("rows", 99), ("tiers", 199))
+                section = Section(
+                    position,
+                    bays=_numbers(item, "bays", 1, 999),
+                    rows=_numbers(item, "rows", 0, 99) if "rows" in item else (),
+                    tiers=_numbers(item, "tiers", 0, 199) if "tiers" in item else (),
+                    stacks=tuple(map(StackRoom.from_json, listed(item, "stacks") if "stacks" in item else [])),
                 )
-                sections.append(Section(position, _numbers(item, "bays", 1, 999), *shape))
+                sections.append(section)
         for index, item in enumerate(listed(data, "covers") if "covers" in data else [], 1):
             with within(f"cover {index}"):
                 rows = _numbers(item, "hold_rows", 0, 99), _numbers(item, "deck_rows", 0, 99)

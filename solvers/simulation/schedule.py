@@ -18,7 +18,7 @@ from solvers.fleet.values import minutes
 from solvers.plan import Move, Plan, by_lift
 from solvers.planning.figures import Visit, visits_of
 from solvers.planning.retime import travelling_s
-from solvers.settings import Block
+from solvers.settings import RELEASE, Block
 
 LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
 WAITS = ("trucks", "the yard", "other cranes", "repairs", "breaks")
@@ -98,7 +98,8 @@ class Rehearsal:
         failures_per_s = 1 / (3600 * (conditions.hours_between_breakdowns or math.inf))
         pools: dict[int, list[float]] = defaultdict(lambda: [-math.inf] * conditions.trucks)  # when each is back
         yard_free_s: dict[tuple[str, int], float] = defaultdict(lambda: -math.inf)
-        off = {n: [o for o in settings.outages if o.crane == n][::-1] for n in range(1, len(settings.cranes) + 1)}
+        stops = [outage for outage in settings.outages if outage.reason != RELEASE]  # a late crane ends its work first
+        off = {n: [o for o in stops if o.crane == n][::-1] for n in range(1, len(settings.cranes) + 1)}
         waits, free_s, at = dict.fromkeys(WAITS, 0.0), defaultdict[int, float](float), dict[int, int]()
         left_s: dict[tuple[int, int], float] = {}
         landed: dict[str | None, tuple[float, int]] = {}

@@ -1,6 +1,6 @@
 // Draws one bay of one plan as a table, seen from astern.
 
-import { cellOf, pad } from "./plans.js";
+import { cellOf, pad, signsOf } from "./plans.js";
 
 const PALETTE = ["#7db8e8", "#7fd1a8", "#f5b45c", "#e3a6d1", "#d9d36a", "#a9a4ea", "#f0a08f", "#8fdcdc", "#c9b79c"];
 const WEIGHT_CLASSES_T = [6, 12, 18, 24, Infinity];
@@ -51,6 +51,22 @@ export function drawGrid(table, view, plans, colouring) {
     return th;
   }
 
+  // A 40 ft cell needs room in at least one half. Where the profile has no stacks, every cell may exist.
+  const halves = bay % 2 ? [bay] : [bay - 1, bay + 1];
+  const stacks = section.stacks.filter((stack) => halves.includes(stack.bay));
+  const inHull = (row, tier) => !stacks.length || stacks.some((stack) => stack.row === row && stack.lowest_tier <= tier && tier <= stack.highest_tier);
+
+  function coverLine() {
+    const covers = section.covers.filter((cover) => cover.bays.some((half) => halves.includes(half)));
+    const cells = [element("td", "")];
+    for (const row of section.rows) {
+      const id = covers.find((cover) => cover.rows.includes(row))?.id;
+      if (id && cells.at(-1).textContent === id) cells.at(-1).colSpan += 1;
+      else cells.push(element("td", id ?? "", id ? { className: "cover", title: `Cover ${id}` } : {}));
+    }
+    return line(cells, "covers");
+  }
+
   function boxCell(row, tier) {
     const cell = cellOf(bay, row, tier);
     const [box] = plans.at(side, cell);
@@ -61,8 +77,8 @@ export function drawGrid(table, view, plans, colouring) {
       const { text, colour } = colouring.of(side, cell, box);
       Object.assign(td, { textContent: text, className: `full ${colour ? "" : text}`, title: `${cell} ${box.number}` });
       if (colour) td.style.setProperty("--cargo", colour);
-      if (box.marks) td.append(element("sup", box.marks));
-    }
+      if (signsOf(box)) td.append(element("sup", signsOf(box)));
+    } else if (!taken && !inHull(row, tier)) td.className = "outside";
     const here = side === view.side;
     td.ariaSelected = here && view.selected.has(cell);
     td.classList.toggle("cursor", here && cell === view.cursor);
@@ -85,13 +101,12 @@ export function drawGrid(table, view, plans, colouring) {
 
   const tierLine = (tier) => line([heading(pad(tier), { tier }), ...section.rows.map((row) => boxCell(row, tier))]);
   const [deck, hold] = [true, false].map((onDeck) => section.tiers.filter((tier) => tier >= firstDeckTier === onDeck));
-  const holdLines = hold.map(tierLine);
-  holdLines[0]?.classList.add("under-covers");
   patch(table.tBodies[0], [
     line([element("td", ""), ...section.rows.map((row) => heading(pad(row), { row }))]),
     weights(deck),
     ...deck.map(tierLine),
-    ...holdLines,
+    coverLine(),
+    ...hold.map(tierLine),
     ...(hold.length ? [weights(hold)] : []),
   ]);
   table.caption.textContent = `Bay ${pad(bay)} on ${side}`;

@@ -191,7 +191,10 @@ document.addEventListener("mouseup", () => {
 function applyDetails() {
   const typed = [...details.querySelectorAll("input")].filter((input) => input.value !== input.defaultValue);
   if (!typed.length || !details.reportValidity()) return;
-  const value = ({ name, value }) => (name === "weight_kg" ? (value === "" ? null : Number(value)) : value.toUpperCase().replace(/[\s-]/g, "") || null);
+  const value = ({ name, type, value }) => {
+    if (type === "number") return value === "" ? null : Number(value);
+    return (["dangerous", "oversize"].includes(name) ? value.trim() : value.toUpperCase().replace(/[\s-]/g, "")) || null;
+  };
   const values = Object.fromEntries(typed.map((input) => [input.name, value(input)]));
   if (values.number === null) values.number = plans.newBox(view.side, view.cursor).number;
   for (const input of typed) input.defaultValue = input.value;

@@ -7,6 +7,8 @@ export const pad = (number, digits = 2) => String(number).padStart(digits, "0");
 export const cellOf = (bay, row, tier) => pad(bay, 3) + pad(row) + pad(tier);
 export const partsOf = (cell) => [cell.slice(0, 3), cell.slice(3, 5), cell.slice(5)].map(Number);
 
+export const signsOf = (box) => (box.dangerous ? "!" : "") + (box.temperature_c != null ? "*" : "") + (box.oversize || box.break_bulk ? "^" : "");
+
 const EMPTY = [];
 
 export class Plans {
@@ -15,8 +17,8 @@ export class Plans {
     this.cells = {};
     for (const side of SIDES) {
       this.cells[side] = new Map();
-      for (const [cell, number, type, weight_kg, pol, pod, marks] of data.plans[side]) {
-        const box = { origin: number, number, type, weight_kg, pol, pod, marks };
+      for (const [cell, number, type, weight_kg, pol, pod, special] of data.plans[side]) {
+        const box = { origin: number, number, type, weight_kg, pol, pod, ...special };
         this.cells[side].set(cell, [...this.at(side, cell), box]);
       }
     }
@@ -102,7 +104,7 @@ export class Plans {
     const number = "NN" + pad(Math.floor(Math.random() * 1e9), 9);
     const ports = { I: { pod: this.port }, E: { pol: this.port } }[letter];
     const type = partsOf(cell)[0] % 2 ? "22G1" : "42G1";
-    return { origin: number, number, type, weight_kg: null, pol: null, pod: null, marks: "", ...ports };
+    return { origin: number, number, type, weight_kg: null, pol: null, pod: null, ...ports };
   }
 
   withoutBox(side, number) {

@@ -62,7 +62,10 @@ def test_every_route_as_everyone(everything, users):
         assert writer or not route.startswith("/api/v1/") or route == "/api/v1/" or not ways_to_change(route), route
         asked = [("get", reader)] * bool(reader) + [(method, writer) for method in ways_to_change(route) if writer]
         for (method, least), name in ((pair, name) for pair in asked for name in PEOPLE):
-            may = least != ROOT and PEOPLE.index(name) >= PEOPLE.index(least)
+            if least == "admin of any":
+                may = name in ("outsider", "admin")
+            else:
+                may = least != ROOT and PEOPLE.index(name) >= PEOPLE.index(least)
             if "tokens/*" in route:
                 may = name == "planner"  # whose token it is
             response = ask(users.get(name), method, route, everything)
@@ -81,3 +84,21 @@ def test_an_outsiders_lists_are_empty(everything, users):
         "/api/v1/terminals/": 1,
         "/api/v1/members/": 1,
     }
+
+
+def test_a_viewer_is_shown_no_link_or_button_that_would_be_refused(everything, users):
+    (viewer := Client()).force_login(users["viewer"])
+    waiting, seen, buttons = ["/"], set(), set()
+    while waiting:
+        url = waiting.pop()
+        response = viewer.get(url, follow=True)
+        assert response.status_code == 200, url
+        if response["Content-Type"].startswith("text/html"):
+            page = response.content.decode()
+            buttons |= {(url, form) for form in re.findall(r'<form method="post"[^>]*>', page) if "logout" not in form}
+            for link in re.findall(r'<a [^>]*href="(/[^"#?]*)', page):
+                if (route := re.sub(r"\d+", "*", link)) not in seen:
+                    seen.add(route)
+                    waiting.append(link)
+    assert {"/runs/*/cranes/*/", "/calls/*/files/", "/studies/*/", "/vessels/*/"} <= seen
+    assert {url for url, _ in buttons if re.search(r"\d", url)} == set()  # the others are the viewer's own

@@ -16,7 +16,7 @@ from tests.forms import CALL_FORM, call_files, chart_of, text_of
 
 def test_the_overview_gives_the_finish_in_terminal_time(planner, call, run):
     figures, page = run.schedule.figures, text_of(planner.get(f"/calls/{call.pk}/reports/", follow=True))
-    hours, minutes = divmod(6 * 60 + round(figures.makespan_s) // 60, 60)
+    hours, minutes = divmod(6 * 60 + (round(figures.makespan_s) + 30) // 60, 60)
     assert f"FinishMon {hours:02}:{minutes:02}" in page
     assert run.schedule.single_cycling_s > figures.makespan_s
 

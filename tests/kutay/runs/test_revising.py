@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from kutay.filters import day_time
 from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
 from tests.forms import chart_of, text_of
@@ -13,14 +14,14 @@ def arrangement(order):
     return {"arrangement": json.dumps({"order": order, "pins": [], "first": []})}
 
 
-def test_a_re_plan_keeps_the_past_and_its_chart_says_what_is_waited_for(planner, run):
+def test_a_re_plan_keeps_the_past_and_its_chart_shows_the_outage(planner, run):
     url = planner.post(f"/runs/{run.pk}/replan/", REPLAN).url
     work_off_queue()
     old, new = (each.schedule.plan() for each in Run.objects.order_by("pk"))
     assert [move for move in new.moves if move.start_s < 3600] == [move for move in old.moves if move.start_s < 3600]
     assert f"Against {run}" in text_of(planner.get(url, follow=True))
-    waits = chart_of(planner.get(f"{url}report/"), "gantt")["data"][2]["hovertext"]
-    assert any("for the end of its outage" in text for text in waits)
+    bars = {trace.get("name"): trace for trace in chart_of(planner.get(f"{url}report/"), "gantt")["data"]}
+    assert (bars["Out of order"]["y"], bars["Out of order"]["hovertext"][0][:12]) == ([2], "Out of order")
     assert not Run.objects.first().outdated
 
 
@@ -41,7 +42,7 @@ def test_the_preview_gives_the_finish_that_saving_gives(planner, run):
     answer = planner.post(f"/runs/{run.pk}/adjust/preview/", alone).json()
     planner.post(f"/runs/{run.pk}/adjust/", alone)
     work_off_queue()
-    assert answer["finish"].startswith(f"Finish {Run.objects.first().finish:%a %H:%M}, ")
+    assert answer["finish"].startswith(f"Finish {day_time(Run.objects.first().finish)}, ")
     assert (
         "each piece of work once"
         in planner.post(f"/runs/{run.pk}/adjust/preview/", arrangement([[0], [0]])).json()["error"]

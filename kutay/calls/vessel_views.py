@@ -1,0 +1,95 @@
+"""The pages of a vessel."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from kutay.any_case import contains
+from kutay.calls.access import get_vessel
+from kutay.calls.models import Vessel
+from kutay.calls.reshaping import effect_of
+from kutay.calls.vessel_forms import SectionFormSet, VesselForm
+from kutay.pages import ROWS_PER_PAGE, posted, sought
+from kutay.terminals.access import terminals_of
+from solvers.errors import InputError
+from solvers.ship.call import Call as Stowage
+
+
+def vessel_list(request: HttpRequest) -> HttpResponse:
+    text = sought(request)
+    found = Vessel.objects.filter(contains("name", text), terminal__in=terminals_of(request.user))
+    vessels = (
+        found.filter(archived="archived" in request.GET)
+        .select_related("terminal")
+        .annotate(call_count=Count("calls"))
+        .order_by("name", "pk")
+    )
+    page = Paginator(vessels, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    context = {"page": page, "search": text, "has_archived": found.filter(archived=True).exists()}
+    return render(request, "calls/vessels.html", context)
+
+
+def vessel_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    form = VesselForm(*posted(request), instance=get_vessel(request, pk))
+    if form.is_valid():
+        vessel = form.save()
+        messages.success(request, f"{vessel.name} is saved.")
+        return redirect(vessel)
+    return render(request, "calls/vessel.html", {"form": form, "vessel": Vessel.objects.get(pk=pk)})
+
+
+@require_POST
+def retire(request: HttpRequest, pk: int) -> HttpResponse:
+    """Archives a vessel, brings her back, or deletes her."""
+    vessel = get_vessel(request, pk)
+    if "delete" not in request.POST:
+        Vessel.objects.filter(pk=pk).update(archived="archive" in request.POST)
+        return redirect(vessel)
+    try:
+        vessel.delete_unused()
+    except InputError as error:
+        messages.error(request, f"{error}.")
+        return redirect(vessel)
+    messages.success(request, f"{vessel} is deleted.")
+    return redirect("vessels")
+
+
+def vessel_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    vessel = get_vessel(request, pk)
+    sections = SectionFormSet(*posted(request), vessel=vessel)
+    if sections.is_valid():
+        vessel.profile = sections.profile.to_json()
+        vessel.save(update_fields=["profile"])
+        messages.success(request, f"The shape of {vessel} is saved, for this call and the next.")
+        for overlap in sections.profile.overlaps():
+            messages.warning(request, f"{overlap.capitalize()}.")
+        return redirect(vessel)
+    context = {"vessel": vessel, "sections": sections, "cargo": _cargo(sections.stowage)}
+    return render(request, "calls/vessel_edit.html", context)
+
+
+@require_POST
+def vessel_preview(request: HttpRequest, pk: int) -> JsonResponse:
+    """What saving the same form would do."""
+    vessel = get_vessel(request, pk)
+    sections = SectionFormSet(request.POST, vessel=vessel)
+    if not sections.is_valid():
+        errors = [text for row in sections.errors for texts in row.values() for text in texts]
+        return JsonResponse({"errors": [*errors, *sections.non_form_errors()]})
+    return JsonResponse({"errors": [], **effect_of(vessel, sections.profile)._asdict()})
+
+
+def _cargo(stowage: Stowage | None) -> dict[int, list[list[Any]]]:
+    """By bay: the row, tier, letter and name of each box that arrives or is loaded."""
+    if stowage is None:
+        return {}
+    by_bay = defaultdict(list)
+    for name, box in {**stowage.departure, **stowage.arrival}.items():
+        by_bay[box.cell.bay].append([box.cell.row, box.cell.tier, stowage.work.letter(name), name])
+    return by_bay

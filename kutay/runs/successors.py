@@ -1,0 +1,107 @@
+"""Runs that go on from a schedule."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+
+from kutay.calls.models import Call
+from kutay.calls.packed import pack
+from kutay.runs.inputs import Inputs
+from kutay.runs.models import SOURCES, Run
+from kutay.runs.queue import queued
+from solvers.errors import InputError
+from solvers.planning.overruling import with_their_lifts
+from solvers.planning.revise import Changes, split_at
+from solvers.planning.spares import cranes_at, settings_with
+from solvers.settings import RELEASE, Outage
+from solvers.ship.aboard import Aboard
+
+
+def draft_from(base: Run, call_as_now: bool) -> Run:
+    """Not yet saved. Its vessel is the base's, since the moves to keep go by that."""
+    sources = base.call.sources() if call_as_now else {name: getattr(base, name) for name in SOURCES}
+    sources |= {"starts_at": base.on_new_clock().starts_at, "profile": base.schedule.plan().vessel.to_json()}
+    first_id = base.first_id or base.pk
+    return Run(call=base.call, base=base, first_id=first_id, coarri_id=base.coarri_id, midway=base.midway, **sources)
+
+
+def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool) -> Run:
+    """If the ship's start has changed, the schedule moves with it; `changes` then go by the new clock."""
+    settings = base.inputs.settings
+    if base.late_s:
+        changes = replace(changes, calendar=_calendar(base))
+    inputs = replace(base.inputs, settings=settings_with(settings, changes.spares), seconds=seconds, changes=changes)
+    return _start(draft_from(base, call_as_now), inputs, author)
+
+
+@transaction.atomic
+def move_with_ship(base: Run, starts_at: datetime, author: Any) -> Run:
+    """Sets the call's start too. The cranes keep their order of work, and a planner's sequences stay."""
+    if base.holds_only_the_rest or base.schedule.plan().kept_until_s:
+        raise InputError(f"{base} holds work that is done, which cannot move; re-plan it instead")
+    if starts_at.timestamp() == base.starts_at.timestamp():
+        raise InputError(f"{base} already starts then")
+    Call.objects.filter(pk=base.call_id).update(starts_at=starts_at)
+    base.call.refresh_from_db()
+    return revise(base, replace(base.inputs.wishes, only_moves=True), base.inputs.seconds, author, call_as_now=False)
+
+
+def plan_the_rest(
+    base: Run, changes: Changes, seconds: float, author: Any, by_coarri: bool, aboard: Aboard | None
+) -> Run:
+    """A schedule of only what is left, with the base's cranes and overrules. Its clock starts at `changes.until_s`.
+
+    What is left goes by `aboard`, or with none by the call's COARRI.
+    """
+    plan, from_s = base.schedule.plan(), changes.until_s
+    done = [] if by_coarri else split_at(plan, from_s)[0]
+    run = draft_from(base, call_as_now=True)
+    run.starts_at = run.clock(from_s)
+    run.coarri_id = base.call.coarri_id if by_coarri else None
+    run.midway = pack({**aboard.to_json(), **({} if by_coarri else _yard_at(base, from_s))}) if aboard else None
+
+    new_from_s = max(0, from_s)  # the changes' own times count from the earlier of the two starts
+    spares = [
+        each._replace(crane=replace(each.crane, ready_s=each.crane.ready_s - new_from_s)) for each in changes.spares
+    ]
+    outages = _counted_from(_calendar(base) if base.late_s else plan.settings.outages, from_s)
+    settings = replace(base.inputs.settings, cranes=cranes_at(plan, done, from_s), outages=outages)
+    settings = settings_with(settings, spares)
+    settings = replace(settings, outages=(*settings.outages, *_counted_from(changes.outages, new_from_s)))
+    inputs = Inputs(settings, seconds=seconds, overrules=with_their_lifts(plan), pins=changes.pins, first=changes.first)
+    return _start(run, inputs, author)
+
+
+def _yard_at(base: Run, until_s: float) -> dict[str, Any]:
+    """Boxes that were rehandled no longer lie where the yard list has them."""
+    listed, yard = base.yard_list(), base.schedule.plan().yard
+    if not (listed and yard):
+        return {}
+    made = ((move.container, move.target) for move in yard.moves if move.start_s < until_s)
+    return {"yard_revision": base.yard_id, "yard": listed.after(made).to_json()}
+
+
+def _calendar(base: Run) -> tuple[Outage, ...]:
+    """Breaks and breakdowns keep their time of day when the ship comes at another."""
+    settings, call = base.schedule.plan().settings, base.call
+    breaks = call.vessel.terminal.breaks_from(call.starts_at, len(settings.cranes))
+    return (*breaks, *_counted_from(tuple(each for each in settings.outages if not each.is_break), base.late_s))
+
+
+def _counted_from(outages: tuple[Outage, ...], from_s: float) -> tuple[Outage, ...]:
+    return tuple(
+        replace(each, from_s=0)
+        if each.reason == RELEASE
+        else replace(each, from_s=max(0, each.from_s - from_s), to_s=each.to_s - from_s, position=None)
+        for each in outages
+        if each.to_s > from_s
+    )
+
+
+def _start(run: Run, inputs: Inputs, author: Any) -> Run:
+    run.options = inputs.to_json()
+    run.author = author
+    run.save()
+    return queued(run)
