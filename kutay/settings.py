@@ -65,6 +65,7 @@ TEMPLATES = [
         "OPTIONS": {
             "builtins": [
                 "kutay.filters",
+                "kutay.calls.tags",
                 "kutay.terminals.filters",
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",

@@ -74,7 +74,7 @@ class BayFrame:
         self.height = MARGIN + len(self._y) * CELL + COVER_GAP + 2
         self.rows = [(f"{row:02}", x) for row, x in self._x.items()]
         self.tiers = [(f"{tier:02}", y) for tier, y in self._y.items()]
-        self.slots = self._slots(deck, hold)
+        self.slots = "".join(f"M{x} {y}h23v23h-23z" for x, y in self._slots(deck, hold))  # as an SVG path
 
     def _slots(self, deck: list[int], hold: list[int]) -> list[tuple[int, int]]:
         """The cells known to exist: all from the lowest that either plan uses in a row."""

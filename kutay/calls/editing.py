@@ -7,12 +7,10 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from kutay.calls.bay_drawing import tiers_down
 from kutay.calls.models import Call, Revision, edited_name
 from kutay.calls.uploads import Upload, new_revision
-from kutay.formats.baplie_writer import write_baplie
 from kutay.formats.table_values import dangerous_in, overhangs_in
 from solvers.errors import InputError, listed, member, number, whole, within
 from solvers.ship import call as ship_call
@@ -240,7 +238,8 @@ def _revision(call: Call, side: str, plan: BayPlan, author: Any) -> Revision:
 
 
 def as_upload(side: str, plan: BayPlan) -> Upload:
-    return Upload(edited_name(side), write_baplie(plan, timezone.now()), plan)
+    """It has no file: one is written when it is downloaded."""
+    return Upload(edited_name(side), b"", plan)
 
 
 def known_revisions(call: Call, versions: Any) -> QuerySet[Revision]:

@@ -108,8 +108,8 @@ def stowage(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "found": found,
         "plans": plans,
+        "port_warnings": call.port_warnings(found),
         "warnings": [
-            *call.port_warnings(found),
             *found.warnings,
             *(f"{file.file_name}: {text}" for file, plan in plans for text in plan.warnings),
         ],

@@ -15,8 +15,8 @@ from solvers.settings import RELEASE
 
 INK = "#1c2630"
 WORKING, TRAVELLING, WAITING, OFF = "#3d7fb8", "#4d5761", "#e9a23b", "#dde2e7"
-BREAK = {"color": "#aab4be", "pattern": {"shape": "/", "fgcolor": "white", "size": 5}}
-OUTAGE = {"color": "#b3261e", "pattern": {"shape": "x", "fgcolor": "white", "size": 6}}
+BREAK = {"color": "#aab4be", "pattern": {"shape": "/", "fillmode": "overlay", "fgcolor": "white"}}
+OUTAGE = {"color": "#b3261e", "pattern": {"shape": "x", "fillmode": "overlay", "fgcolor": "white"}}
 MOVE_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Shift": "#f59a3c", "Cover": "#9aa5b1"}
 WORK_COLOURS = {"Discharge": "#7db8e8", "Load": "#7fd1a8", "Dual cycling": "#b69be0", "Covers and shifts": "#c3cad2"}
 MOST_SINGLE_MOVES = 200  # per crane

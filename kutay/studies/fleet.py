@@ -24,7 +24,7 @@ WAITS_FOR = {
     "the yard": "Cranes wait for the yard",
     "other cranes": "Cranes wait for each other, beyond the plan",
     "repairs": "Cranes are being repaired",
-    "breaks": "Cranes that run late meet a break that the plan had them clear of",
+    "breaks": "Cranes stop early for a break, or run late into one",
 }
 STILL_HELPS = 0.01  # the gain in productivity that more trucks must bring
 

@@ -56,15 +56,19 @@ def call_values(call: Call) -> dict[str, float]:
     return values
 
 
-def floor_s(call: Call) -> float:
-    """The least that the call takes with any number of the terminal's quickest cranes, as they must keep apart."""
+def floor_s(call: Call, cranes: int = MOST_CRANES) -> float:
+    """The least that the call takes with so many of the terminal's quickest cranes, which must keep apart."""
     terminal = call.vessel.terminal
     own = [crane.for_solver() for crane in terminal.cranes.all()] or [Crane()]
     speeds = (max(each) for each in zip(*(crane.speeds for crane in own), strict=True))
     quickest = replace(Crane("", *speeds), twin_max_kg=max(crane.twin_max_kg or 0 for crane in own))
-    return least_makespan_s(
-        call.stowage(), terminal.settings([quickest] * MOST_CRANES, berthing_side=call.berthing_side)
-    )
+    return least_makespan_s(call.stowage(), terminal.settings([quickest] * cranes, berthing_side=call.berthing_side))
+
+
+def cranes_with_room(call: Call) -> int:
+    """More than these would mostly wait for each other."""
+    least_s = floor_s(call)
+    return max(1, round(floor_s(call, 1) / least_s)) if least_s else 1
 
 
 class ValuesForm(forms.Form):
@@ -105,6 +109,13 @@ class FleetForm(ValuesForm):
     rates = forms.ChoiceField(choices={"given": "As given", "derived": "Derived from the task times"})
     method = forms.ChoiceField(choices={"best": "The exact front", "nsga2": "Two-level NSGA-II"})
     uncertain = forms.BooleanField(label="The rates are uncertain", required=False)
+
+    def __init__(self, *args: Any, call: Call | None) -> None:
+        super().__init__(*args, call=call)
+        room = cranes_with_room(call) if call else 0
+        for phase in "acb" if call else ():
+            name, most = f"{phase}_quay_most", max(1, room // 2) if phase == "c" else room
+            self.initial[name] = min(most, self.initial.get(name, most))
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

@@ -64,7 +64,8 @@ def signs_of(box: Container) -> str:
 def goods_text(box: Container) -> str:
     """As in "class 3, UN 1263; class 8"."""
     texts = []
-    for goods in box.dangerous:
+    # A box lists the same goods once for each consignment.
+    for goods in dict.fromkeys(box.dangerous):
         imdg_class, _, un_number = goods.partition("/")
         named = f"class {imdg_class}" if imdg_class.strip("?") else "class not given"
         texts.append(f"{named}, UN {un_number}" if un_number else named)

@@ -64,6 +64,7 @@ class Rehearsal:
         self._lifts = by_lift(plan.moves)
         visits = visits_of(plan)
         self._starts = {visit.moves[0]: visit.position for visit in visits}
+        self._ends_s = {visit.crane: visit.end_s for visit in visits}
         self._needs = _needs(plan, self._lifts, visits)
         self._drive_s = {
             block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]
@@ -118,8 +119,10 @@ class Rehearsal:
                 ready_s = max(start_s, landed_s + settings.transfer_s * (there != at[crane]))
                 waits["other cranes"], start_s = waits["other cranes"] + ready_s - start_s, ready_s
             while off[crane] and off[crane][-1].from_s < start_s + length_s - 0.2:
-                resumes_s = max(start_s, off[crane].pop().to_s)
-                waits["breaks"], start_s = waits["breaks"] + resumes_s - start_s, resumes_s
+                stop = off[crane].pop()
+                is_planned = stop.from_s < self._ends_s[crane]  # then only the wait for it to begin is lost
+                waits["breaks"] += max(0, (stop.from_s if is_planned else stop.to_s) - start_s)
+                start_s = max(start_s, stop.to_s)
             by_truck = [name for name in names if name not in self._restows]
             if move.kind == "load" and by_truck:
                 start_s = self._fetch(by_truck, start_s, trucks, yard_free_s, yard[index], road[index], waits)

@@ -79,6 +79,7 @@ def test_every_route_as_everyone(everything, users):
 
 def test_an_outsiders_lists_are_empty(everything, users):
     lists = [route for route, (reader, _) in LEAST.items() if re.fullmatch(r"/api/v1/\w+/", route)]
+    lists.remove("/api/v1/containers/")  # a search, with a test of its own
     counts = {route: ask(users["outsider"], "get", route, everything).json()["count"] for route in lists}
     assert {route: count for route, count in counts.items() if count} == {
         "/api/v1/terminals/": 1,
@@ -95,7 +96,8 @@ def test_a_viewer_is_shown_no_link_or_button_that_would_be_refused(everything, u
         assert response.status_code == 200, url
         if response["Content-Type"].startswith("text/html"):
             page = response.content.decode()
-            buttons |= {(url, form) for form in re.findall(r'<form method="post"[^>]*>', page) if "logout" not in form}
+            forms = re.findall(r'<form method="post".*?</form>', page, re.DOTALL)
+            buttons |= {(url, form) for form in forms if "<button" in form and "logout" not in form}
             for link in re.findall(r'<a [^>]*href="(/[^"#?]*)', page):
                 if (route := re.sub(r"\d+", "*", link)) not in seen:
                     seen.add(route)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from kutay.clocks import written
 from kutay.reports.report import Report
 from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
@@ -78,7 +79,7 @@ def test_the_lashers_list_starts_before_the_work_and_ends_at_the_sailing(planner
     for page in ("lashing", "print/lashing"):
         text = text_of(planner.get(f"/runs/{quay_run.pk}/{page}/"))
         assert "Mon 05:40Mon 06:00" in text
-        assert text.count(f"{quay_run.ready_to_sail:%H:%M}") >= 2
+        assert text.count(written(quay_run.ready_to_sail, "%H:%M")) >= 2
 
 
 def test_a_planners_sequence_outlasts_a_re_plan_by_the_coarri(planner, call, quay_run):

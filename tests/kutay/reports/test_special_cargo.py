@@ -18,7 +18,7 @@ from tests.ships import box, edi, vessel_of
 MARKS = ("DG class 3, UN 1263", "Reefer −18 °C", "Out of gauge: top 40 cm", "Restow")
 RESTOW = box("RESU0000004", "0020184", type="42G1")
 ARRIVAL = (
-    box("IMPU0000001", "0020182", type="42G1", dangerous=("3/1263",)),
+    box("IMPU0000001", "0020182", type="42G1", dangerous=("3/1263", "3/1263")),
     RESTOW._replace(dangerous=("8/1760",)),
     box("IMPU0000003", "0020382", type="42P1", oversize_cm=(("top", 40),)),
 )

@@ -17,7 +17,8 @@ def submit(client, url, **changes):
 
 def test_fleet_sizing_shows_both_fronts_and_the_cheapest_fleet_by_a_time(planner):
     url = submit(planner, "/studies/fleet/").url
-    assert [len(trace["x"]) for trace in chart_of(planner.get(url), "pareto")["data"]] == [6, 6, 2, 2, 2]
+    points = {trace["name"]: len(trace["x"]) for trace in chart_of(planner.get(url), "pareto")["data"]}
+    assert points == {"Single cycling": 6, "Double cycling": 6, "The fleet shown": 1}
     assert "Double cycling: 98.7 h for 281,491 USD" in text_of(planner.get(url, {"point": "double-6"}))
     assert "Single cycling" in text_of(planner.get(url, {"by": 90})).split("Find it")[1][:20]
     assert "The fastest takes 87.4 h" in text_of(planner.get(url, {"by": 10}))
