@@ -9,8 +9,9 @@ from solvers.check import check_plan
 from solvers.plan import Plan
 from solvers.planning.revise import Changes, revise_plan
 from solvers.search import Search
+from solvers.ship.aboard import Aboard
 from solvers.ship.call import make_call
-from tests.stored import stored_plans
+from tests.stored import stored_mid_call, stored_plans
 
 STORED = stored_plans()
 
@@ -37,3 +38,11 @@ def test_a_kinematic_move_cut_to_a_minute_is_refused(name):
     first = next(move for move in plan.moves if move.container and not move.twin)
     moves = tuple(move._replace(end_s=move.start_s + 60) if move is first else move for move in plan.moves)
     assert [found.rule for found in check_plan(replace(plan, moves=moves), arrival, departure)] == ["duration"]
+
+
+def test_a_ship_stored_in_mid_call_has_the_rest_of_its_work_left():
+    plan, arrival, departure = opened("format 2, planned")
+    aboard = Aboard.from_json(stored_mid_call())  # after 70 of the plan's 98 moves
+    rest = aboard.rest_of(make_call(arrival, departure, vessel=plan.vessel))
+    assert (len(aboard.loaded), len(aboard.discharged)) == (31, 32)
+    assert (len(rest.work.imports), len(rest.work.exports), rest.covers_off) == (6, 21, {"10-1"})

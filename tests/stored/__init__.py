@@ -21,6 +21,11 @@ def stored_plans():
     }
 
 
+def stored_mid_call():
+    """What is aboard, as a re-plan keeps it."""
+    return json.loads(gzip.decompress((Path(__file__).parent / "mid-call-format-1.json.gz").read_bytes()))
+
+
 def install(dump, data_dir):
     data_dir.mkdir(parents=True, exist_ok=True)
     with closing(sqlite3.connect(data_dir / "kutay.sqlite3")) as database:
