@@ -4,6 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.forms import call_files
+from tests.processes import wait_for
 
 expect.set_options(timeout=30_000)  # other tests share the cores
 
@@ -83,11 +84,17 @@ def plan(page):
     return page
 
 
+IN_VIEW = """shape => {
+    shape.scrollIntoView({block: "center"});
+    return shape.isConnected && shape.getBoundingClientRect().toJSON();
+}"""
+
+
 def click_on(page, shape):
     """Plotly lays a transparent sheet over its shapes, so the click goes by place."""
-    shape.scroll_into_view_if_needed()
-    shape.page.wait_for_timeout(300)  # a chart redraws a moment after the window's size has changed
-    box = shape.bounding_box()
+    # A chart redraws a moment after the window's size has changed, which replaces its shapes.
+    shape.page.wait_for_timeout(300)
+    box = wait_for(lambda: shape.evaluate(IN_VIEW), "the shape to be drawn")
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     page.locator(".hovertext").wait_for()
     page.mouse.down()

@@ -109,7 +109,7 @@ def test_an_edit_sets_and_clears_them_also_in_the_exported_plan(special, api):
         exported = read_baplie(api.get(f"revisions/{call['arrival']}/export/")).lifts()["IMPU0000001"]
         return exported.dangerous, exported.temperature_c, exported.oversize_cm
 
-    assert saved(weight_kg=9000) == (("3/1263",), None, ())
+    assert saved(weight_kg=9000) == (ARRIVAL[0].dangerous, None, ())
     assert saved(dangerous="6.1 UN 2810", temperature_c=4.5, oversize="left 15") == (
         ("6.1/2810",),
         4.5,

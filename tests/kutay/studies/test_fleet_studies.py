@@ -19,9 +19,9 @@ def test_fleet_sizing_shows_both_fronts_and_the_cheapest_fleet_by_a_time(planner
     url = submit(planner, "/studies/fleet/").url
     points = {trace["name"]: len(trace["x"]) for trace in chart_of(planner.get(url), "pareto")["data"]}
     assert points == {"Single cycling": 6, "Double cycling": 6, "The fleet shown": 1}
-    assert "Double cycling: 98.7 h for 281,491 USD" in text_of(planner.get(url, {"point": "double-6"}))
+    assert "Double cycling: 98 h 43 min for 281,491 USD" in text_of(planner.get(url, {"point": "double-6"}))
     assert "Single cycling" in text_of(planner.get(url, {"by": 90})).split("Find it")[1][:20]
-    assert "The fastest takes 87.4 h" in text_of(planner.get(url, {"by": 10}))
+    assert "The fastest takes 87 h 2" in text_of(planner.get(url, {"by": 10}))
 
 
 def test_a_study_opens_from_a_call_with_its_own_values(planner, terminal, call):
@@ -30,7 +30,8 @@ def test_a_study_opens_from_a_call_with_its_own_values(planner, terminal, call):
     terminal.save()
     form, stowage = planner.get(f"/calls/{call.pk}/fleet/").context["form"], call.stowage()
     teu = sum(1 if stowage.arrival[name].length_ft == 20 else 2 for name in stowage.work.imports)
-    wanted = {"imports_teu": teu, "truck_price": 70, "q1_min": 1.5, "s1_min": 2, "a_quay_most": 3, "c_yard_most": 2}
+    # The terminal has three quay cranes, but this small ship has room for two.
+    wanted = {"imports_teu": teu, "truck_price": 70, "q1_min": 1.5, "s1_min": 2, "a_quay_most": 2, "c_yard_most": 2}
     assert {name: form[name].value() for name in wanted} == wanted
     page = text_of(planner.get(submit(planner, f"/calls/{call.pk}/simulation/", most=6).url))
     assert page.count("is cheapest with") == 2
