@@ -7,7 +7,7 @@ from pathlib import Path
 from kutay.compiling import compile_all
 from solvers.planning.warm_up import warm_up_all
 
-WITH_DATA = ("bay", "split", "quay", "calls", "relocation", "row", "yard", "replan", "fleet", "pages")
+WITH_DATA = ("bay", "split", "quay", "calls", "relocation", "row", "yard", "swaps", "replan", "fleet", "pages")
 GENERATED = ("scaling", "scenarios", "tuning", "row_study", "reading", "load", "cancel")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -27,6 +27,7 @@ class Case(NamedTuple):
     cranes: int
     inferred: bool  # planned without the vessel's profile
     replanned: bool = False  # and planned again after crane 1 stops
+    swaps: bool = False  # for the calls that have a yard list
 
 
 SAMPLE = [
@@ -36,6 +37,7 @@ SAMPLE = [
     Case("quay", "best", "kinematic", 4, False, replanned=True),
     Case("quay", "best", "fixed", 8, True),
     Case("quay", "grasp-ga", "fixed", 1, False),
+    Case("quay", "best", "kinematic", 4, False, swaps=True),
 ]
 ALL = [
     Case(rules, method, timing, cranes, inferred, replanned=method == "best")
@@ -49,13 +51,18 @@ def plan_command(call: Path, out: Path, *flags: object, inferred: bool = False) 
 
 
 def judged(
-    referee: Path, call: Path, *flags: object, inferred: bool = False, keep: Path | None = None
+    referee: Path, call: Path, *flags: object, inferred: bool = False, keep: Path | None = None, swaps: bool = False
 ) -> dict[str, Any]:
     """Plan with the `kutay` command, and return the referee's figures."""
     with tempfile.TemporaryDirectory() as folder:
         plan = keep or Path(folder) / "plan.json"
+        judge = [sys.executable, "-B", str(referee), str(call), str(plan), *["--inferred"] * inferred]
+        if swaps:
+            filled = str(Path(folder) / "filled.edi")
+            flags = (*flags, "--swaps", "--departure-out", filled)
+            judge += ["--filled", filled]
         _run(plan_command(call, plan, *flags, inferred=inferred))
-        return json.loads(_run([sys.executable, "-B", str(referee), str(call), str(plan), *["--inferred"] * inferred]))
+        return json.loads(_run(judge))
 
 
 def _run(command: list[str]) -> str:
@@ -80,7 +87,7 @@ def main() -> None:
         chosen = "--rules", case.rules, "--method", case.method, "--timing", case.timing, "--cranes", case.cranes
         with tempfile.TemporaryDirectory() as folder:
             plan = Path(folder) / "plan.json"
-            found = [judged(args.referee, call, *flags, *chosen, inferred=case.inferred, keep=plan)]
+            found = [judged(args.referee, call, *flags, *chosen, inferred=case.inferred, keep=plan, swaps=case.swaps)]
             if case.replanned:
                 until_s = round(found[0]["makespan_s"] / 3)
                 stop = "--keep", plan, "--until", until_s, "--crane-off", f"1:{until_s}-{until_s + 7200}"
@@ -89,14 +96,14 @@ def main() -> None:
             f"{each['makespan_s']} s, heel {each['ship_heel_m']} m, {each['short_visits']} short visits"
             for each in found
         )
-        vessel = "inferred" if case.inferred else "profile"
+        vessel = ("inferred" if case.inferred else "profile") + (", swaps" if case.swaps else "")
         return f"{call.name} {case.rules} {case.method} {case.timing} {case.cranes} {vessel}: {results}"
 
     cases = [
         (path.parent, case)
         for path in sorted(args.calls.glob("*/arrival.edi"))
         for case in (ALL if args.all else SAMPLE)
-        if args.rules in (None, case.rules)
+        if args.rules in (None, case.rules) and (not case.swaps or path.with_name("yard.csv").exists())
     ]
     if not cases:
         sys.exit(f"{args.calls} holds no calls")

@@ -12,9 +12,11 @@ from solvers.overrule import KINDS, Overrule, overrules_from_json
 from solvers.settings import Crane, Settings
 from solvers.ship.cell import Cell
 from solvers.ship.vessel import Vessel
+from solvers.swaps import Swaps
 from solvers.yard_plan import YardPlan
 
-FORMAT = 2  # adds the quay rules, overrules, movable cranes and open covers; a plan with none is written as format 1
+# Format 2 adds the quay rules, overrules, movable cranes, open covers and swaps. A plan with none is written as 1.
+FORMAT = 2
 SLACK_S = 0.11  # times are written to a tenth of a second
 
 
@@ -110,6 +112,7 @@ class Plan:
     overrules: tuple[Overrule, ...] = ()  # the bays whose order in `moves` is a planner's own, with their patterns
     covers_off: tuple[str, ...] = ()  # at the start, of a plan that holds only what is left of a call
     stated_sail_s: float | None = field(default=None, compare=False)  # as a plan file has it
+    swaps: Swaps | None = None  # if like exports were allowed to trade cells
 
     @property
     def sail_s(self) -> float:
@@ -120,10 +123,11 @@ class Plan:
 
     def to_json(self) -> dict[str, Any]:
         has_movable_crane = any(outage.movable for outage in self.settings.outages)
-        is_later = self.settings.has_quay_rules or self.overrules or self.covers_off or has_movable_crane
+        is_later = self.settings.has_quay_rules or self.overrules or self.covers_off or has_movable_crane or self.swaps
         return {
             "format": FORMAT if is_later else 1,
             **({"covers_off": list(self.covers_off)} if self.covers_off else {}),
+            **({"swaps": self.swaps.to_json()} if self.swaps else {}),
             "method": self.method,
             "seed": self.seed,
             "search_s": self.search_s,
@@ -160,6 +164,8 @@ class Plan:
                 raise InputError(f"move {index}: {error}") from None
         with within("yard"):
             yard = YardPlan.from_json(data["yard"]) if data.get("yard") else None
+        with within("swaps"):
+            swaps = Swaps.from_json(data["swaps"]) if data.get("swaps") else None
         history = [_sample(item) for item in (listed(data, "history") if "history" in data else [])]
         makespan_s = number(member(data, "makespan_s"), "makespan_s", -1e9)
         kept_until_s = number(data.get("kept_until_s", 0), "kept_until_s")
@@ -177,6 +183,7 @@ class Plan:
             history=tuple(history),
             warnings=tuple(map(str, listed(data, "warnings") if "warnings" in data else [])),
             yard=yard,
+            swaps=swaps,
             kept_until_s=kept_until_s,
             held_from_s=number(held_from_s, "held_from_s"),
             admitted_heel_t_m=number(data.get("admitted_heel_t_m", 0), "admitted_heel_t_m", 0, 1e15),

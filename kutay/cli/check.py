@@ -30,6 +30,8 @@ def run(args: argparse.Namespace) -> int:
     if not violations:
         print(f"The plan is sound: {len(plan.moves):,} moves in {duration(plan.makespan_s)}.")
         print(f"It was held to the {'quay rules that it states' if plan.settings.has_quay_rules else 'basic rules'}.")
+        if plan.swaps:
+            print(f"Its {len(plan.swaps.boxes):,} swapped boxes are like those that the carrier planned.")
         if plan.admitted_heel_t_m:
             print(f"It warns that the ship's heel passes its limit, and strays by {plan.admitted_heel_t_m:,.0f} t·m.")
     return 1 if violations else 0

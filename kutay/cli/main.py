@@ -80,6 +80,9 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
     plan.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
+    plan.add_argument("--swaps", action="store_true", help="like exports may trade cells, to save rehandles in --yard")
+    lock = "with --swaps, this container keeps its cell; repeatable"
+    plan.add_argument("--lock", action="append", default=[], metavar="NUMBER", help=lock)
     plan.add_argument("--keep", type=Path, metavar="PLAN", help="re-plan, with that plan's settings; needs --until")
     plan.add_argument("--until", type=float, metavar="SECONDS", help="moves that start before this stay as they are")
     off = "that crane neither works nor travels between these seconds; repeatable"

@@ -31,19 +31,26 @@ from solvers.errors import InputError, choice, number, within
 from solvers.plan import Plan
 from solvers.planning.planner import METHODS, plan_call
 from solvers.planning.revise import Changes, revise_plan
-from solvers.planning.warm_up import warm_up
+from solvers.planning.swapping import plan_with_swaps, with_swaps
+from solvers.planning.warm_up import warm_up, warm_up_swapping
 from solvers.search import Search
 from solvers.settings import Crane, Outage, Settings, check_crane_count, null_as_off
+from solvers.ship.bayplan import plain_number
 from solvers.ship.call import make_call
 from solvers.ship.sailing import sailing_plan
+from solvers.swaps import SwapRules
 
 
 def run(args: argparse.Namespace) -> None:
     choice(args.method, "--method", METHODS)
     if (args.keep is None) != (args.until is None):
         raise InputError("--keep and --until go together")
+    if args.swaps and (args.keep or args.done):
+        raise InputError("--swaps is for a call that has not begun; --keep goes on with the swaps that its plan has")
+    if args.lock and not args.swaps:
+        raise InputError("--lock goes with --swaps")
     base = read_file(args.keep, lambda data: Plan.from_json(read_json(data))) if args.keep else None
-    settings, tuning = _options(args, base.settings if base else Settings())
+    settings, tuning, swap_rules = _options(args, base.settings if base else Settings())
     outages = tuple(map(_outage, args.crane_off))
     with within("--crane-off"):
         with_outages = replace(settings, outages=(*settings.outages, *outages))
@@ -63,16 +70,24 @@ def run(args: argparse.Namespace) -> None:
         call = make_call(
             arrival, departure, args.port or (base and base.port) or None, vessel or (base.vessel if base else None)
         )
+    if base and base.swaps:
+        call = with_swaps(call, base.swaps)
     if args.done:
+        base = base and replace(base, swaps=None)  # what is left is held to the filled plan
         call, yard_list = work_left(call, arrival, yard_list, args.done)
     warn_of_files(args, files)
     ensure_compiled()
     with progress_bar(limits["seconds"]) as watch:
         warm_up(["best" if base else args.method], bool(yard_list), bool(base), settings.has_quay_rules)
+        if args.swaps:
+            warm_up_swapping()
         search = Search(**limits, watch=watch)
         if base:
             with within(str(args.keep)):
                 plan = revise_plan(call, base, Changes(number(args.until, "--until"), outages), search, yard_list)
+        elif args.swaps:
+            locked = [plain_number(number) or "" for number in args.lock]
+            plan, call = plan_with_swaps(call, with_outages, yard_list, swap_rules, args.method, search, tuning, locked)
         else:
             plan = plan_call(call, with_outages, args.method, search, tuning, yard_list)
     warn("the call", plan.warnings)
@@ -94,7 +109,7 @@ def _outage(text: str) -> Outage:
         return Outage(int(found[1]), float(found[2]), float(found[3]))
 
 
-def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tuning]:
+def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tuning, SwapRules]:
     settings = read_file(args.settings, _read_settings) if args.settings else usual
     count = len(settings.cranes) if args.cranes is None else args.cranes
     with within("--cranes"):
@@ -113,9 +128,10 @@ def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tunin
         cranes = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * count)[:count])
         changes = take(Settings) | {name: value for name, value in flags.items() if value}
         settings, tuning = replace(settings, cranes=cranes, **changes), Tuning(**take(Tuning))
+        swap_rules = SwapRules(**take(SwapRules))
         if values:
             raise InputError(f"there is no setting or parameter {next(iter(values))}")
-    return settings, tuning
+    return settings, tuning, swap_rules
 
 
 def _read_settings(data: bytes) -> Settings:

@@ -31,6 +31,8 @@ def summary(plan: Plan, call: Call, ship: str | None) -> str:
     }
     if settings.has_quay_rules:
         lines.update(_quay_lines(plan, call, figures))
+    if plan.swaps:
+        lines["Swaps"] = f"{len(plan.swaps.boxes):,} of {_counted(len(work.exports), 'export')} take another cell"
     if yard := plan.yard:
         lines["Rehandles"] = f"{yard.rehandles:,}; late boxes add {duration(yard.delay_s)}"
         lines["Yard ignored"] = f"{yard.plain_rehandles:,} rehandles, finish {duration(yard.plain_makespan_s)}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from solvers.declared import Setting, declared
 from solvers.settings import GROUPS, Block, Crane, Settings
+from solvers.swaps import SwapRules
 
 INTRODUCTION = """# Settings
 
@@ -23,6 +24,7 @@ def settings_page() -> str:
     tables["A call"] = {name: each for name, each in settings.items() if not each.group}
     tables["Each crane (`crane_details`; `--set` gives it to all)"] = declared(Crane)
     tables["Each yard block (`blocks`; not for `--set`)"] = declared(Block)
+    tables["With `--swaps` (only for `--set`; a key of a plan's `swaps`)"] = declared(SwapRules)
     parts = [f"## {title}\n\n" + "\n".join(_rows(own)) for title, own in tables.items()]
     return "\n\n".join([INTRODUCTION, *parts])
 

@@ -12,6 +12,7 @@ from solvers.check.lifts import check_twins, lifts_in
 from solvers.check.operating import check_operating_rules
 from solvers.check.ship import check_sailing, check_ship_heel
 from solvers.check.structure import check_inferred_covers, check_inferred_sections, check_places
+from solvers.check.swaps import as_loaded, check_swaps
 from solvers.check.violation import Violation
 from solvers.check.yard import check_yard
 from solvers.errors import InputError
@@ -41,6 +42,9 @@ def check_plan(
             raise InputError("with no departure plan, the port of call is needed")
         codes = port_codes(port)
         after = {name: box for name, box in before.items() if box.pod not in codes}
+    after = as_loaded(plan.swaps, after)
+    if broken := check_swaps(plan.swaps, before, after):
+        return broken[:MOST_REPORTED]
     boxes = [*before.values(), *after.values()]
     guesses: Iterator[Violation] = iter(())
     if vessel is None and plan.vessel.inferred:

@@ -13,6 +13,7 @@ from solvers.overrule import Lift, Overrule
 from solvers.plan import Plan
 from solvers.planning.planner import METHODS, plan_call
 from solvers.planning.revise import Changes, revise_plan
+from solvers.planning.swapping import plan_with_swaps
 from solvers.search import Search
 from solvers.settings import Settings
 from solvers.ship.call import Call, make_call
@@ -42,6 +43,12 @@ def warm_up_revising(call: Call, plan: Plan) -> None:
     revise_plan(call, plan, Changes(overrules=(overrule,)), Search(seconds=None, iterations=1))
 
 
+def warm_up_swapping() -> None:
+    arrival, departure, vessel = realistic_call(200, exchange=1)
+    call = make_call(arrival, departure, vessel=vessel)
+    plan_with_swaps(call, Settings(), yard_list_for(call), search=Search(seconds=None, iterations=1))
+
+
 def warm_up_split(methods: Iterable[str] = SPLIT_METHODS) -> None:
     tasks = [Task(position, np.full((2, 1), 10.0)) for position in (1, 4, 7)]
     problem = SplitProblem(tasks, [Gantry(), Gantry()], travel=1, safety_bays=1)
@@ -58,4 +65,5 @@ def warm_up_yard(methods: Iterable[str] = ROW_METHODS) -> None:
 def warm_up_all() -> None:
     warm_up_yard()
     warm_up()
+    warm_up_swapping()
     warm_up_split()

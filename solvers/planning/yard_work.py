@@ -131,7 +131,7 @@ def _steps(bay: YardBay, rows: list[list[str]], order: list[str], digger: Digger
     return steps
 
 
-def _yard_crane(yard: Yard, slot: Slot) -> tuple[str, int]:
+def yard_crane_at(yard: Yard, slot: Slot) -> tuple[str, int]:
     """A block's cranes each keep to an equal stretch of its bays."""
     block = yard.blocks[slot.block]
     return slot.block, 1 + (slot.bay - 1) * block.yard_cranes // block.bays
@@ -151,7 +151,7 @@ def _fit_in(
     arrives_s: dict[str | None, float] = {}
     picked_s: dict[str | None, float] = {}
     for made in past.yard_moves if yard.bays else ():
-        free_s[_yard_crane(yard, made.source)] = max(past.until_s, made.end_s)
+        free_s[yard_crane_at(yard, made.source)] = max(past.until_s, made.end_s)
         picked_s[made.container] = made.end_s
         arrives_s[made.container] = made.end_s + _drive_s(yard, made.source, settings)
     for lift in by_lift(moves[past.moves :]):
@@ -161,7 +161,7 @@ def _fit_in(
         arrival_s = -math.inf
         trip = _trip(lift, steps, yard, settings)
         for index, (own, onward_s) in enumerate(trip):
-            crane = _yard_crane(yard, own[0][1])
+            crane = yard_crane_at(yard, own[0][1])
             dug_s = free_s[crane] + (len(own) - 1) * settings.rehandle_s
             still_to_go_s = sum(each_s for _, each_s in trip[index:]) + (len(trip) - 1 - index) * settings.pick_s
             picked = max(dug_s, truck_s) + settings.pick_s
@@ -193,7 +193,7 @@ def _just_in_time(
         for own, onward_s in reversed(_trip(lift, steps, yard, settings)):
             latest_s = truck_due_s - onward_s
             for name, source, target in reversed(own):
-                crane = _yard_crane(yard, source)
+                crane = yard_crane_at(yard, source)
                 end_s = min(next_start_s[crane], latest_s)
                 next_start_s[crane] = start_s = end_s - (settings.rehandle_s if target else settings.pick_s)
                 yard_moves.append(YardMove(name, crane[1], round(start_s, 1), round(end_s, 1), due_s, source, target))

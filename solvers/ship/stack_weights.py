@@ -2,14 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from solvers.ship.bayplan import Container
 from solvers.ship.cell import Cell
-from solvers.ship.vessel import Vessel
+from solvers.ship.vessel import StackRoom, Vessel
+
+
+class StackLoad(NamedTuple):
+    stack: StackRoom
+    top: Cell
+    total_kg: float
+
+    @property
+    def excess_kg(self) -> float:
+        """Negative if it has weight to spare."""
+        return self.total_kg - (self.stack.most_kg or 0)
 
 
 def overweight_stacks(boxes: Iterable[Container], vessel: Vessel) -> list[tuple[Cell, str]]:
-    """Each with its top cell. A stack also carries half of each box of the other length that stands in it."""
+    """Each with its top cell."""
+    found = []
+    for load in stack_loads(boxes, vessel):
+        if load.excess_kg > 0:
+            total_t, most_t = load.total_kg / 1000, (load.stack.most_kg or 0) / 1000
+            found.append((load.top, f"its stack weighs {total_t:.1f} t, and the ship allows {most_t:g} t there"))
+    return sorted(found)
+
+
+def stack_loads(boxes: Iterable[Container], vessel: Vessel) -> list[StackLoad]:
+    """Of the stacks with a limit. A stack also carries half of each box of the other length that stands in it."""
     limited = [stack for section in vessel.sections for stack in section.stacks if stack.most_kg]
     piles: dict[tuple[int, int, bool], list[Container]] = defaultdict(list)
     for box in boxes if limited else ():
@@ -23,8 +45,6 @@ def overweight_stacks(boxes: Iterable[Container], vessel: Vessel) -> list[tuple[
         place = stack.row, stack.on_deck
         if own := piles.get((stack.bay, *place)):
             shared_kg = weight_kg(stack.bay - 1, *place) + weight_kg(stack.bay + 1, *place)
-            total_kg, most_kg = weight_kg(stack.bay, *place) + shared_kg / 2, stack.most_kg or 0
-            if total_kg > most_kg:
-                text = f"its stack weighs {total_kg / 1000:.1f} t, and the ship allows {most_kg / 1000:g} t there"
-                found.append((max(box.cell for box in own), text))
-    return sorted(found)
+            total_kg = weight_kg(stack.bay, *place) + shared_kg / 2
+            found.append(StackLoad(stack, max(box.cell for box in own), total_kg))
+    return found

@@ -43,3 +43,25 @@ def test_the_departure_plan_is_written_with_all_that_stays_and_passes_the_check(
     assert written.startswith(b"UNB+UNOA:2+NQT+KUT+")
     assert [text in written for text in (b"LOC+83+CHBSL", b"LOC+5+TRMER", b"CN+I1")] == [True, True, False]
     assert kutay("check plan arrival sailing")[0] == 0
+
+
+def test_swaps_are_written_to_the_departure_plan_checked_and_kept_in_a_re_plan(kutay, tmp_path):
+    assert kutay("generate --teu 800 --out .")[0] == 0
+    call = "arrival.edi departure.edi --yard yard.csv"
+    status, out, _ = kutay(f"plan {call} --swaps --iterations 5 --out plan --departure-out filled")
+    swaps = json.loads((tmp_path / "plan").read_text())["swaps"]["boxes"]
+    assert (status, f"Swaps           {len(swaps)} of" in out, len(swaps) > 10) == (0, True, True)
+    require_strict((tmp_path / "filled").read_bytes())
+    cells = {each["number"]: each["cell"] for each in json.loads(kutay("inspect filled --json")[1])["containers"]}
+    assert [cells[swap["container"]] for swap in swaps] == [swap["cell"] for swap in swaps]
+    for departure in ("departure.edi", "filled"):
+        files = f"arrival.edi {departure} --yard yard.csv"
+        assert kutay(f"plan {files} --keep plan --until 3600 --iterations 1 --out again")[0] == 0
+        assert f"Its {len(swaps)} swapped boxes are like" in kutay(f"check again {files}")[1]
+
+    locked = swaps[0]["container"]
+    kutay(f"plan {call} --swaps --iterations 5 --lock {locked.lower()} --set swap_tolerance_kg=500 --out plan")
+    stated = json.loads((tmp_path / "plan").read_text())["swaps"]
+    assert (stated["swap_tolerance_kg"], locked in str(stated)) == (500, False)
+    assert "there is no yard list" in kutay("plan arrival.edi departure.edi --swaps --iterations 1")[2]
+    assert "a call that has not begun" in kutay(f"plan {call} --swaps --keep plan --until 9")[2]

@@ -1,0 +1,62 @@
+"""Rehandles when like boxes may trade cells, beside the same call with the carrier's cells."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from itertools import product
+from pathlib import Path
+
+from benchmarks.common import percent, print_table
+from benchmarks.refereed import judged, plan_command
+from benchmarks.scaling import measured
+from kutay.formats.baplie import read_baplie
+from solvers.generate.yard import yard_list_for
+from solvers.settings import RULES
+from solvers.ship.call import make_call
+
+TENTH_TEU = 2400  # of full-ship
+
+
+def run(data: Path) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        cases = product(sorted(data.glob("calls/*/yard.csv")), RULES)
+        print_table("Swaps on real calls: 4 cranes, 5 s", [_compared(*case, folder) for case in cases])
+        generate = ["generate", "--teu", str(TENTH_TEU), "--exchange", "0.9", "--out", str(folder / "tenth")]
+        subprocess.run([sys.executable, "-m", "kutay", *generate], check=True, capture_output=True)
+        sizes = ((folder / "tenth", 0.5), (data / "calls/full-ship", 5))
+        print_table("The whole command, with a generated yard", [_sized(*size, folder) for size in sizes])
+
+
+def _compared(yard: Path, rules: str, folder: Path) -> dict[str, object]:
+    call, plans = yard.parent, []
+    for swaps in (False, True):
+        judged(call.parents[2] / "referee", call, "--rules", rules, "--yard", yard, keep=folder / "plan", swaps=swaps)
+        plans.append(json.loads((folder / "plan").read_text()))
+    without, swapped = plans
+    return {
+        "Call": call.name,
+        "Rules": rules,
+        "Carrier's cells": without["yard"]["rehandles"],
+        "With swaps": swapped["yard"]["rehandles"],
+        "Boxes swapped": len(swapped["swaps"]["boxes"]),
+        "Makespan": percent(swapped["makespan_s"] / without["makespan_s"] - 1),
+    }
+
+
+def _sized(call: Path, seconds: float, folder: Path) -> dict[str, object]:
+    stowage = make_call(*(read_baplie((call / f"{role}.edi").read_bytes()) for role in ("arrival", "departure")))
+    lines = [",".join(map(str, (name, *slot))) for name, slot in yard_list_for(stowage).slots.items()]
+    (folder / "yard.csv").write_text("\n".join(["container,block,bay,row,tier", *lines]))
+    command = plan_command(call, folder / "plan", "--yard", folder / "yard.csv", "--swaps", "--seconds", seconds)
+    spent_s, megabytes = measured(command)
+    yard = json.loads((folder / "plan").read_text())["yard"]
+    return {
+        "Exports": f"{len(stowage.work.exports):,}",
+        "Search": f"{seconds} s",
+        "Time": f"{spent_s:.1f} s",
+        "Memory": f"{megabytes:.0f} MB",
+        "Rehandles, yard ignored": f"{yard['plain_rehandles']:,}",
+        "With swaps": f"{yard['rehandles']:,}",
+    }

@@ -1,0 +1,28 @@
+"""Which exports may trade cells."""
+
+from typing import NamedTuple
+
+from solvers.ship.bayplan import Container
+
+REEFER_BUILDS = frozenset("RH34")  # by the third sign of the size and type code
+
+
+class BoxClass(NamedTuple):
+    """What a carrier plans for a cell, but for the weight."""
+
+    length_code: str
+    height_mm: int
+    is_reefer: bool
+    pod: str | None
+    full: bool | None
+    operator: str | None
+    in_twenty_cell: bool
+
+
+def class_of(box: Container) -> BoxClass | None:
+    """None for a box that keeps its cell: special cargo, and one of which too little is known."""
+    is_special = box.dangerous or box.temperature_c is not None or box.out_of_gauge or box.bundled
+    if is_special or not (box.number and box.type and box.height_mm and box.weight_kg and box.is_closed):
+        return None
+    is_reefer = box.type[2] in REEFER_BUILDS
+    return BoxClass(box.type[0], box.height_mm, is_reefer, box.pod, box.full, box.operator, box.cell.is_twenty)
