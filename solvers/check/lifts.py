@@ -76,7 +76,7 @@ def _unfit(boxes: list[Container], crane: int, plan: Plan) -> str | None:
             return f"{box.name} is out of gauge, dangerous, a bundle, or no closed box"
         if not (box.weight_kg and box.height_mm and (box.type or "").startswith("2")):
             return f"{box.name} is not a 20 ft box of known weight and height"
-    if boxes[0].height_mm != boxes[1].height_mm:
+    if boxes[0].height_mm != boxes[1].height_mm or boxes[0].high_cube != boxes[1].high_cube:
         return "the boxes differ in height"
     lighter_kg, heavier_kg = sorted(box.weight_kg or 0 for box in boxes)
     most_kg = plan.settings.cranes[crane - 1].twin_max_kg

@@ -81,6 +81,7 @@ def _traits(box: Container) -> dict[str, object]:
         "length": code[:1],
         "height": box.height_mm,
         "build": code[2:3] in ("R", "H", "3", "4"),
+        "type": box.trade_code,
         "discharge port": box.pod,
         "operator": box.operator,
         "being full or empty": box.full,

@@ -68,7 +68,12 @@ class Container(NamedTuple):
     @property
     def is_closed(self) -> bool:
         """Whether it is known to be no open top, flat or tank."""
-        return (self.type or "")[2:3] in CLOSED_BUILDS
+        return (self.type or "")[2:3] in CLOSED_BUILDS and self._iso_type[2:3] in CLOSED_BUILDS
+
+    @property
+    def trade_code(self) -> str | None:
+        """Its type, if that is not ISO's but one such as 40HC, whose signs do not say its height and build."""
+        return self.type if self.type and self.type != self._iso_type else None
 
     @property
     def flat(self) -> bool:

@@ -17,6 +17,7 @@ class BoxClass(NamedTuple):
     full: bool | None
     operator: str | None
     in_twenty_cell: bool
+    trade_code: str | None
 
 
 def class_of(box: Container) -> BoxClass | None:
@@ -24,5 +25,13 @@ def class_of(box: Container) -> BoxClass | None:
     is_special = box.dangerous or box.temperature_c is not None or box.out_of_gauge or box.bundled
     if is_special or not (box.number and box.type and box.height_mm and box.weight_kg and box.is_closed):
         return None
-    is_reefer = box.type[2] in REEFER_BUILDS
-    return BoxClass(box.type[0], box.height_mm, is_reefer, box.pod, box.full, box.operator, box.cell.is_twenty)
+    return BoxClass(
+        length_code=box.type[0],
+        height_mm=box.height_mm,
+        is_reefer=box.type[2] in REEFER_BUILDS,
+        pod=box.pod,
+        full=box.full,
+        operator=box.operator,
+        in_twenty_cell=box.cell.is_twenty,
+        trade_code=box.trade_code,
+    )

@@ -61,7 +61,7 @@ def _unlike(fore: Container, aft: Container, imbalance_kg: float) -> str | None:
             return f"the height of {box.name} is not known"
         if not (box.type or "").startswith("2"):
             return f"{box.name} is not 20 ft long"
-    if fore.height_mm != aft.height_mm:
+    if (fore.height_mm, fore.high_cube) != (aft.height_mm, aft.high_cube):
         return "they differ in height"
     difference_kg = abs((fore.weight_kg or 0) - (aft.weight_kg or 0))
     if difference_kg > imbalance_kg:
@@ -73,7 +73,10 @@ def _are_level(fore: list[Container], aft: list[Container]) -> bool:
     return _stack_height(fore) == _stack_height(aft) and not any(box.span for box in (*fore, *aft))
 
 
-def _stack_height(boxes: list[Container]) -> tuple[int, list[str]]:
-    """The known heights added up, in mm, and the size codes of the others. A box with no type is like no other."""
+def _stack_height(boxes: list[Container]) -> tuple[int, int, list[str]]:
+    """The known heights added up, in mm, the high cubes, and the size codes of the others.
+
+    A box with no type is like no other.
+    """
     unknown = sorted(box.type[:2] if box.type else box.name for box in boxes if not box.height_mm)
-    return sum(box.height_mm or 0 for box in boxes), unknown
+    return sum(box.height_mm or 0 for box in boxes), sum(box.high_cube for box in boxes), unknown

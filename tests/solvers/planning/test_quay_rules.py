@@ -240,3 +240,10 @@ def test_a_cover_is_put_back_on_in_a_bay_that_one_crane_leaves_long_before_anoth
     alone = revise_plan(call, plan, Changes(pins=((first_visit.position, 1),)), Search(None, 0, 10))
     own = [move for move in alone.moves if move.cover and move.position(call.vessel) == first_visit.position]
     assert len(own) == 2 * len(sequenced.sequences[0].work.covers)
+
+
+@pytest.mark.parametrize(("other", "twinned"), [("20GP", True), ("20HC", False), ("20HT", False)])
+def test_the_trades_own_type_codes_hide_no_high_cube_or_hardtop_from_a_twin(other, twinned):
+    arrival = twenties({"I1": {"type": "20GP"}, "I2": {"type": other}}, **PAIR)
+    plan = planned(make_call(arrival, stow(), vessel=vessel_of()), settings_of(rules="quay"))
+    assert [bool(move.twin) for move in plan.moves] == [twinned] * 2

@@ -79,6 +79,7 @@ SPECIAL = [
     ({"oversize_cm": (("top", 20),)}, "it is out of gauge"),
     ({"type": "42U1"}, "not known to be a closed box"),
     ({"type": "42T1"}, "not known to be a closed box"),
+    ({"type": "40HT"}, "not known to be a closed box"),
     ({"type": None}, "not known to be a closed box"),
     ({"weight_kg": None}, "its weight is not known"),
 ]
@@ -87,6 +88,7 @@ SPECIAL = [
 @pytest.mark.parametrize(
     ("exports", "fault"),
     [(stacked(**upper), fault) for upper, fault in UNLIKE]
+    + [([export("E1", "0020102", type="40HC"), export("E2", "0020104", type="40RH")], "differs in type")]
     + [([each._replace(**both) for each in stacked()], fault) for both, fault in SPECIAL],
 )
 def test_unlike_and_special_boxes_keep_their_cells_and_the_checker_sees_it_if_not(exports, fault):
