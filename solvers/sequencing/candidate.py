@@ -52,7 +52,7 @@ def stack_ranks(work: SectionWork, orders: np.ndarray) -> np.ndarray:
     places = orders.argsort(axis=1)
     if not work.layout.by_tier:
         return places[:, stack_of] + within
-    on_covers = np.array([stack.on_deck and stack.covers != 0 for stack in work.stacks])[orders]
+    on_covers = np.array([stack.on_deck and stack.covers != 0 for stack in work.stacks], bool)[orders]
     begins_rank = np.ones(orders.shape)
     begins_rank[:, 1:] = ~(on_covers[:, 1:] & on_covers[:, :-1])
     return np.take_along_axis(np.cumsum(begins_rank, axis=1) - 1, places, axis=1)[:, stack_of]
