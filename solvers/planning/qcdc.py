@@ -34,10 +34,10 @@ def evolve_sections(
     sections, left = [], sum(len(work.names) for work in works)
     with search.portion(share):
         for rank, work in enumerate(works):
-            box = np.array([number.get(name, NONE) for name in work.names])
+            box = np.array([number.get(name, NONE) for name in work.names], np.int64)
             bays = np.unique(stock.bay_of[box[box != NONE]])
             digging = Digging(box, bays, float(rank), float(work.settings.rehandle_s))
-            sections.append(_evolve(work, pace, digging, stock, breeding, search, len(work.names) / left))
+            sections.append(_evolve(work, pace, digging, stock, breeding, search, len(work.names) / max(left, 1)))
             left -= len(work.names)
     return sections
 

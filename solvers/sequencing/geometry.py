@@ -57,7 +57,8 @@ class Shape:
         self.cells = cells
         self.hull = hull
         self._settings = settings
-        starboard_m = offsets_m({cell.row for cell in cells}, settings)
+        # An emptied bay may still have a cover to put back on, and tables need a lane.
+        starboard_m = offsets_m({cell.row for cell in cells} or {0}, settings)
         quay_side = 1 if settings.berthing_side == "starboard" else -1
         self.rows = sorted(starboard_m, key=lambda row: -quay_side * starboard_m[row])  # from the quay
         self.lane_of = {row: lane for lane, row in enumerate(self.rows)}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from solvers.check import check_moves, check_plan
 from solvers.errors import InputError
 from solvers.planning.figures import crane_times, visits_of
+from solvers.planning.planner import METHODS
 from solvers.planning.rest import Spare
 from solvers.planning.revise import Changes, pieces_of, revise_plan, split_at
 from solvers.planning.spares import cranes_at
@@ -156,3 +157,12 @@ def test_a_box_cannot_be_left_where_that_would_not_stand(newer, staying, words):
     aboard = Aboard(stow(E1="0020182", E2="0020184").lifts(), frozenset(["E1", "E2"]), frozenset())
     with pytest.raises(InputError, match=words):
         leaving_aboard(stow(**newer), aboard, [staying])
+
+
+@pytest.mark.parametrize("rules", ["basic", "quay"])
+@pytest.mark.parametrize("method", METHODS)
+def test_a_bay_whose_only_work_left_is_its_cover_gets_it_put_back_on(method, rules):
+    call = make_call(stow(), stow(), vessel=vessel_of())
+    rest = replace(at_start(call), covers_off=frozenset({"02-1"})).rest_of(call)
+    plan = planned(rest, settings_of(2, "kinematic", rules=rules), method)
+    assert [(move.kind, move.cover) for move in plan.moves] == [("cover_on", "02-1")]
