@@ -17,7 +17,7 @@ from kutay.calls.reshaping import effect_of
 from kutay.calls.vessel_forms import SectionFormSet, VesselForm
 from kutay.pages import ROWS_PER_PAGE, posted, sought
 from kutay.terminals.access import terminals_of
-from solvers.errors import InputError
+from kutay.terminals.retiring import archive_or_delete
 from solvers.ship.call import Call as Stowage
 
 
@@ -48,16 +48,7 @@ def vessel_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def retire(request: HttpRequest, pk: int) -> HttpResponse:
     """Archives a vessel, brings her back, or deletes her."""
     vessel = get_vessel(request, pk)
-    if "delete" not in request.POST:
-        Vessel.objects.filter(pk=pk).update(archived="archive" in request.POST)
-        return redirect(vessel)
-    try:
-        vessel.delete_unused()
-    except InputError as error:
-        messages.error(request, f"{error}.")
-        return redirect(vessel)
-    messages.success(request, f"{vessel} is deleted.")
-    return redirect("vessels")
+    return archive_or_delete(request, vessel, "vessels")
 
 
 def vessel_edit(request: HttpRequest, pk: int) -> HttpResponse:

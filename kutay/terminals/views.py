@@ -13,6 +13,7 @@ from kutay.terminals.forms import GROUPS, SUBJECTS, TABLES, TerminalForm
 from kutay.terminals.history import save_with_history, shown
 from kutay.terminals.models import Member, Role, Terminal
 from kutay.terminals.new_user import NewUserForm
+from kutay.terminals.retiring import archive_or_delete
 from solvers import settings as rules
 from solvers.errors import InputError
 from solvers.sequencing.timing import typical_move_s
@@ -77,16 +78,7 @@ def terminal_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def retire(request: HttpRequest, pk: int) -> HttpResponse:
     """Archives a terminal, brings it back, or deletes it."""
     require(request, terminal := get_object_or_404(Terminal, pk=pk), Role.ADMIN)
-    if "delete" not in request.POST:
-        Terminal.objects.filter(pk=pk).update(archived="archive" in request.POST)
-        return redirect(terminal)
-    try:
-        terminal.delete_unused()
-    except InputError as error:
-        messages.error(request, f"{error}.")
-        return redirect(terminal)
-    messages.success(request, f"{terminal} is deleted.")
-    return redirect("terminals")
+    return archive_or_delete(request, terminal, "terminals")
 
 
 def users(request: HttpRequest) -> HttpResponse:
