@@ -1,4 +1,4 @@
-"""A made-up terminal with three generated calls, one of them planned."""
+"""A made-up terminal with generated calls: one is planned, and one has a MOVINS with a load list to fill it."""
 
 import zlib
 from dataclasses import replace
@@ -12,21 +12,31 @@ from kutay.calls.uploads import Upload, add_revision
 from kutay.compiling import is_compiled
 from kutay.formats.baplie import read_baplie
 from kutay.formats.baplie_writer import write_baplie
+from kutay.formats.bay_plan import departure_of, read_plan_or_instructions
+from kutay.formats.load_list import read_load_list
+from kutay.formats.load_table import HEADING as LOAD_LIST_HEADING
+from kutay.formats.load_table import load_list_rows
+from kutay.formats.movins_writer import write_movins
+from kutay.formats.table import write_csv
 from kutay.formats.yard_list import write_yard_list
 from kutay.runs import queue
 from kutay.runs.execution import execute
 from kutay.runs.inputs import Inputs
 from kutay.terminals.models import Block, Crane, Terminal
 from solvers.generate.cargo import PORT
+from solvers.generate.load_list import projected
 from solvers.generate.realistic import realistic_call
 from solvers.generate.yard import BLOCKS, yard_list_for
 from solvers.planning.warm_up import warm_up
 from solvers.ship.bayplan import BayPlan, Container, ship_key
+from solvers.ship.call import make_call
 
 NAME = "Demo Terminal"
 CRANES = 8
 # Name, TEU, the share of the ship that is worked, and hours from now.
 SHIPS = (("DEMO PANAMAX", 4500, 0.45, 3), ("DEMO FEEDER", 1100, 0.7, 20), ("DEMO MAINLINER", 14000, 0.3, 44))
+PROJECTED_SHIP = "DEMO FEEDER"
+CARRIER = "KUT"
 
 
 def load_demo() -> None:
@@ -55,13 +65,33 @@ def _call(terminal: Terminal, seed: int, name: str, teu: int, exchange: float, h
     vessel = Vessel.objects.create(terminal=terminal, name=name, key=ship_key(name), profile=profile.to_json())
     starts_at = timezone.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=hours)
     call = Call.objects.create(vessel=vessel, voyage=arrival.voyage or "", port=PORT, starts_at=starts_at)
-    for role, plan in (("arrival", arrival), ("departure", departure)):
-        data = write_baplie(_with_special_cargo(plan), timezone.now())
-        add_revision(call, role, Upload(f"{role}.edi", data, read_baplie(data)), author=None)
-    yard_list = yard_list_for(call.stowage(), seed)
+    yard_list = yard_list_for(make_call(arrival, departure, vessel=profile), seed)
+    arrival, departure = _with_special_cargo(arrival), _with_special_cargo(departure)
+    uploads = {"arrival": _baplie("arrival", arrival)}
+    if name == PROJECTED_SHIP:
+        uploads |= _movins_and_load_list(arrival, departure)
+    else:
+        uploads["departure"] = _baplie("departure", departure)
+    for role, upload in uploads.items():
+        add_revision(call, role, upload, author=None)
     add_revision(call, "yard", Upload("yard.csv", write_yard_list(yard_list), yard_list), author=None)
     call.save()
     return call
+
+
+def _baplie(role: str, plan: BayPlan) -> Upload:
+    data = write_baplie(plan, timezone.now())
+    return Upload(f"{role}.edi", data, read_baplie(data))
+
+
+def _movins_and_load_list(arrival: BayPlan, departure: BayPlan) -> dict[str, Upload]:
+    cells, listed = projected(arrival, departure)
+    movins = write_movins(arrival, cells, CARRIER, timezone.now())
+    table = write_csv(LOAD_LIST_HEADING, load_list_rows(listed))
+    return {
+        "departure": Upload("movins.edi", movins, departure_of(read_plan_or_instructions(movins), arrival, PORT)),
+        "load_list": Upload("load-list.csv", table, read_load_list(table)),
+    }
 
 
 def _with_special_cargo(plan: BayPlan) -> BayPlan:

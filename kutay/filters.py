@@ -60,3 +60,20 @@ def minutes(value: float) -> str:
 def css_text(text: object) -> SafeString:
     """For the inside of a quoted string in a style sheet."""
     return mark_safe("".join(each if each.isalnum() or each == " " else f"\\{ord(each):06x} " for each in str(text)))
+
+
+@register.filter
+def tonnes(weight_kg: float | None) -> str:
+    return f"{weight_kg / 1000:.1f}" if weight_kg else "–"
+
+
+@register.filter
+def signed(value: float | None, digits: int = 1) -> str:
+    if value is None:
+        return "–"
+    return f"{value:+.{digits}f}".replace("-", "−") if round(value, digits) else "0"
+
+
+@register.filter
+def signed_tonnes(weight_kg: float | None) -> str:
+    return signed(None if weight_kg is None else weight_kg / 1000)

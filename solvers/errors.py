@@ -1,11 +1,13 @@
 """The errors that a user can cause, and the readers of JSON values that raise them."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -70,6 +72,19 @@ def listed(data: Any, key: str) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f'"{key}" must be a list')
     return value
+
+
+def each_in(data: Any, key: str, noun: str, read: Callable[[Any], T], required: bool = True) -> tuple[T, ...]:
+    """Each item of the list under `key`, read. An error names the item, as in "move 7"."""
+    if not required and isinstance(data, dict) and key not in data:
+        return ()
+    items = []
+    for index, item in enumerate(listed(data, key), 1):
+        try:  # `within` would be slow over a ship's moves
+            items.append(read(item))
+        except InputError as error:
+            raise InputError(f"{noun} {index}: {error}") from None
+    return tuple(items)
 
 
 def some_of(names: Collection[str], most: int = 10) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from solvers.errors import InputError, choice, listed, member, whole, within
+from solvers.errors import InputError, choice, each_in, listed, member, whole, within
 from solvers.ship.cell import Cell
 
 KINDS = ("discharge", "load", "shift", "cover_off", "cover_on")
@@ -57,16 +57,12 @@ class Overrule:
         items = listed(data, "lifts") if "lifts" in data else []
         if len(items) > MOST_LIFTS:
             raise InputError(f"a bay has at most {MOST_LIFTS:,} lifts")
-        lifts = []
-        for index, item in enumerate(items, 1):
-            with within(f"lift {index}"):
-                lifts.append(Lift.from_json(item))
         return cls(
             position,
             first_cover=str(data["first_cover"]) if data.get("first_cover") else None,
             direction=choice(data["direction"], "direction", tuple(DIRECTIONS)) if data.get("direction") else None,
             single_cycles=bool(choice(data.get("single_cycles", False), "single_cycles", (True, False))),
-            lifts=tuple(lifts),
+            lifts=each_in(data, "lifts", "lift", Lift.from_json, required=False),
         )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from solvers.declared import declared, quay_names
-from solvers.errors import InputError, choice, listed, member, number, whole, within
+from solvers.errors import InputError, choice, each_in, listed, member, number, whole, within
 from solvers.overrule import KINDS, Overrule, overrules_from_json
 from solvers.settings import Crane, Settings
 from solvers.ship.cell import Cell
@@ -15,8 +15,9 @@ from solvers.ship.vessel import Vessel
 from solvers.swaps import Swaps
 from solvers.yard_plan import YardPlan
 
-# Format 2 adds the quay rules, overrules, movable cranes, open covers and swaps. A plan with none is written as 1.
-FORMAT = 2
+# Format 2 adds the quay rules, overrules, movable cranes, open covers and swaps. Format 3 adds the rest of load
+# planning. A plan is written in the earliest format that holds it.
+FORMAT = 3
 SLACK_S = 0.11  # times are written to a tenth of a second
 
 
@@ -112,7 +113,7 @@ class Plan:
     overrules: tuple[Overrule, ...] = ()  # the bays whose order in `moves` is a planner's own, with their patterns
     covers_off: tuple[str, ...] = ()  # at the start, of a plan that holds only what is left of a call
     stated_sail_s: float | None = field(default=None, compare=False)  # as a plan file has it
-    swaps: Swaps | None = None  # if like exports were allowed to trade cells
+    swaps: Swaps | None = None  # what load planning changed of the departure plan
 
     @property
     def sail_s(self) -> float:
@@ -121,11 +122,17 @@ class Plan:
         lashed_s = round(max(ends_s) + (self.settings.lash_s or 0), 1) if ends_s else 0
         return max(self.makespan_s, lashed_s)
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def _format(self) -> int:
+        if self.swaps and not self.swaps.only_trades_cells:
+            return 3
         has_movable_crane = any(outage.movable for outage in self.settings.outages)
         is_later = self.settings.has_quay_rules or self.overrules or self.covers_off or has_movable_crane or self.swaps
+        return 2 if is_later else 1
+
+    def to_json(self) -> dict[str, Any]:
         return {
-            "format": FORMAT if is_later else 1,
+            "format": self._format,
             **({"covers_off": list(self.covers_off)} if self.covers_off else {}),
             **({"swaps": self.swaps.to_json()} if self.swaps else {}),
             "method": self.method,
@@ -156,12 +163,7 @@ class Plan:
             vessel = Vessel.from_json(vessel_data, inferred=True)
         with within("settings"):
             settings = _stated_settings(settings_data)
-        moves = []
-        for index, item in enumerate(listed(data, "moves"), 1):
-            try:
-                moves.append(Move.from_json(item))
-            except InputError as error:
-                raise InputError(f"move {index}: {error}") from None
+        moves = each_in(data, "moves", "move", Move.from_json)
         with within("yard"):
             yard = YardPlan.from_json(data["yard"]) if data.get("yard") else None
         with within("swaps"):
@@ -173,7 +175,7 @@ class Plan:
         return cls(
             vessel,
             settings,
-            tuple(moves),
+            moves,
             makespan_s=makespan_s,
             lower_bound_s=number(member(data, "lower_bound_s"), "lower_bound_s", -1e9, 1e18),
             method=str(data.get("method", "")),

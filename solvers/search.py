@@ -78,6 +78,15 @@ class Search:
         finally:
             self._end_s = end_s
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """What is done inside is no search, and does not count against the time."""
+        paused_at = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - paused_at
+
     def interrupted(self) -> bool:
         self.stopped = self.stopped or bool(self.watch and self.watch(self))
         return self.stopped

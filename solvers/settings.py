@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from solvers.declared import check_settings, declared, quay_names, setting
-from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
+from solvers.errors import InputError, check_limits, choice, each_in, member, whole
 
 MOST_CRANES = 12
 MOST_NAME = 30
@@ -323,10 +323,9 @@ def _known(kind: Any, data: Any) -> dict[str, Any]:
 
 
 def _each(kind: Any, data: dict[str, Any], key: str, noun: str) -> tuple[Any, ...]:
-    made = []
-    for index, item in enumerate(listed(data, key) if key in data else [], 1):
-        with within(f"{noun} {index}"):
-            needed = {each.name: member(item, each.name) for each in fields(kind) if each.default is MISSING}
-            known = _known(kind, item) | needed
-            made.append(kind(**(null_as_off(kind, known) if data.get("rules") == "quay" else known)))
-    return tuple(made)
+    def read(item: Any) -> Any:
+        needed = {each.name: member(item, each.name) for each in fields(kind) if each.default is MISSING}
+        known = _known(kind, item) | needed
+        return kind(**(null_as_off(kind, known) if data.get("rules") == "quay" else known))
+
+    return each_in(data, key, noun, read, required=False)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from solvers.errors import InputError, member, whole
+from solvers.load_list import LoadList
 from solvers.settings import Block
 
-FORMAT = 1
+FORMAT = 2  # adds the boxes' details; a list with none is still written as format 1
 MOST_NAMED = 50  # of the exports that the list lacks
 HIGHEST_GUESS = 6  # in a block of unknown size, a higher stack is overfull
 YardBay = tuple[str, int]  # block and bay
@@ -38,6 +39,7 @@ class Slot(NamedTuple):
 class YardList:
     slots: dict[str, Slot]  # by container
     warnings: tuple[str, ...] = ()
+    details: LoadList | None = None  # if the list gives types and ports, so that it can fill projected cells
 
     def without(self, gone: Collection[str]) -> YardList:
         """What stood on a box that has gone is taken to have come down in its stack."""
@@ -62,13 +64,15 @@ class YardList:
 
     def to_json(self) -> dict[str, Any]:
         containers = [{"number": name, **slot._asdict()} for name, slot in self.slots.items()]
-        return {"format": FORMAT, "warnings": list(self.warnings), "containers": containers}
+        data = {"format": 1, "warnings": list(self.warnings), "containers": containers}
+        return {**data, "format": FORMAT, "details": self.details.to_json()} if self.details else data
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> YardList:
         if data["format"] > FORMAT:
             raise InputError(f"the yard list has format {data['format']}, which needs a newer Kutay")
-        return cls({item["number"]: Slot.from_json(item) for item in data["containers"]}, tuple(data["warnings"]))
+        slots = {item["number"]: Slot.from_json(item) for item in data["containers"]}
+        return cls(slots, tuple(data["warnings"]), LoadList.from_json(data["details"]) if "details" in data else None)
 
 
 @dataclass(frozen=True)

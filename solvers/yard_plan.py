@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from solvers.errors import choice, listed, member, number, whole, within
+from solvers.errors import choice, each_in, listed, member, number, whole
 from solvers.yard_list import Slot, YardBay
 
 
@@ -64,14 +64,9 @@ class YardPlan:
 
     @classmethod
     def from_json(cls, data: Any) -> YardPlan:
-        moves = []
-        for index, item in enumerate(listed(data, "moves"), 1):
-            with within(f"move {index}"):
-                moves.append(YardMove.from_json(item))
+        moves = each_in(data, "moves", "move", YardMove.from_json)
         no_room = tuple(
             (str(member(item, "block")), whole(member(item, "bay"), "bay")) for item in listed(data, "no_room")
         )
         delay_s, plain_makespan_s = (number(member(data, key), key) for key in ("delay_s", "plain_makespan_s"))
-        return cls(
-            tuple(moves), no_room, delay_s, whole(member(data, "plain_rehandles"), "plain_rehandles"), plain_makespan_s
-        )
+        return cls(moves, no_room, delay_s, whole(member(data, "plain_rehandles"), "plain_rehandles"), plain_makespan_s)

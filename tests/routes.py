@@ -23,6 +23,7 @@ ROUTES = {
     ("outsider", ROOT): "/api/v1/terminals/",
     ("viewer", None): """
         /terminals/*/ /files/*/ /files/*/plan.csv /calls/*/ /calls/*/bays/1/ /calls/*/departure.csv /calls/*/lists/
+        /calls/*/load/ /runs/*/load/ /api/v1/calls/*/load-plan/ /api/v1/schedules/*/load-plan/
         /calls/*/special/ /api/v1/calls/*/special/
         /calls/*/sequencing/ /calls/*/reports/ /calls/*/yard/ /runs/*/ /runs/*/progress/
         /runs/*/lashing/ /runs/*/print/lashing/ /api/v1/schedules/*/lashing/ /api/v1/schedules/*/heel/
@@ -44,6 +45,7 @@ ROUTES = {
     (None, "planner"): """
         /calls/new/preview/ /calls/*/files/preview/ /calls/*/editor/check/ /calls/*/editor/save/
         /runs/*/adjust/preview/ /runs/*/working/ /runs/*/stop/ /studies/*/cancel/
+        /calls/*/load/wishes/ /runs/*/load/accept/ /api/v1/calls/*/wishes/ /api/v1/schedules/*/accept/
         /runs/*/label/ /studies/*/delete/ /vessels/*/retire/ /vessels/*/edit/preview/
         /api/v1/vessels/*/profile/preview/ /api/v1/schedules/*/move/ /api/v1/schedules/*/replan/preview/
         /api/v1/vessels/*/profile/ /api/v1/calls/draw/ /api/v1/calls/preview/ /api/v1/calls/*/edits/

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from kutay.api.inputs import Id, Strict, serializer_of
 from kutay.api.resources import strings
-from kutay.calls.forms import DETAILS, OPTIONAL, CallForm
+from kutay.calls.forms import DETAILS, OPTIONAL, SINGLE_FILES, CallForm
 from kutay.calls.intake import PLAN_ROLES
 from kutay.calls.models import KINDS, Call
 from kutay.calls.vessel_forms import BlankCallForm
@@ -33,7 +33,7 @@ def _upload(name: str, form_fields: tuple[str, ...], **own: Any) -> type[Strict]
         required=False,
         help_text="What a spreadsheet's column holds, as HEADING=MEANING. Once saved, the terminal remembers it.",
     )
-    named = {role: serializers.FileField(required=False) for role in (*PLAN_ROLES, "profile", "yard")}
+    named = {role: serializers.FileField(required=False) for role in SINGLE_FILES}
     return serializer_of(
         name, _form_fields(*DETAILS, "weights", *form_fields), files=files, roles=roles, columns=columns, **named, **own
     )

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api import call_shapes as shapes
+from kutay.api import load_shapes
 from kutay.api.filtering import ClockFilter, IdFilter, TextFilter, filters
 from kutay.api.inputs import filled, id_in, read, valid
 from kutay.api.resources import PLAN_FORMATS, Resource, action, file_schema, format_in
@@ -18,13 +19,17 @@ from kutay.api.schedule_shapes import WhereaboutsSerializer
 from kutay.calls.editing import ConflictError, check_edit, save_edit
 from kutay.calls.exports import departure_file
 from kutay.calls.forms import CallForm
+from kutay.calls.loading import change_wishes
 from kutay.calls.models import Call
 from kutay.calls.vessel_forms import BlankCallForm
 from kutay.calls.workload import RESTOW_CAUSES, workloads
 from kutay.reports.whereabouts import special_cargo_of
+from kutay.runs.load_planning import compared_call
 from kutay.terminals.access import require
 from kutay.terminals.models import Terminal
+from solvers.ship.bayplan import plain_number
 from solvers.ship.call import Call as Stowage
+from solvers.ship.cell import Cell
 
 MULTIPART = [parsers.MultiPartParser]
 
@@ -119,6 +124,25 @@ class Calls(Resource):
         done = call.progress()
         coarri = done and {"lifted": sorted(done.lifted), "placed": sorted(done.placed), "warnings": done.warnings}
         return Response({"coprar": [each.to_json() for each in call.orders_compared()], "coarri": coarri})
+
+    @extend_schema(responses=load_shapes.LoadPlanSerializer)
+    @action(url_path="load-plan")
+    def load_plan(self, request: Request, pk: str) -> Response:
+        """Each export cell of the departure plan beside the carrier's plan."""
+        call = self.get_object()
+        return Response(load_shapes.load_plan_of(compared_call(call), call))
+
+    @extend_schema(
+        request={"application/json": load_shapes.WishChangesSerializer}, responses=load_shapes.WishesSerializer
+    )
+    @action("post")
+    def wishes(self, request: Request, pk: str) -> Response:
+        """Locks boxes to cells, holds them back or releases them, for the next run that chooses the boxes."""
+        call, sent = self.get_object(), read(load_shapes.WishChangesSerializer, request.data)
+        lock = {plain_number(each["container"]) or "": Cell.parse(each["cell"]) for each in sent["lock"]}
+        hold, release = ([plain_number(number) or "" for number in sent[key]] for key in ("hold", "release"))
+        change_wishes(call, lock, hold, release)
+        return Response(load_shapes.WishesSerializer(load_shapes.wishes_of(call)).data)
 
     @file_schema(PLAN_FORMATS)
     @action()

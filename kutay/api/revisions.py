@@ -25,7 +25,7 @@ class RevisionSerializer(serializers.ModelSerializer[Revision]):
 
     class Meta:
         model = Revision
-        fields = ["id", "call", "role", "file_name", "containers", "author", "created_at", "number"]
+        fields = ["id", "call", "role", "file_name", "containers", "author", "created_at", "number", "carrier"]
 
 
 class ContentSerializer(serializers.Serializer[Any]):

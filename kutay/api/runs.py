@@ -19,6 +19,7 @@ from kutay.runs.models import Run, Status
 from kutay.runs.progress import progress_text, waiting_text
 
 NewRun = serializer_of("NewRun", PlanForm.base_fields | tuning_fields(), call=Id())
+UNASKED = {"keep_overrules": False, "fill_cells": False, "swap_boxes": False}
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
@@ -63,11 +64,9 @@ class Runs(Resource):
 
     @extend_schema(request=NewRun, responses={201: RunSerializer})
     def create(self, request: Request) -> Response:
-        """Queues a run. What is left out is as the Scheduling page has it, but for `rules` and `keep_overrules`."""
+        """Queues a run. What is left out is as the Scheduling page has it, but for `rules` and the flags."""
         call = get_call(request._request, id_in(request, "call"))
-        form = filled(
-            partial(PlanForm, call=call), BASIC_RULES | {"keep_overrules": False} | read(NewRun, request.data)
-        )
+        form = filled(partial(PlanForm, call=call), BASIC_RULES | UNASKED | read(NewRun, request.data))
         return self.shown(queue.start(call, form.inputs, request.user), 201)
 
     @extend_schema(request=None)

@@ -60,6 +60,7 @@ class ScheduleSerializer(serializers.ModelSerializer[Run]):
     without_twins_s = serializers.FloatField(source="schedule.without_twins_s", allow_null=True)
     rules = serializers.CharField(source="inputs.settings.rules")
     ready_to_sail = serializers.DateTimeField()
+    is_proposal = serializers.BooleanField(help_text="Its load plan is still to be accepted.")
 
     class Meta:
         model = Run
@@ -80,6 +81,8 @@ class ScheduleSerializer(serializers.ModelSerializer[Run]):
             "number",
             "name",
             "archived",
+            "is_proposal",
+            "accepted",
         ]
 
 

@@ -13,15 +13,18 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api import load_shapes
 from kutay.api import schedule_shapes as shapes
 from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import bound, filled, read, valid
 from kutay.api.resources import TABLE_FORMATS, Resource, action, file_schema, format_in
+from kutay.api.revisions import RevisionSerializer
 from kutay.api.runs import RunSerializer
 from kutay.reports import files
 from kutay.reports.compare import bay_changes
 from kutay.reports.report import Report
 from kutay.runs import successors
+from kutay.runs.load_planning import accept, compared_run
 from kutay.runs.models import Run, Status
 from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
 from kutay.runs.replan_form import LEAVE, TAKE_OFF, MoveForm, ReplanForm, answer_name
@@ -114,6 +117,20 @@ class Schedules(Resource):
         """Makes it the one that the terminal works to."""
         (run := self.get_object()).make_working()
         return self.shown(run)
+
+    @extend_schema(responses=load_shapes.LoadPlanSerializer)
+    @action(url_path="load-plan")
+    def load_plan(self, request: Request, pk: str) -> Response:
+        """The box that it loads into each export cell, beside the carrier's plan."""
+        run = self.get_object()
+        return Response(load_shapes.load_plan_of(compared_run(run), run.call))
+
+    @extend_schema(request=load_shapes.AcceptanceSerializer, responses={201: RevisionSerializer})
+    @action("post")
+    def accept(self, request: Request, pk: str) -> Response:
+        """Makes its load plan the call's departure plan, as a new revision."""
+        run, sent = self.get_object(), read(load_shapes.AcceptanceSerializer, request.data)
+        return Response(RevisionSerializer(accept(run, sent["confirm_special"], request.user)).data, 201)
 
     @extend_schema(request=shapes.Replan, responses={201: RunSerializer})
     @action("post")

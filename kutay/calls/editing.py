@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from kutay.calls.bay_drawing import tiers_down
-from kutay.calls.models import Call, Revision, edited_name
+from kutay.calls.models import FILLED_NAME, Call, Revision, edited_name
 from kutay.calls.uploads import Upload, new_revision
 from kutay.formats.table_values import dangerous_in, overhangs_in
 from solvers.errors import InputError, listed, member, number, whole, within
@@ -221,12 +221,18 @@ def save_edit(call_id: int, versions: Any, changes: Any, author: Any) -> Call:
 
 
 @transaction.atomic
-def save_departure(call: Call, plan: BayPlan, author: Any) -> Call:
-    """As an edit. Raises ConflictError if the call's plans are no longer those of `call`."""
+def save_departure(call: Call, plan: BayPlan, author: Any, is_load_plan: bool = False) -> Call:
+    """As an edit, or as a load plan, which keeps the carrier's in view.
+
+    Raises ConflictError if the call's plans are no longer those of `call`.
+    """
     saved = Call.objects.select_for_update().get(pk=call.pk)
     if saved.versions != call.versions:
         raise ConflictError([], [])
     saved.departure = _revision(saved, "departure", replace(plan, warnings=tuple(faults(plan))), author)
+    if is_load_plan:
+        saved.departure.file_name = FILLED_NAME
+        saved.departure.carrier_id = saved.departure.carrier_id or call.departure_id
     saved.departure.save()
     saved.save()
     return saved
@@ -234,6 +240,8 @@ def save_departure(call: Call, plan: BayPlan, author: Any) -> Call:
 
 def _revision(call: Call, side: str, plan: BayPlan, author: Any) -> Revision:
     (revision := new_revision(call, side, as_upload(side, plan), author)).remember(plan)
+    if side == "departure" and call.departure:
+        revision.carrier_id = call.departure.carrier_id
     return revision
 
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from kutay.calls.intake import PLAN_ROLES
-from kutay.calls.models import Call, Revision, edited_name
+from kutay.calls.models import WRITTEN_NAMES, Call, Revision
 from kutay.downloads import table_file
 from kutay.formats.as_sent import Sent
 from kutay.formats.baplie_writer import write_baplie
@@ -54,10 +54,12 @@ def _plan_file(call: Call, role: str, plan: BayPlan, revision: Revision, kind: s
 
 def _baplie(call: Call, plan: BayPlan, revision: Revision) -> bytes:
     """A box that stays aboard keeps what it arrived with, and an edit may have taken a box from either plan."""
-    uploads = call.revisions.exclude(file_name__in=map(edited_name, PLAN_ROLES)).defer("original", "packed")
+    uploads = call.revisions.exclude(file_name__in=WRITTEN_NAMES).defer("original", "packed")
     sent = [_sent(uploads.filter(role=revision.role, pk__lte=revision.pk), plan)]
     if revision.role == "departure" or revision.is_edit:
         sent.append(_sent(uploads.filter(role__in=PLAN_ROLES).exclude(role=revision.role), plan))
+    if revision.carrier_id:
+        sent.append(_listed(uploads.filter(role__in=("load_list", "coprar"), pk__lt=revision.pk), plan, sent[0]))
     terminal = call.vessel.terminal
     return write_baplie(plan, timezone.now().astimezone(terminal.zone), terminal.partners, sent)
 
@@ -72,6 +74,16 @@ def _sent(newest_first: Iterable[Revision], plan: BayPlan) -> Sent:
             break
         sent.add_earlier(bytes(revision.original))
     return sent
+
+
+def _listed(newest_first: Iterable[Revision], plan: BayPlan, by_carrier: Sent) -> Sent:
+    """What came with the boxes that were filled in."""
+    listed, sought = Sent(), {box.name for box in plan.containers} - by_carrier.by_name.keys()
+    for revision in newest_first:
+        if sought <= listed.by_name.keys():
+            break
+        listed.add_load_list(bytes(revision.original))
+    return listed
 
 
 def blank_table_file(name: str, kind: str) -> FileResponse:

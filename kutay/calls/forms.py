@@ -16,7 +16,8 @@ from kutay.clock_fields import LocalTimeField
 from kutay.clocks import next_hour
 from kutay.formats.any_file import tables_in
 from kutay.formats.bay_plan import arrival_of, completed_arrival, departure_of, read_bay_plan, read_plan_or_instructions
-from kutay.formats.columns import BAY_PLAN, YARD_LIST, ColumnChoices
+from kutay.formats.columns import BAY_PLAN, LOAD_LIST, YARD_LIST, ColumnChoices
+from kutay.formats.load_list import read_load_list
 from kutay.formats.plan_table import WEIGHT_UNITS
 from kutay.formats.profile import read_vessel
 from kutay.formats.summary import warnings_of
@@ -30,7 +31,8 @@ from solvers.ship.bayplan import BayPlan, same_ship, ship_key
 from solvers.ship.call import Call as Stowage
 from solvers.ship.call import make_call
 
-OPTIONAL = ("departure", "yard", *LISTS)
+OPTIONAL = ("departure", "yard", *LISTS, "load_list")
+SINGLE_FILES = {**ROLES, "profile": "Vessel profile", "load_list": "Load list"}  # a call has one of each
 DETAILS = ("starts_at", "berthing_side", "port", "voyage")
 
 
@@ -48,10 +50,12 @@ class CallForm(forms.Form):
     departure = ReadFileField(read_plan_or_instructions, required=False)
     profile = ReadFileField(read_vessel, required=False)
     yard = ReadFileField(read_yard_list, required=False)
+    load_list = ReadFileField(read_load_list, required=False)
     no_departure = forms.BooleanField(label="Set the departure plan aside, and plan only the discharge", required=False)
     no_yard = forms.BooleanField(label="Set the yard list aside", required=False)
     no_coprar = forms.BooleanField(label="Set the COPRAR aside", required=False)
     no_coarri = forms.BooleanField(label="Set the COARRI aside", required=False)
+    no_load_list = forms.BooleanField(label="Set the load list aside", required=False)
     terminal: forms.ModelChoiceField = forms.ModelChoiceField(None, empty_label=None)
     starts_at = LocalTimeField(label="Work starts", required=False, help_text="Terminal time. Empty: the next hour.")
     berthing_side = forms.ChoiceField(choices=SIDES, required=False)
@@ -67,9 +71,8 @@ class CallForm(forms.Form):
         if terminal:
             fields["starts_at"].use_zone(terminal.zone)
         fields["files"].columns = self._columns = self._column_choices(terminal)
-        for role in PLAN_ROLES:
+        for role in (*PLAN_ROLES, "yard", "load_list"):
             fields[role].reader = partial(fields[role].reader, weights=weights, columns=self._columns)
-        fields["yard"].reader = partial(read_yard_list, columns=self._columns)
         self.call, self.known = call or Call(), cast(Call | None, None)
         self.stowage: Stowage | None = None
         self.uploads: list[tuple[str, Upload]] = []
@@ -109,11 +112,11 @@ class CallForm(forms.Form):
         return getattr(self, "cleaned_data", {}).get("files", [])
 
     def all_files(self) -> list[Dropped]:
-        named = ((role, self.cleaned_data[role]) for role in (*ROLES, "profile"))
+        named = ((role, self.cleaned_data[role]) for role in SINGLE_FILES)
         return [*(self._as_dropped(role, upload) for role, upload in named if upload), *self.dropped]
 
     def _as_dropped(self, role: str, upload: Upload) -> Dropped:
-        tables = tables_in(upload.data, self._columns, YARD_LIST if role == "yard" else BAY_PLAN)
+        tables = tables_in(upload.data, self._columns, {"yard": YARD_LIST, "load_list": LOAD_LIST}.get(role, BAY_PLAN))
         return Dropped(upload.name, upload, role=role, tables=tables)
 
     def asks_weights(self) -> bool:
@@ -153,9 +156,9 @@ class CallForm(forms.Form):
 
     def _gather(self) -> None:
         data = self.cleaned_data
-        self.uploads = [(role, data[role]) for role in (*ROLES, "profile") if data[role]]
+        self.uploads = [(role, data[role]) for role in SINGLE_FILES if data[role]]
         self.uploads += [pair for each in self.dropped for pair in each.uploads()]
-        for role, title in {**ROLES, "profile": "Vessel profile"}.items():
+        for role, title in SINGLE_FILES.items():
             if len(names := [upload.name for own, upload in self.uploads if own == role]) > 1:
                 raise forms.ValidationError(f"{title}: a call has one, but there are {' and '.join(names)}.")
         for role, _ in self.uploads:
@@ -208,13 +211,17 @@ class CallForm(forms.Form):
         self._ports = terminal.with_aliases(data["port"])
 
     def _fit_together(self, arrival: BayPlan) -> None:
-        for role, upload in self.uploads:
+        for role, each in self.uploads:
             if role in LISTS:
-                upload.content.require_ship(arrival)
+                each.content.require_ship(arrival)
             elif role == "profile":
-                self.vessel.profile = upload.content.to_json()
+                self.vessel.profile = each.content.to_json()
         if dict(self.uploads).keys() & set(PLAN_ROLES) and self._bay_plan("departure"):
             self._make_whole(arrival)
+        if upload := dict(self.uploads).get("load_list"):
+            own = upload.content.for_ship(self._bay_plan("departure") or arrival)
+            self.notes += [f"{upload.name}: {text}" for text in own.warnings[len(upload.content.warnings) :]]
+            self._put("load_list", upload._replace(content=own))
         profile = self.vessel.profile and ship_vessel.Vessel.from_json(self.vessel.profile)
         self.stowage = make_call(self._bay_plan("arrival"), self._bay_plan("departure"), self._ports or None, profile)
 

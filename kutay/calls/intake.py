@@ -16,7 +16,7 @@ from kutay.calls.models import Call
 from kutay.calls.models import Vessel as StoredVessel
 from kutay.calls.uploads import Upload, read_upload
 from kutay.formats.amendments import Amendment
-from kutay.formats.any_file import kind_of, read_any, tables_in
+from kutay.formats.any_file import kind_of, read_any_or_load_list, tables_in
 from kutay.formats.columns import NO_CHOICES, Layout
 from kutay.formats.lists import ContainerList
 from kutay.formats.meanings import NOT_READ
@@ -27,6 +27,7 @@ from kutay.formats.table import Table
 from kutay.formats.workload_table import Workloads
 from kutay.terminals.models import Terminal
 from solvers.errors import InputError
+from solvers.load_list import LoadList
 from solvers.ship.bayplan import BayPlan, same_name, ship_key
 from solvers.ship.partial import codes_of_call
 from solvers.ship.vessel import Vessel
@@ -34,7 +35,7 @@ from solvers.yard_list import YardList
 
 MOST_FILES = 12
 PLAN_ROLES = ("arrival", "departure")
-_ROLE_OF = {Instructions: "departure", Vessel: "profile", YardList: "yard", Workloads: "arrival"}
+_ROLE_OF = {Instructions: "departure", Vessel: "profile", YardList: "yard", Workloads: "arrival", LoadList: "load_list"}
 _NAME_HINTS = (r"arr|inbound|disch|\bin\b", r"dep|outbound|load|final|\bout\b")
 
 
@@ -129,7 +130,7 @@ class DropField(forms.Field):
 
     def _read(self, tables: list[Table], data: bytes) -> Any:
         tables += tables_in(data, self.columns)
-        return read_any(data, self.weights, self.columns)
+        return read_any_or_load_list(data, self.weights, self.columns)
 
 
 def known_vessel(name: str, terminal: Terminal) -> StoredVessel | None:

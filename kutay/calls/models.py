@@ -18,6 +18,7 @@ from kutay.clocks import clock
 from kutay.formats.lists import ContainerList
 from kutay.terminals.models import Terminal
 from solvers.errors import InputError
+from solvers.load_list import NO_CELL, LoadList
 from solvers.settings import SIDE_LABELS
 from solvers.ship import call as ship_call
 from solvers.ship import vessel as ship_vessel
@@ -28,13 +29,17 @@ from solvers.yard_list import YardList
 
 ROLES = {"arrival": "Arrival", "departure": "Departure", "yard": "Yard list"}
 LISTS = {"coprar": "COPRAR", "coarri": "COARRI"}
-KINDS = ROLES | LISTS
+KINDS = ROLES | LISTS | {"load_list": "Load list"}
+FILLED_NAME = "departure-filled.edi"
 SIDES = SIDE_LABELS
 MOST_LOOKED_BACK = 10
 
 
 def edited_name(role: str) -> str:
     return f"{role}-edited.edi"
+
+
+WRITTEN_NAMES = (edited_name("arrival"), edited_name("departure"), FILLED_NAME)  # of revisions that came with no file
 
 
 def foreign_port(terminal: Terminal, port: str, stowage: ship_call.Call) -> list[str]:
@@ -95,6 +100,7 @@ class Call(models.Model):
     yard = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
     coprar = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
     coarri = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
+    load_list = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
 
     class Meta:
         ordering = ["-starts_at", "-pk"]
@@ -173,6 +179,9 @@ class Revision(models.Model):
     containers = models.PositiveIntegerField()
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
+    carrier = models.ForeignKey(
+        "self", models.RESTRICT, null=True, related_name="+", help_text="The carrier's plan, which this one has filled."
+    )
 
     class Meta:
         ordering = ["-pk"]
@@ -194,8 +203,8 @@ class Revision(models.Model):
 
     @property
     def is_edit(self) -> bool:
-        """Whether it was saved in the editor, so that Kutay wrote its file."""
-        return self.file_name == edited_name(self.role)
+        """Whether it was saved in the editor or by load planning, so that Kutay writes its file."""
+        return self.file_name in (edited_name(self.role), FILLED_NAME)
 
     def boxes(self) -> dict[str, dict[str, Any]]:
         return boxes_of(self.content())
@@ -203,6 +212,8 @@ class Revision(models.Model):
     def content(self) -> Any:
         if self.role in LISTS:
             return ContainerList.from_json(unpack(bytes(self.packed)))
+        if self.role == "load_list":
+            return LoadList.from_json(unpack(bytes(self.packed)))
         return self.yard_list() if self.role == "yard" else self.bay_plan()
 
     def bay_plan(self) -> BayPlan:
@@ -226,6 +237,23 @@ class ContainerNumbers(models.Model):
         return f"The containers of {self.revision}"
 
 
+class BoxWish(models.Model):
+    """A planner's word on one export, for load planning."""
+
+    MOST_LENGTH = 40
+
+    call = models.ForeignKey(Call, models.CASCADE, related_name="box_wishes")
+    container = models.CharField(max_length=MOST_LENGTH)
+    cell = models.CharField(max_length=8, blank=True, help_text="It is locked to this. Empty: it is held back.")
+
+    class Meta:
+        ordering = ["container"]
+        constraints = [models.UniqueConstraint(fields=["call", "container"], name="one_wish_per_box")]
+
+    def __str__(self) -> str:
+        return self.container
+
+
 class TableLayout(models.Model):
     """What a terminal's planners have said the columns of one layout of spreadsheet to be."""
 
@@ -240,7 +268,7 @@ class TableLayout(models.Model):
         return ", ".join(self.meanings)
 
 
-def boxes_of(content: BayPlan | YardList | ContainerList) -> dict[str, dict[str, Any]]:
+def boxes_of(content: BayPlan | YardList | ContainerList | LoadList) -> dict[str, dict[str, Any]]:
     """Each box's properties by label, its place first."""
     if isinstance(content, YardList):
         return {name: {"Slot": slot} for name, slot in content.slots.items()}
@@ -254,7 +282,7 @@ def boxes_of(content: BayPlan | YardList | ContainerList) -> dict[str, dict[str,
         }
     return {
         box.name: {
-            "Cell": box.cell,
+            "Cell": "listed" if box.cell == NO_CELL else box.cell,
             **_cargo(box),
             "Reefer": None if box.temperature_c is None else f"{box.temperature_c:g} °C",
             "Dangerous goods": ", ".join(box.dangerous),

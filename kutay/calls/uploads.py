@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.db import transaction
 
-from kutay.calls.models import LISTS, Call, Revision, boxes_of, edited_name
+from kutay.calls.models import LISTS, WRITTEN_NAMES, Call, Revision, boxes_of
 from kutay.calls.packed import pack
 from kutay.formats.text import check_size
 from solvers.errors import InputError, some_of
@@ -79,7 +79,7 @@ def edits_undone(call: Call, role: str, upload: Upload) -> str | None:
     current = getattr(call, role)
     if current is None or not current.is_edit:
         return None
-    uploaded = call.revisions.filter(role=role, pk__lt=current.pk).exclude(file_name=edited_name(role)).first()
+    uploaded = call.revisions.filter(role=role, pk__lt=current.pk).exclude(file_name__in=WRITTEN_NAMES).first()
     edited_what = {
         (each.name, each.what) for each in differences(uploaded.boxes() if uploaded else {}, current.boxes())
     }
@@ -94,6 +94,8 @@ def edits_undone(call: Call, role: str, upload: Upload) -> str | None:
     )
     if not undone:
         return None
+    if current.carrier_id:
+        return f"{upload.name} takes the place of the accepted load plan. Revision {current.number} keeps that."
     return f"{upload.name} undoes edits made by hand to {some_of(undone)}. Revision {current.number} keeps them."
 
 
@@ -101,7 +103,8 @@ def edits_undone(call: Call, role: str, upload: Upload) -> str | None:
 def restore(revision: Revision, author: Any) -> Revision:
     """Make an earlier revision the current one again, as a new revision."""
     call = Call.objects.select_for_update().get(pk=revision.call_id)
-    kept = {name: getattr(revision, name) for name in ("role", "file_name", "original", "packed", "containers")}
+    names = ("role", "file_name", "original", "packed", "containers", "carrier_id")
+    kept = {name: getattr(revision, name) for name in names}
     setattr(call, revision.role, copy := Revision.objects.create(call=call, author=author, **kept))
     assert call.arrival
     make_call(call.arrival.bay_plan(), call.departure.bay_plan() if call.departure else None, call.ports or None)

@@ -46,8 +46,10 @@ def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         else:
             for line in changes:
                 (messages.warning if line in form.edits_undone else messages.success)(request, line)
-            only_lists = form.uploads and all(role in LISTS for role, _ in form.uploads)
-            return redirect("lists", saved.pk) if only_lists else redirect(saved)
+            roles = {role for role, _ in form.uploads}
+            if roles == {"load_list"}:
+                return redirect("load-plan", saved.pk)
+            return redirect("lists", saved.pk) if roles and roles <= LISTS.keys() else redirect(saved)
     revisions = call and call.revisions.select_related("author").defer("original", "packed")
     return render(request, "calls/edit.html", {"form": form, "call": call, "revisions": revisions, "tab": "files"})
 
@@ -108,6 +110,7 @@ def stowage(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "found": found,
         "plans": plans,
+        "projected": sum(not found.departure[name].number for name in found.work.exports),
         "port_warnings": call.port_warnings(found),
         "warnings": [
             *found.warnings,

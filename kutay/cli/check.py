@@ -31,7 +31,12 @@ def run(args: argparse.Namespace) -> int:
         print(f"The plan is sound: {len(plan.moves):,} moves in {duration(plan.makespan_s)}.")
         print(f"It was held to the {'quay rules that it states' if plan.settings.has_quay_rules else 'basic rules'}.")
         if plan.swaps:
-            print(f"Its {len(plan.swaps.boxes):,} swapped boxes are like those that the carrier planned.")
+            chosen = len(plan.swaps.boxes) + len(plan.swaps.filled) - len(plan.swaps.lowered)
+            how = "filled and swapped" if plan.swaps.filled else "swapped"
+            print(f"Its {chosen:,} {how} boxes are like those that the carrier planned.")
+        if plan.swaps and (plan.swaps.off_weight or plan.swaps.heavy_stacks):
+            cells, stacks = len(plan.swaps.off_weight), len(plan.swaps.heavy_stacks)
+            print(f"It warns of weights past the tolerance: {cells:,} in cells, and {stacks:,} in stacks.")
         if plan.admitted_heel_t_m:
             print(f"It warns that the ship's heel passes its limit, and strays by {plan.admitted_heel_t_m:,.0f} t·m.")
     return 1 if violations else 0

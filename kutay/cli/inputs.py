@@ -89,7 +89,7 @@ def read_call_files(args: argparse.Namespace, originals: dict[Path, bytes] | Non
             departure = departure_of(read, arrival, args.port)
         arrival = completed_arrival(arrival, departure, args.port)
     vessel = read_file(args.vessel, read_vessel) if args.vessel else vessel
-    yard_list = read_file(args.yard, partial(read_yard_list, columns=options["columns"])) if args.yard else None
+    yard_list = read_file(args.yard, partial(read_yard_list, **options)) if args.yard else None
     return CallFiles(arrival, departure, vessel, yard_list)
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from kutay.cli.inputs import read_file, table_options, warn
 from kutay.formats.any_file import Content, kind_of, read_any, tables_in
+from kutay.formats.columns import LOAD_LIST
+from kutay.formats.load_list import read_load_list
 from kutay.formats.movins import Instructions
 from kutay.formats.summary import summary_of, warnings_of
 from kutay.formats.table import Table
@@ -15,8 +17,9 @@ from solvers.ship.bayplan import Container
 
 def run(args: argparse.Namespace) -> None:
     options = table_options(args)
+    reader, kind = (read_load_list, LOAD_LIST) if args.load_list else (read_any, None)
     content, tables = read_file(
-        args.file, lambda data: (read_any(data, **options), tables_in(data, options["columns"]))
+        args.file, lambda data: (reader(data, **options), tables_in(data, options["columns"], kind))
     )
     if args.json:
         print(json.dumps(_document(content)))

@@ -63,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     inspect = commands.add_parser("inspect", help="show what a bay plan, list or profile holds")
     inspect.add_argument("file", type=Path, metavar="FILE")
     inspect.add_argument("--json", action="store_true")
+    inspect.add_argument("--load-list", action="store_true", help="read it as `plan --load-list` would")
     _add_table_options(inspect)
 
     compare = commands.add_parser("compare", help="show where a COPRAR and the bay plans differ")
@@ -80,9 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
     plan.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
-    plan.add_argument("--swaps", action="store_true", help="like exports may trade cells, to save rehandles in --yard")
-    lock = "with --swaps, this container keeps its cell; repeatable"
-    plan.add_argument("--lock", action="append", default=[], metavar="NUMBER", help=lock)
+    _add_loading(plan)
     plan.add_argument("--keep", type=Path, metavar="PLAN", help="re-plan, with that plan's settings; needs --until")
     plan.add_argument("--until", type=float, metavar="SECONDS", help="moves that start before this stay as they are")
     off = "that crane neither works nor travels between these seconds; repeatable"
@@ -134,6 +133,19 @@ def _add_call(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vessel", type=Path, metavar="FILE", help="sections and covers; inferred if left out")
     parser.add_argument("--yard", type=Path, metavar="FILE", help="where the exports lie, as CSV or Excel")
     _add_table_options(parser)
+
+
+def _add_loading(parser: argparse.ArgumentParser) -> None:
+    load_list = "the boxes for cells with no number: a COPRAR, a table, a BAPLIE with no cells, or a yard list"
+    parser.add_argument("--load-list", type=Path, metavar="FILE", help=load_list)
+    swaps = "like exports may trade cells, for more twins and fewer rehandles in --yard"
+    parser.add_argument("--swaps", action="store_true", help=swaps)
+    lock = "with --swaps or --load-list, this container keeps its cell, or takes the one given; repeatable"
+    parser.add_argument("--lock", action="append", default=[], metavar="NUMBER[=CELL]", help=lock)
+    hold = "with --swaps, this container has not arrived, and is loaded as late as can be; repeatable"
+    parser.add_argument("--hold", action="append", default=[], metavar="NUMBER", help=hold)
+    carrier = "the carrier's departure plan or MOVINS to compare with, where DEPARTURE was filled or swapped before"
+    parser.add_argument("--carrier", type=Path, metavar="FILE", help=carrier)
 
 
 def _add_table_options(parser: argparse.ArgumentParser) -> None:

@@ -20,6 +20,7 @@ from kutay.cli.inputs import (
     work_left,
     write_file,
 )
+from kutay.cli.loading import read_loading, require_fitting_flags
 from kutay.cli.plan_summary import summary
 from kutay.cli.progress import progress_bar
 from kutay.formats.as_sent import Sent
@@ -31,11 +32,10 @@ from solvers.errors import InputError, choice, number, within
 from solvers.plan import Plan
 from solvers.planning.planner import METHODS, plan_call
 from solvers.planning.revise import Changes, revise_plan
-from solvers.planning.swapping import plan_with_swaps, with_swaps
+from solvers.planning.swapping import plan_loading, revise_loading, with_swaps
 from solvers.planning.warm_up import warm_up, warm_up_swapping
 from solvers.search import Search
 from solvers.settings import Crane, Outage, Settings, check_crane_count, null_as_off
-from solvers.ship.bayplan import plain_number
 from solvers.ship.call import make_call
 from solvers.ship.sailing import sailing_plan
 from solvers.swaps import SwapRules
@@ -45,12 +45,9 @@ def run(args: argparse.Namespace) -> None:
     choice(args.method, "--method", METHODS)
     if (args.keep is None) != (args.until is None):
         raise InputError("--keep and --until go together")
-    if args.swaps and (args.keep or args.done):
-        raise InputError("--swaps is for a call that has not begun; --keep goes on with the swaps that its plan has")
-    if args.lock and not args.swaps:
-        raise InputError("--lock goes with --swaps")
+    require_fitting_flags(args)
     base = read_file(args.keep, lambda data: Plan.from_json(read_json(data))) if args.keep else None
-    settings, tuning, swap_rules = _options(args, base.settings if base else Settings())
+    settings, tuning, swap_rules = _options(args, base)
     outages = tuple(map(_outage, args.crane_off))
     with within("--crane-off"):
         with_outages = replace(settings, outages=(*settings.outages, *outages))
@@ -76,25 +73,32 @@ def run(args: argparse.Namespace) -> None:
         base = base and replace(base, swaps=None)  # what is left is held to the filled plan
         call, yard_list = work_left(call, arrival, yard_list, args.done)
     warn_of_files(args, files)
+    listed_as_sent = Sent()
+    loading = read_loading(args, files, swap_rules, listed_as_sent)
+    if not args.load_list and (projected := sum(not call.departure[name].number for name in call.work.exports)):
+        warn(args.departure, (f"{projected:,} exports have no number, and get stand-in names; --load-list fills them",))
     ensure_compiled()
     with progress_bar(limits["seconds"]) as watch:
         warm_up(["best" if base else args.method], bool(yard_list), bool(base), settings.has_quay_rules)
-        if args.swaps:
-            warm_up_swapping()
+        if loading:
+            warm_up_swapping(with_filling=bool(args.load_list))
         search = Search(**limits, watch=watch)
         if base:
             with within(str(args.keep)):
-                plan = revise_plan(call, base, Changes(number(args.until, "--until"), outages), search, yard_list)
-        elif args.swaps:
-            locked = [plain_number(number) or "" for number in args.lock]
-            plan, call = plan_with_swaps(call, with_outages, yard_list, swap_rules, args.method, search, tuning, locked)
+                changes = Changes(number(args.until, "--until"), outages)
+                if loading:
+                    plan, call = revise_loading(call, base, changes, search, yard_list, loading)
+                else:
+                    plan = revise_plan(call, base, changes, search, yard_list)
+        elif loading:
+            plan, call = plan_loading(call, with_outages, yard_list, loading, args.method, search, tuning)
         else:
             plan = plan_call(call, with_outages, args.method, search, tuning, yard_list)
     warn("the call", plan.warnings)
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
     if args.departure_out:
-        sent = [Sent(data) for data in reversed(originals.values())]
+        sent = [*(Sent(data) for data in reversed(originals.values())), listed_as_sent]
         partners = Partners(args.sender, args.recipient)
         baplie = write_baplie(sailing_plan(call, arrival, departure), datetime.now(), partners, sent)
         write_file(args.departure_out, baplie)
@@ -109,7 +113,8 @@ def _outage(text: str) -> Outage:
         return Outage(int(found[1]), float(found[2]), float(found[3]))
 
 
-def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tuning, SwapRules]:
+def _options(args: argparse.Namespace, base: Plan | None) -> tuple[Settings, Tuning, SwapRules]:
+    usual = base.settings if base else Settings()
     settings = read_file(args.settings, _read_settings) if args.settings else usual
     count = len(settings.cranes) if args.cranes is None else args.cranes
     with within("--cranes"):
@@ -128,7 +133,7 @@ def _options(args: argparse.Namespace, usual: Settings) -> tuple[Settings, Tunin
         cranes = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * count)[:count])
         changes = take(Settings) | {name: value for name, value in flags.items() if value}
         settings, tuning = replace(settings, cranes=cranes, **changes), Tuning(**take(Tuning))
-        swap_rules = SwapRules(**take(SwapRules))
+        swap_rules = replace(base.swaps.rules if base and base.swaps else SwapRules(), **take(SwapRules))
         if values:
             raise InputError(f"there is no setting or parameter {next(iter(values))}")
     return settings, tuning, swap_rules

@@ -8,6 +8,7 @@ from solvers.plan import Plan
 from solvers.planning.figures import Figures, crane_times, figures_of, visits_of
 from solvers.planning.heel import ship_heel, ship_heel_limit_t_m
 from solvers.ship.call import Call
+from solvers.swaps import Swaps
 
 
 def summary(plan: Plan, call: Call, ship: str | None) -> str:
@@ -32,11 +33,19 @@ def summary(plan: Plan, call: Call, ship: str | None) -> str:
     if settings.has_quay_rules:
         lines.update(_quay_lines(plan, call, figures))
     if plan.swaps:
-        lines["Swaps"] = f"{len(plan.swaps.boxes):,} of {_counted(len(work.exports), 'export')} take another cell"
+        lines.update(_loading_lines(plan.swaps, len(work.exports)))
     if yard := plan.yard:
         lines["Rehandles"] = f"{yard.rehandles:,}; late boxes add {duration(yard.delay_s)}"
         lines["Yard ignored"] = f"{yard.plain_rehandles:,} rehandles, finish {duration(yard.plain_makespan_s)}"
     return "\n".join(f"{label:<15} {value}" for label, value in (*lines.items(), *_crane_lines(plan)))
+
+
+def _loading_lines(swaps: Swaps, exports: int) -> Iterator[tuple[str, str]]:
+    if swaps.filled or swaps.empty or swaps.no_cell:
+        left = f"no box for {_counted(len(swaps.empty), 'cell')}, and no cell for {len(swaps.no_cell):,}"
+        yield "Filled", f"{_counted(len(swaps.filled), 'cell')}, {len(swaps.off_weight):,} off the weight; {left}"
+    if swaps.boxes or not swaps.filled:
+        yield "Swaps", f"{len(swaps.boxes):,} of {_counted(exports, 'export')} take another cell"
 
 
 def _quay_lines(plan: Plan, call: Call, figures: Figures) -> Iterator[tuple[str, str]]:

@@ -24,7 +24,7 @@ def settings_page() -> str:
     tables["A call"] = {name: each for name, each in settings.items() if not each.group}
     tables["Each crane (`crane_details`; `--set` gives it to all)"] = declared(Crane)
     tables["Each yard block (`blocks`; not for `--set`)"] = declared(Block)
-    tables["With `--swaps` (only for `--set`; a key of a plan's `swaps`)"] = declared(SwapRules)
+    tables["Load planning (keys of a plan's `swaps`)"] = declared(SwapRules)
     parts = [f"## {title}\n\n" + "\n".join(_rows(own)) for title, own in tables.items()]
     return "\n\n".join([INTRODUCTION, *parts])
 

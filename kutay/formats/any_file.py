@@ -7,25 +7,29 @@ from kutay.formats.bay_plan import is_edifact, messages_in, plan_or_instructions
 from kutay.formats.casp import is_casp, read_casp
 from kutay.formats.columns import NO_CHOICES, WORKLOADS, YARD_LIST, ColumnChoices
 from kutay.formats.lists import TYPES, ContainerList, list_of
+from kutay.formats.load_list import looks_like_load_list, read_load_list
 from kutay.formats.movins import Instructions
 from kutay.formats.plan_table import plan_in
 from kutay.formats.profile import is_staf, read_vessel
 from kutay.formats.table import NoHeadingError, Table, Tables, is_workbook
 from kutay.formats.text import read_text, unpack
+from kutay.formats.tidy import NoCellsError
 from kutay.formats.workload_table import Workloads, workloads_in
 from kutay.formats.yard_list import yard_list_in
 from solvers.errors import InputError
+from solvers.load_list import LoadList
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.vessel import Vessel
 from solvers.yard_list import YardList
 
-Content = BayPlan | Instructions | ContainerList | Vessel | YardList | Workloads
+Content = BayPlan | Instructions | ContainerList | Vessel | YardList | Workloads | LoadList
 _NAMES = {
     BayPlan: "bay plan",
     Amendment: "bay plan",
     Instructions: "MOVINS",
     Vessel: "vessel profile",
     YardList: "yard list",
+    LoadList: "load list",
     Workloads: "table of bay workloads",
 }
 
@@ -51,8 +55,21 @@ def read_any(data: bytes, weights: str | None = None, columns: ColumnChoices = N
             f"this is not a bay plan, list or vessel profile: it holds no EDIFACT message, and {error}"
         ) from None
     if kind == YARD_LIST:
-        return yard_list_in(tables)
+        return yard_list_in(tables, weights)
     return workloads_in(tables) if kind == WORKLOADS else plan_in(tables, weights)
+
+
+def read_any_or_load_list(data: bytes, weights: str | None = None, columns: ColumnChoices = NO_CHOICES) -> Content:
+    """What `read_any` refuses for want of cells is read as a load list."""
+    try:
+        return read_any(data, weights, columns)
+    except NoCellsError:
+        pass
+    except InputError:
+        tables = tables_in(data, columns)
+        if any(table.layout.kind for table in tables) or not any(map(looks_like_load_list, tables)):
+            raise
+    return read_load_list(data, weights, columns)
 
 
 def tables_in(data: bytes, columns: ColumnChoices = NO_CHOICES, kind: str | None = None) -> list[Table]:

@@ -1,12 +1,14 @@
 """All that a carrier's file said of each box, in the segments of BAPLIE 2.2, so that it can go out again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from kutay.formats.baplie import vessel_element
 from kutay.formats.bay_plan import messages_in
 from kutay.formats.cell_groups import Group, GroupReader, is_version_3
 from kutay.formats.edifact import Message, Segment, collector_paused
+from kutay.formats.listed_groups import listed_groups
 from kutay.formats.sheets import is_workbook
 from kutay.formats.text import read_text, unpack
 from solvers.errors import InputError
@@ -17,6 +19,7 @@ Parts = list[list[str]]  # a segment: its elements from the tag on, each as its 
 CARRIED = ("GID", "GDS", "FTX", "MEA", "DIM", "TMP", "RNG", "LOC", "RFF", "EQD", "EQA", "NAD", "DGS")
 # These are about the message or the cell, and not about the box.
 _LEFT = {("CNT", "8"), ("RFF", "SQ"), ("RFF", "DSI"), ("RFF", "ET"), ("RFF", "AWN"), ("EQA", "CN")}
+_BOOKING = ("RFF", "BN")
 _UNITS = {"CM": "CMT", "KG": "KGM", "KGS": "KGM", "LBS": "LBR"}  # as some systems spell them
 _RENAMED = {("LOC", "6"): "9", ("LOC", "12"): "11", ("NAD", "CF"): "CA", ("DIM", "13"): "9"}
 
@@ -49,6 +52,19 @@ class Sent:
             if message.type in ("BAPLIE", "MOVINS") and message.function != "delete":
                 self._add(message)
 
+    @collector_paused()
+    def add_load_list(self, data: bytes) -> None:
+        """A COPRAR, or a BAPLIE with no cells. Of a COPRAR only what a BAPLIE has a place for goes out."""
+        data = unpack(data, keep_office=True)
+        for message in reversed([] if is_workbook(data) else messages_in(read_text(data))):
+            if message.type not in ("BAPLIE", "COPRAR") or message.function in ("delete", "cancel"):
+                continue
+            is_order = message.type == "COPRAR"
+            for group in listed_groups(message, []):
+                group = group._replace(segments=_of_bay_plan(group.segments)) if is_order else group
+                for sent in _boxes_in(group, is_order or is_version_3(message)):
+                    self.by_name.setdefault(sent.box.name, sent)
+
     def _add(self, message: Message) -> None:
         transport = message.heading("TDT")
         self.carrier = self.carrier or transport.value(5 if vessel_element(transport) == 8 else 6) or None
@@ -59,6 +75,16 @@ class Sent:
                 # A piece is listed in each of its cells, and in full only in one.
                 if known is None or (sent.box.break_bulk and len(sent.segments) > len(known.segments)):
                     self.by_name[sent.box.name] = self.by_cell[sent.box.cell] = sent
+
+
+def _of_bay_plan(segments: Sequence[Segment]) -> list[Segment]:
+    """An order's weights, ports and status are written anew, as its codes for them are not a bay plan's."""
+    kept = []
+    for before, segment in pairwise([segments[0], *segments]):
+        names_goods = (before.tag, segment.tag) == ("DGS", "FTX")
+        if segment.tag in ("DIM", "TMP", "RNG", "DGS") or names_goods or (segment.tag, segment.value(1)) == _BOOKING:
+            kept.append(segment)
+    return [segments[0]._replace(elements=segments[0].elements[:4]), *kept]
 
 
 def _boxes_in(group: Group, version_3: bool) -> Iterator[SentBox]:

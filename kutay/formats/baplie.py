@@ -10,6 +10,7 @@ from kutay.formats.cargo_details import port_in
 from kutay.formats.cell_groups import GroupReader, cargo_of
 from kutay.formats.edifact import Message, Segment, collector_paused, read_messages
 from kutay.formats.text import read_text
+from kutay.formats.tidy import NoCellsError
 from kutay.formats.tidy import tidied as tidied
 from solvers.errors import InputError
 from solvers.ship.bayplan import BayPlan, same_ship
@@ -41,7 +42,7 @@ def plan_of_messages(messages: list[Message]) -> BayPlan:
     unplaced = [number for step in steps if step.function != "delete" for number in step.plan.unplaced]
     if unplaced and not containers:
         count = f"{len(unplaced):,} containers have no cells" if len(unplaced) > 1 else "only container has no cell"
-        raise InputError(f"this is a load list, not a bay plan: its {count} ({warnings[0]})")
+        raise NoCellsError(f"this is a load list, not a bay plan: its {count} ({warnings[0]})")
     plan = replace(
         parts[0][1],
         containers=containers,

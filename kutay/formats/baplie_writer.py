@@ -29,12 +29,12 @@ def write_baplie(plan: BayPlan, made: datetime, partners: Partners = _UNNAMED, s
     for number, start in enumerate(starts, 1):
         function = "9" if number == 1 else "22" if number == len(starts) else "2"  # the first, the last, or one more
         cargo = (text for group in groups[start : start + MOST_CELLS] for text in group)
-        bodies.append([segment("BGM", "", f"{reference}{number}", function), *_heading(plan, made, carrier), *cargo])
+        bodies.append([segment("BGM", "", f"{reference}{number}", function), *heading_of(plan, made, carrier), *cargo])
     partners = Partners(partners.sender or plan.made_at or "KUTAY", partners.recipient or carrier)
     return interchange(KIND, bodies, partners, made, reference)
 
 
-def _heading(plan: BayPlan, made: datetime, carrier: str) -> list[str]:
+def heading_of(plan: BayPlan, made: datetime, carrier: str) -> list[str]:
     """The message must give a time of the voyage. Kutay knows none but that of the plan itself."""
     time = f"{made:%y%m%d%H%M}"
     ship_id = in_unoa(plan.vessel_id or NOT_KNOWN)[:9]
@@ -66,17 +66,18 @@ def _cargo(plan: BayPlan, sent: Sequence[Sent]) -> Iterator[list[str]]:
             units.append((box, []))
     names = {box.name for box in plan.containers}
     for box, riders in units:
-        sources = [found for each in sent if (found := _as_sent(box, each, names))]
+        sources = [each.by_name[box.name] for each in sent if box.name in each.by_name]
+        sources += [found for each in sent if (found := _renumbered(box, each, names))]
         yield [cell_segment(box.cell), *box_segments(box, riders, sources)]
         for cell in box.cells[1:]:
             piece = segment("EQD", "BB", in_unoa(box.number or "")[:17])
             yield [cell_segment(cell), _NO_WEIGHT, f"RFF+ET:{box.cell}", piece]
 
 
-def _as_sent(box: Container, sent: Sent, names: set[str]) -> SentBox | None:
-    """By its name; or, where only its number was corrected, by its cell."""
+def _renumbered(box: Container, sent: Sent, names: set[str]) -> SentBox | None:
+    """What was sent for its cell, where only the number has been corrected or filled in."""
     if box.name in sent.by_name:
-        return sent.by_name[box.name]
+        return None
     found = sent.by_cell.get(box.cell)
     if found and found.box.name not in names and _cargo_of(found.box) == _cargo_of(box):
         return found

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from kutay.formats.load_table import HEADING as LOAD_LIST_HEADING
+from kutay.formats.load_table import load_list_rows
 from kutay.formats.plan_table import HEADING, plan_rows
 from kutay.formats.yard_list import HEADING as YARD_HEADING
+from solvers.load_list import LoadList
 from solvers.ship.bayplan import BayPlan, Container
 from solvers.ship.cell import Cell
 
@@ -17,6 +20,7 @@ _PLAN = BayPlan(
 )
 BLANK_TABLES: dict[str, list[Any]] = {
     "bay-plan": [HEADING, *plan_rows(_PLAN)],
+    "load-list": [LOAD_LIST_HEADING, *load_list_rows(LoadList(_PLAN.containers))],
     "yard-list": [YARD_HEADING, ["KUTU1000034", "A", 3, 2, 1], ["KUTU1000040", "A", 3, 2, 2]],
     "bay-workloads": [["bay", "imports", "exports", "restows", "fixed"], [2, 40, 35, 2, 10], [6, 55, 60, 0, 20]],
 }

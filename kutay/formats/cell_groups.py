@@ -32,13 +32,13 @@ class GroupReader:
         self._version_3 = is_version_3(message)
         self._known: dict[tuple[str, ...], Details] = {}  # most segments are repeats
         self._unknown_tags: Counter[str] = Counter()
-        self._warnings: list[str] = []
+        self.faults: list[str] = []  # the warnings, but for that on unknown segments
         self.unplaced: list[str] = []  # the numbers of containers with no cell, or "" for each that has none
 
     @property
     def warnings(self) -> list[str]:
         unknown = [f"{tag} ({count:,})" for tag, count in self._unknown_tags.items()]
-        return self._warnings + [f"these segments are not understood: {some_of(unknown)}"] * bool(unknown)
+        return self.faults + [f"these segments are not understood: {some_of(unknown)}"] * bool(unknown)
 
     def read(self, segments: Sequence[Segment]) -> tuple[Sequence[Segment], list[Group]]:
         """The segments before the first cell, and the groups."""
@@ -56,14 +56,14 @@ class GroupReader:
             except InputError as error:
                 self._leave_out(opening, own, str(error))
             else:
-                groups.append(self._group(cell, own))
+                groups.append(self.group(cell, own))
         return heading, groups
 
     def _leave_out(self, opening: Segment, segments: Sequence[Segment], cause: str) -> None:
         numbers = [plain_number(each.value(2)) or "" for each in segments if each.tag == "EQD"] or [""]
         self.unplaced += numbers
         names = some_of([f"{number:.20}" or "a container" for number in numbers])
-        self._warnings.append(f"segment {opening.number}: {cause}; left out: {names}")
+        self.faults.append(f"segment {opening.number}: {cause}; left out: {names}")
 
     def _lists_tier_first(self, openings: list[Segment]) -> bool:
         """A feeder's own format is hatch, tier and row. Many systems mark ISO cells as their own format too."""
@@ -74,10 +74,10 @@ class GroupReader:
         middles, lasts = [int(code[-4:-2]) for code in codes], [int(code[-2:]) for code in codes]
         tier_first = _misfits(rows=lasts, tiers=middles) < _misfits(rows=middles, tiers=lasts)
         order = "hatch, tier and row" if tier_first else "bay, row and tier"
-        self._warnings.append(f"segment {own[0].number}: the cell format is the sender's own; it is read as {order}")
+        self.faults.append(f"segment {own[0].number}: the cell format is the sender's own; it is read as {order}")
         return tier_first
 
-    def _group(self, cell: Cell, segments: Sequence[Segment]) -> Group:
+    def group(self, cell: Cell, segments: Sequence[Segment]) -> Group:
         shared: Details = {}
         units: list[Details] = []
         current, known = shared, self._known
@@ -117,7 +117,7 @@ class GroupReader:
         if "rider" in said and (said["rider"] is None or said["rider"] != unit.get("number")):
             unit.setdefault("riders", []).append(said["rider"])
         if "fault" in said:
-            self._warnings.append(f"segment {segment.number}: {said['fault']}")
+            self.faults.append(f"segment {segment.number}: {said['fault']}")
         if "unknown_tag" in said:
             self._unknown_tags[said["unknown_tag"]] += 1
 

@@ -3,11 +3,12 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from kutay.formats.headings import Guess, guess_column
 from kutay.formats.meanings import (
+    LIST_MEANINGS,
     MEANINGS,
     NOT_READ,
     OVERHANG_COLUMNS,
@@ -20,9 +21,12 @@ from kutay.formats.meanings import (
 from solvers.errors import InputError
 
 BAY_PLAN, YARD_LIST, WORKLOADS = "bay plan", "yard list", "table of bay workloads"
+LOAD_LIST = "load list"  # only where one is asked for: a bay plan whose cells are not understood looks the same
 SAMPLES = 3
 _PARTS = ("bay", "row", "tier")
+_DETAILS = PLAN_MEANINGS.keys() - {*_PARTS, "cell", "alsoin"} | LIST_MEANINGS.keys()
 _READ_FROM = {
+    LOAD_LIST: _DETAILS,
     BAY_PLAN: PLAN_MEANINGS.keys(),
     YARD_LIST: {"container", *_PARTS, *YARD_MEANINGS},
     WORKLOADS: {"bay", "vessel", *WORKLOAD_MEANINGS},
@@ -64,6 +68,11 @@ class Layout(NamedTuple):
     def choices(self) -> dict[str, str]:
         """By label: where the meaning is not the guess."""
         return {column.label: column.meaning for column in self.columns if column.meaning != column.guess}
+
+    @property
+    def bases(self) -> set[str]:
+        """The meanings that are read, without their units."""
+        return {base_of(column.meaning) for column in self.columns} - {NOT_READ}
 
     def indexes_of(self, base: str) -> list[int]:
         """The surest first."""
@@ -124,6 +133,8 @@ def _settled(guesses: list[Guess], wanted: str | None) -> tuple[str | None, tupl
     bases = {base_of(guess.meaning) for guess in guesses}
     if kind == BAY_PLAN and {"cell", "block"} <= bases:
         readable -= set(_PARTS)  # they are the yard's
+    if kind == YARD_LIST and has_details(bases):
+        readable |= _DETAILS
     if kind == YARD_LIST:
         readable -= {part for part in _PARTS if f"yard{part}" in bases}
     meanings, taken = [NOT_READ] * len(guesses), set()
@@ -133,6 +144,11 @@ def _settled(guesses: list[Guess], wanted: str | None) -> tuple[str | None, tupl
             meanings[index] = meaning
             taken.add(base_of(meaning))
     return kind, missing, meanings
+
+
+def has_details(bases: Collection[str]) -> bool:
+    """Whether a table with these meanings says enough of its boxes to serve as a load list."""
+    return "container" in bases and "pod" in bases and ("type" in bases or "length" in bases)
 
 
 def _kind(bases: set[str], wanted: str | None) -> tuple[str | None, tuple[str, ...]]:
@@ -148,6 +164,8 @@ def _kind(bases: set[str], wanted: str | None) -> tuple[str | None, tuple[str, .
         needs.remove((BAY_PLAN, list(_PARTS)))
     if "yardbay" in bases:  # then plain bays, rows and tiers are the ship's
         needs.insert(1, (BAY_PLAN, list(_PARTS)))
+    if wanted == LOAD_LIST:
+        needs = [(LOAD_LIST, ["container", "type"]), (LOAD_LIST, ["container", "length"])]
     needs = [(kind, names) for kind, names in needs if wanted in (None, kind)]
     for kind, names in needs:
         if bases.issuperset(names):

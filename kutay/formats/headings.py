@@ -56,6 +56,7 @@ _SYNONYMS = {
     "empty": "e mty",
     "status": "sts stat frght freight",
     "voyage": "voy",
+    "visit": "",
     "operator": "opr oper op line carrier",
     "temperature": "temp tmp setpoint",
     "set": "setting point",
@@ -96,6 +97,7 @@ _WORDS = {each: word for word, others in _SYNONYMS.items() for each in (word, *o
 _UNITS = {*WEIGHT_SUFFIXES, "cm", "m", "mm", "inch", "c", "f"}
 _SHORT_FORMS = {
     r"\(in\)": "inch",
+    r"\b(o\W?b|outbound)\b.*\b(visit|carrier|vessel)\b": "visit",
     r"\b([gno])[./]([whl])\b": r"\1\2",  # as in G.W. and O/H
     r"\bd\W?port\b": "pod",
     r"\bl\W?port\b": "pol",
@@ -150,6 +152,7 @@ _RULES = _rules(
     ("empty?", "empty", "container"),
     ("status?", "status", "container cargo load"),
     ("vessel", "ship", ""),
+    ("visit", "visit", "ship number"),
     ("voyage", "voyage", "number"),
     ("operator?", "operator", "container"),
     ("temperatureunit", "temperature unit", "reefer"),
@@ -171,6 +174,19 @@ _RULES = _rules(
     ("alsoin", "also", "cell"),
     *((name, name, "container number ship") for name in ("imports", "exports", "restows", "fixed")),
 )
+_NEED_CLEAR_HEADING = {
+    "vessel",
+    "visit",
+    "operator",
+    "voyage",
+    "height",
+    "length",
+    "bay",
+    "row",
+    "tier",
+    "block",
+    "slot",
+}
 _SHIP_CELL = re.compile(r"\d{5,8}([.,]0+)?|\d{1,3}[-./ ]\d{1,2}[-./ ]\d{1,3}")
 _SMALL_NUMBER = re.compile(r"\d{1,4}([.,]0+)?")
 _TEMPERATURE = re.compile(r"\W{0,2}\d{1,2}([^\dA-Z].*|[CF])?")
@@ -233,6 +249,11 @@ def _most(values: Sequence[str], pattern: re.Pattern[str]) -> bool:
     return 2 * sum(bool(pattern.fullmatch(value)) for value in values) > len(values)
 
 
+def are_cells(values: Sequence[str]) -> bool:
+    """Whether they look like cells on a ship. A weight in kilograms has too few digits."""
+    return _most([value if len(value) > 5 else "" for value in values], _SHIP_CELL)
+
+
 def _are_numbers(values: Sequence[str]) -> bool:
     return _most([plain_number(value) or "" for value in values], ISO_NUMBER)
 
@@ -245,7 +266,7 @@ def _is_borne_out(meaning: str, values: Sequence[str]) -> bool:
         return _most(values, _SHIP_CELL)
     if meaning in WEIGHTS:
         return _most(values, re.compile(r"\d.*"))
-    return meaning not in ("vessel", "operator", "voyage", "height", "length", "bay", "row", "tier", "block", "slot")
+    return meaning not in _NEED_CLEAR_HEADING
 
 
 def _by_values(question: str, values: Sequence[str]) -> str:

@@ -61,9 +61,10 @@ YARD_MEANINGS = {
     "yardrow": "Yard row",
     "yardtier": "Yard tier",
 }
+LIST_MEANINGS = {"visit": "Visit that it leaves with"}
 WORKLOAD_MEANINGS = {"imports": "Imports", "exports": "Exports", "restows": "Restows", "fixed": "Fixed"}
 NOT_READ = "none"
-MEANINGS = {NOT_READ: "Not read", **PLAN_MEANINGS, **YARD_MEANINGS, **WORKLOAD_MEANINGS}
+MEANINGS = {NOT_READ: "Not read", **PLAN_MEANINGS, **YARD_MEANINGS, **LIST_MEANINGS, **WORKLOAD_MEANINGS}
 
 
 def base_of(meaning: str) -> str:

@@ -22,7 +22,7 @@ from kutay.formats.table_values import (
 from kutay.formats.table_weights import WEIGHT_UNITS as WEIGHT_UNITS
 from kutay.formats.table_weights import WeightUnitError as WeightUnitError
 from kutay.formats.table_weights import weights_of
-from kutay.formats.tidy import tidied
+from kutay.formats.tidy import NoCellsError, tidied
 from solvers.errors import InputError, some_of
 from solvers.ship.bayplan import BayPlan, Container, length_of_type_ft, plain_number, same_name
 from solvers.ship.cell import Cell
@@ -49,7 +49,7 @@ def plan_in(tables: Tables, weights: str | None) -> BayPlan:
     warnings: list[str] = []
     named: dict[str, dict[str, None]] = {"vessel": {}, "voyage": {}}
     for layout, records in tables.read():
-        reader = _RowReader(layout, warnings)
+        reader = RowReader(layout, warnings)
         cells = [reader.cell(record) for record in records]
         unplaced += [_number(record) for record, cell in zip(records, cells, strict=True) if not cell]
         placed = [record for record, cell in zip(records, cells, strict=True) if cell]
@@ -59,7 +59,7 @@ def plan_in(tables: Tables, weights: str | None) -> BayPlan:
             for name, texts in named.items():
                 texts[record.values.get(name, "")] = None
     if unplaced and not boxes:
-        raise InputError(f"no container has a cell; this is a load list, not a bay plan ({warnings[0]})")
+        raise NoCellsError(f"no container has a cell; this is a load list, not a bay plan ({warnings[0]})")
     vessel, voyage = (_the_one(name, list(filter(None, texts)), warnings) for name, texts in named.items())
     all_warnings, numbers = (*tables.warnings, *warnings), tuple(filter(None, unplaced))
     return tidied(BayPlan(tuple(boxes), vessel, voyage=voyage, warnings=all_warnings, unplaced=numbers))
@@ -75,7 +75,7 @@ def _number(record: Record) -> str | None:
     return plain_number(record.values.get("container", ""))
 
 
-class _RowReader:
+class RowReader:
     """Of one layout. A value that cannot be read is named in `warnings`, and the rest of its row stands."""
 
     def __init__(self, layout: Layout, warnings: list[str]) -> None:

@@ -8,6 +8,7 @@ from kutay.formats.lists import ContainerList
 from kutay.formats.movins import Instructions
 from kutay.formats.workload_table import Workloads
 from solvers.generate.workloads import Workload
+from solvers.load_list import LoadList
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.vessel import Vessel
 
@@ -33,6 +34,14 @@ def summary_of(content: Content) -> dict[str, str | None]:
             )
             counts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"
             return {"Vessel": content.vessel or content.vessel_id, "Voyage": content.voyage, "Containers": counts}
+        case LoadList():
+            ports = BayPlan(content.containers).discharge_ports()
+            return {
+                "Vessel": content.vessel or content.vessel_id,
+                "Voyage": content.voyage,
+                "Containers": f"{len(content.containers):,}",
+                "Discharge ports": ", ".join(f"{port} {count:,}" for port, count in ports),
+            }
         case Vessel():
             covers = "to be inferred" if content.lacks_covers else str(len(content.covers))
             return {"Vessel": content.name, "Sections": str(len(content.sections)), "Covers": covers}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from kutay.formats.columns import NO_CHOICES, ColumnChoices, Layout, layout_of, plain_heading
 from kutay.formats.headings import is_unit, words_of
-from kutay.formats.meanings import NOT_READ, base_of
+from kutay.formats.meanings import NOT_READ
 from kutay.formats.sheets import HEADER_WITHIN_ROWS, MOST_COLUMNS, Rows, Sheet, check_rows, sheets_of
 from kutay.formats.sheets import NoHeadingError as NoHeadingError
 from kutay.formats.sheets import is_workbook as is_workbook
@@ -41,7 +41,7 @@ class Table:
     def records(self, warnings: list[str]) -> Iterator[Record]:
         """Ends by naming the columns that hold something and are not read."""
         columns = self.layout.columns
-        bases = {base_of(column.meaning) for column in columns} - {NOT_READ}
+        bases = self.layout.bases
         least_sure_first = [(base, index) for base in bases for index in reversed(self.layout.indexes_of(base))]
         filled: set[int] = set()
         for number, cells in self.rows:

@@ -14,6 +14,10 @@ from solvers.ship.size_type import UNKNOWN_TYPE
 _REAL_NUMBER = re.compile(r"[A-Z]{3,4}(?!0+$)[0-9]{5,}")
 
 
+class NoCellsError(InputError):
+    """What was taken for a bay plan gives no box a cell, and so is a load list."""
+
+
 def tidied(plan: BayPlan) -> BayPlan:
     """With its repeats settled and its faults named."""
     if len(plan.containers) > MOST_CONTAINERS:

@@ -2,12 +2,14 @@
 
 from string import ascii_uppercase
 
-from kutay.formats.columns import NO_CHOICES, YARD_LIST, ColumnChoices, Layout
+from kutay.formats.columns import NO_CHOICES, YARD_LIST, ColumnChoices, Layout, has_details
+from kutay.formats.load_table import load_list_in
 from kutay.formats.meanings import suffix_of
 from kutay.formats.table import Record, Tables, write_csv
 from kutay.formats.table_values import whole_number
 from kutay.formats.yard_slots import SlotParts, require_clear, slot_parts
 from solvers.errors import InputError
+from solvers.load_list import LoadList
 from solvers.settings import LIMITS, MOST_NAME
 from solvers.ship.bayplan import plain_number
 from solvers.yard_list import Slot, YardList
@@ -16,14 +18,15 @@ HEADING = ("container", "block", "bay", "row", "tier")
 MOST = {"bay": int(LIMITS["bays"][1]), "row": int(LIMITS["rows"][1]), "tier": 20}
 
 
-def read_yard_list(data: bytes, columns: ColumnChoices = NO_CHOICES) -> YardList:
-    return yard_list_in(Tables(data, columns, YARD_LIST))
+def read_yard_list(data: bytes, columns: ColumnChoices = NO_CHOICES, weights: str | None = None) -> YardList:
+    return yard_list_in(Tables(data, columns, YARD_LIST), weights)
 
 
-def yard_list_in(tables: Tables) -> YardList:
+def yard_list_in(tables: Tables, weights: str | None = None) -> YardList:
     slots: dict[str, Slot] = {}
     warnings = []
-    for layout, records in tables.read():
+    read = tables.read()
+    for layout, records in read:
         form = _form_of_slots(layout, records)
         for place, values, _ in records:
             name = plain_number(values["container"])
@@ -38,7 +41,17 @@ def yard_list_in(tables: Tables) -> YardList:
     if not slots:
         first = f"; {warnings[0]}" if warnings else ""
         raise InputError(f"the yard list has a heading, but no container with a slot{first}")
-    return YardList(slots, (*tables.warnings, *warnings))
+    details = _details([table for table in read if has_details(table[0].bases)], weights, warnings)
+    return YardList(slots, (*tables.warnings, *warnings), details)
+
+
+def _details(read: list[tuple[Layout, list[Record]]], weights: str | None, warnings: list[str]) -> LoadList | None:
+    """The slots stand even where the details cannot be read."""
+    try:
+        return load_list_in(read, weights) if read else None
+    except InputError as error:
+        warnings.append(f"the boxes' details are not read, so the list cannot fill projected cells ({error})")
+        return None
 
 
 def write_yard_list(yard_list: YardList) -> bytes:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kutay.reports import compare, files, printing, views, yard
+from kutay.reports import compare, files, load_plan, printing, views, yard
 
 urlpatterns = [
     path("find/", views.find, name="find"),
@@ -13,6 +13,10 @@ urlpatterns = [
     path("runs/<int:pk>/cranes/<int:number>/", views.crane, name="crane-report"),
     path("runs/<int:pk>/bays/", views.sequence, name="sequences"),
     path("runs/<int:pk>/bays/<int:position>/", views.sequence, name="sequence"),
+    path("calls/<int:pk>/load/", load_plan.call_load_plan, name="load-plan"),
+    path("calls/<int:pk>/load/wishes/", load_plan.set_wish, name="box-wish"),
+    path("runs/<int:pk>/load/", load_plan.run_load_plan, name="run-load-plan"),
+    path("runs/<int:pk>/load/accept/", load_plan.accept_load_plan, name="accept-load-plan"),
     path("calls/<int:pk>/yard/", yard.call_yard, name="yard"),
     path("runs/<int:pk>/yard/", yard.run_yard, name="run-yard"),
     path("runs/<int:pk>/gantt/", views.gantt_moves, name="gantt-moves"),

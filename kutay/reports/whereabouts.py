@@ -14,6 +14,7 @@ from kutay.runs.models import Run
 from kutay.terminals.access import terminals_of
 from solvers.errors import InputError
 from solvers.ship.bayplan import plain_number
+from solvers.ship.call import Call as Stowage
 from solvers.ship.cell import Cell
 from solvers.ship.special import NOUNS, Mark, as_handled
 from solvers.yard_list import Slot
@@ -51,7 +52,8 @@ class Found(NamedTuple):
 
 
 def whereabouts(call: Call, names: Collection[str]) -> list[Whereabouts]:
-    stowage, run = call.stowage(), call.runs.latest_schedule()
+    run = call.runs.latest_schedule()
+    stowage = _stowage(call, run)
     slots = call.yard.yard_list().slots if call.yard else {}
     moves = _handlings(run, set(names)) if run else {}
     marks, found = special_cargo(stowage), []
@@ -76,6 +78,13 @@ def whereabouts(call: Call, names: Collection[str]) -> list[Whereabouts]:
     return found
 
 
+def _stowage(call: Call, leading: Run | None) -> Stowage:
+    """The cells must be those that the moves shown go to, also before the schedule's load plan is accepted."""
+    if leading and leading.is_proposal and not (leading.outdated or leading.holds_only_the_rest):
+        return leading.stowage()
+    return call.stowage()
+
+
 def _handlings(run: Run, names: set[str]) -> dict[str, list[Handling]]:
     plan, found = run.schedule.plan(), defaultdict(list)
     for move in plan.moves:
@@ -87,7 +96,7 @@ def _handlings(run: Run, names: set[str]) -> dict[str, list[Handling]]:
 
 def special_cargo_of(call: Call) -> list[Whereabouts]:
     """What is handled comes first, and of that the dangerous."""
-    stowage = call.stowage()
+    stowage = _stowage(call, call.runs.latest_schedule())
     marks, kinds = special_cargo(stowage), list(NOUNS)
 
     def order(name: str) -> tuple[bool, int, Cell]:

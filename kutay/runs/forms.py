@@ -3,8 +3,10 @@ from typing import Any
 
 from django import forms
 
+from kutay.calls.loading import load_source
 from kutay.calls.models import Call
 from kutay.runs.inputs import METHODS, Inputs
+from kutay.runs.load_planning import BoxChoiceForm
 from kutay.runs.models import Run
 from kutay.terminals.models import from_the_bow
 from solvers.cranes.ga import SELECTIONS
@@ -94,7 +96,7 @@ class CraneChoiceForm(SearchForm):
         return [crane.for_solver() for crane in cranes]
 
 
-class PlanForm(CraneChoiceForm):
+class PlanForm(CraneChoiceForm, BoxChoiceForm):
     method = forms.ChoiceField(choices=METHODS, initial="best")
     keep_overrules = forms.BooleanField(label="Keep what a planner has set in the leading schedule", required=False)
     seed = forms.IntegerField(min_value=0, max_value=2**31 - 1, initial=0, required=False)
@@ -105,11 +107,21 @@ class PlanForm(CraneChoiceForm):
         super().__init__(*args, **kwargs)
         self.fields |= tuning_fields()
         self._leading = self.call.runs.latest_schedule()
+        self.load_source = load_source(self.call)
+        self.initial["fill_cells"] = bool(self.load_source) and self._has_projected_cells()
+        self.initial["swap_boxes"] = self.initial["fill_cells"] or self.call.box_wishes.exists()
         self.overruled_bays = self._overruled_bays()
         if self.overruled_bays:
             self.initial["keep_overrules"] = True
             label = f"Keep what a planner has set in {self._leading}, for bay {', '.join(self.overruled_bays)}"
             self.fields["keep_overrules"].label = label
+
+    def _has_projected_cells(self) -> bool:
+        try:
+            stowage = self.call.stowage()
+        except InputError:  # planning will say what is wrong
+            return False
+        return any(stowage.departure[name].is_projected for name in stowage.work.exports)
 
     def _overruled_bays(self) -> list[str]:
         if not self._leading:
@@ -148,6 +160,7 @@ class PlanForm(CraneChoiceForm):
             self.inputs = Inputs(
                 self.settings(data["cranes"]), data["method"], data["seconds"], data["seed"] or 0, tuning
             )
+            self.inputs = replace(self.inputs, boxes=self.box_choice(self.call))
             if data["keep_overrules"] and self.overruled_bays:
                 self.inputs = self._with_overrules(self.inputs)
         return data

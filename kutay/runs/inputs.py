@@ -10,8 +10,10 @@ from solvers.errors import InputError
 from solvers.overrule import Overrule, overrules_from_json
 from solvers.planning.revise import Changes
 from solvers.settings import Settings
+from solvers.ship.cell import Cell
+from solvers.swaps import SwapRules
 
-FORMAT = 2  # adds the quay rules and overrules
+FORMAT = 3  # 2 adds the quay rules and overrules, and 3 load planning
 METHODS = {
     "best": "Best",
     "grasp-ga": "GRASP-GA",
@@ -19,6 +21,31 @@ METHODS = {
     "classical": "Classical",
     "qcdc-dr-ga": "QCDC-DR-GA",
 }
+
+
+@dataclass(frozen=True)
+class BoxChoice:
+    """How a run is to choose the box for each cell."""
+
+    rules: SwapRules
+    swaps: bool
+    load_list_id: int | None  # the revision that projected cells are filled from
+    locked: dict[str, Cell] = field(hash=False)
+    held: frozenset[str]
+
+    def to_json(self) -> dict[str, Any]:
+        locked = {name: str(cell) for name, cell in self.locked.items()}
+        return {**vars(self), "rules": asdict(self.rules), "locked": locked, "held": sorted(self.held)}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> BoxChoice:
+        return cls(
+            rules=SwapRules.from_json(data["rules"]),
+            swaps=data["swaps"],
+            load_list_id=data["load_list_id"],
+            locked={name: Cell.parse(cell) for name, cell in data["locked"].items()},
+            held=frozenset(data["held"]),
+        )
 
 
 @dataclass(frozen=True)
@@ -32,6 +59,7 @@ class Inputs:
     overrules: tuple[Overrule, ...] = ()  # for a run that plans afresh, as are the next two
     pins: tuple[tuple[int, int], ...] = ()
     first: tuple[int, ...] = ()
+    boxes: BoxChoice | None = None  # None: they are loaded as the departure plan, or the base, has them
 
     @property
     def wishes(self) -> Changes:
@@ -53,6 +81,7 @@ class Inputs:
             "tuning": asdict(self.tuning),
             "changes": self.changes and self.changes.to_json(),
             "overrules": [overrule.to_json() for overrule in self.overrules],
+            "boxes": self.boxes and self.boxes.to_json(),
         }
         return {"format": FORMAT, **vars(self), **parts}
 
@@ -71,4 +100,5 @@ class Inputs:
             overrules_from_json(data),
             tuple(map(tuple, data.get("pins", ()))),
             tuple(data.get("first", ())),
+            BoxChoice.from_json(data["boxes"]) if data.get("boxes") else None,
         )

@@ -17,6 +17,7 @@ from kutay.calls.remembered import remembered
 from kutay.clocks import clock
 from kutay.runs.inputs import Inputs
 from solvers.errors import InputError
+from solvers.loading.changes import with_swaps
 from solvers.plan import Plan, Sample
 from solvers.planning.figures import Figures
 from solvers.ship import call as ship_call
@@ -142,6 +143,13 @@ class Run(Job):
     name = models.CharField(max_length=60, blank=True, db_default="")
     archived = models.BooleanField(db_default=False, default=False, help_text="It is left out of the lists.")
     midway = models.BinaryField(null=True, help_text="It plans from this state of the ship and the yard.")
+    accepted = models.ForeignKey(
+        Revision,
+        models.RESTRICT,
+        null=True,
+        related_name="+",
+        help_text="The departure plan that its load plan became.",
+    )
 
     objects = RunQuerySet.as_manager()
 
@@ -210,18 +218,37 @@ class Run(Job):
         """What has changed since."""
         first, call = self.first or self, self.call
         then = {name: getattr(self, name) for name in SOURCES} | {"profile": first.profile}
+        then["departure_id"] = self.accepted_id or self.departure_id
         if self.holds_only_the_rest:
             then["starts_at"] = call.starts_at
         changed = [SOURCES[name] for name, value in call.sources().items() if value != then[name]]
         changed += ["berthing side"] * (call.berthing_side != self.inputs.settings.berthing_side)
         changed += ["COARRI"] * (self.coarri_id not in (None, call.coarri_id))
+        if self.inputs.boxes and self.inputs.boxes.load_list_id not in {None, self.yard_id, *call.in_use}:
+            changed.append("load list")
         changed_at = call.vessel.terminal.settings_changed_at
         return changed + ["terminal's settings"] * bool(changed_at and changed_at > first.created_at)
 
     def page_context(self, sheet: str, tab: str = "reports") -> dict[str, Any]:
         return {"run": self, "call": self.call, "tab": tab, "sheet": sheet, "schedule": self.schedule}
 
+    @property
+    def changes_cells(self) -> bool:
+        """Whether its schedule loads other boxes, or other cells, than its departure plan has."""
+        return self.status == Status.DONE and self.schedule.summary.get("changes_cells", False)
+
+    @property
+    def is_proposal(self) -> bool:
+        """Whether it has a load plan that is still to be accepted."""
+        return self.changes_cells and not self.accepted_id
+
     def stowage(self) -> ship_call.Call:
+        """The work that its schedule does, with each box in the cell that it chose."""
+        given = self.as_given()
+        return _as_loaded(given, bytes(self.schedule.packed)) if self.changes_cells else given
+
+    def as_given(self) -> ship_call.Call:
+        """The work that it was asked to plan."""
         if self.midway:
             return _rest_of(self.whole_call(), bytes(self.midway))
         done = self._done()
@@ -262,6 +289,10 @@ class Run(Job):
 
     @transaction.atomic
     def make_working(self) -> None:
+        if self.is_proposal:
+            raise InputError(
+                f"{self} loads boxes in other cells than the departure plan has; accept its load plan first"
+            )
         Call.objects.select_for_update().get(pk=self.call_id)  # two planners may press at once
         Run.objects.filter(call=self.call_id, working=True).update(working=False)
         Run.objects.filter(pk=self.pk).update(working=True, archived=False)
@@ -273,10 +304,16 @@ def _rest_of(call: ship_call.Call, midway: bytes) -> ship_call.Call:
     return Aboard.from_json(unpack(midway)).rest_of(call)
 
 
+@remembered(lambda call: len(call.departure))
+def _as_loaded(given: ship_call.Call, schedule: bytes) -> ship_call.Call:
+    swaps = _plan(schedule).swaps
+    return with_swaps(given, swaps) if swaps else given
+
+
 class Schedule(models.Model):
     """A plan that the checker has replayed."""
 
-    FORMAT = 2  # of `summary`, which adds the figures of the quay rules; the plan carries its own
+    FORMAT = 3  # of `summary`: 2 adds the figures of the quay rules, and 3 `changes_cells`. The plan carries its own
 
     run = models.OneToOneField(Run, models.CASCADE, primary_key=True)
     packed = models.BinaryField()

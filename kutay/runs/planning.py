@@ -6,28 +6,41 @@ from typing import Any
 
 from kutay.calls.packed import pack
 from kutay.runs.execution import Monitor
+from kutay.runs.load_planning import loading_for
 from kutay.runs.models import Run, Schedule
 from solvers.errors import InputError
+from solvers.loading.wishes import Loading
+from solvers.plan import Plan
 from solvers.planning.figures import figures_of
 from solvers.planning.planner import plan_call
-from solvers.planning.revise import revise_plan
+from solvers.planning.revise import Changes, revise_plan
+from solvers.planning.swapping import plan_loading, revise_loading, with_swaps
+from solvers.planning.warm_up import warm_up_swapping
 from solvers.search import Search
 from solvers.settings import Settings
+from solvers.ship.call import Call
+from solvers.yard_list import YardList
 
 COMPARISON_SHARE = 0.25  # of the search time, spent again on each plan to compare with
 LEAST_COMPARISON_S = 0.5
 
 
 def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
-    inputs, call, yard_list = run.inputs, run.stowage(), run.yard_list()
+    inputs, call, yard_list = run.inputs, run.as_given(), run.yard_list()
     settings = inputs.settings
+    loading = loading_for(run) if inputs.boxes else None
+    if loading:
+        warm_up_swapping(with_filling=bool(loading.load_list))
     monitor.search = search = Search(inputs.seconds, inputs.seed, watch=monitor.watch)
-    if run.base and inputs.changes:
-        plan = revise_plan(call, run.base.schedule.plan(), inputs.changes, search, yard_list)
+    if inputs.changes:
+        plan, call = _revised(run, call, inputs.changes, search, yard_list, loading)
     else:
-        plan = plan_call(
-            call, settings, inputs.method, search, inputs.tuning, yard_list, inputs.overrules, inputs.pins, inputs.first
-        )
+        wishes = inputs.overrules, inputs.pins, inputs.first
+        if loading:
+            plan, call = plan_loading(call, settings, yard_list, loading, inputs.method, search, inputs.tuning, *wishes)
+        else:
+            plan = plan_call(call, settings, inputs.method, search, inputs.tuning, yard_list, *wishes)
+    compared_yard = None if loading and loading.swaps else yard_list  # the boxes were chosen for this plan's order
     figures = figures_of(plan, call.work.restows)
 
     def makespan_with(other: Settings, stage: str) -> float | None:
@@ -39,7 +52,7 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
         brief = Search(seconds, inputs.seed, watch=monitor.watch)
         try:
             return plan_call(
-                call, replace(other, ship_heel_m=0), inputs.method, brief, inputs.tuning, yard_list
+                call, replace(other, ship_heel_m=0), inputs.method, brief, inputs.tuning, compared_yard
             ).makespan_s
         except InputError:  # no order within the heeling limit per bay; the plan itself stands
             return None
@@ -48,6 +61,7 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
         "format": Schedule.FORMAT,
         "figures": asdict(figures),
         "rehandles": plan.yard and plan.yard.rehandles,
+        "changes_cells": bool(plan.swaps and plan.swaps.changes_cells),
         "single_cycling_s": None,
         "without_twins_s": None,
     }
@@ -57,3 +71,18 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
         cranes = tuple(replace(crane, twin_max_kg=0) for crane in settings.cranes)
         summary["without_twins_s"] = makespan_with(replace(settings, cranes=cranes), "without twin lifts")
     return Schedule(run_id=run.pk, packed=pack(plan.to_json()), summary=summary).save
+
+
+def _revised(
+    run: Run, call: Call, changes: Changes, search: Search, yard_list: YardList | None, loading: Loading | None
+) -> tuple[Plan, Call]:
+    """The base's choice of boxes holds for as long as the departure plan is the one that it was made for."""
+    assert run.base
+    base = run.base.schedule.plan()
+    if base.swaps and run.departure_id == run.base.departure_id:
+        call = with_swaps(call, base.swaps)
+    else:
+        base = replace(base, swaps=None)
+    if loading:
+        return revise_loading(call, base, changes, search, yard_list, loading)
+    return revise_plan(call, base, changes, search, yard_list), call

@@ -15,6 +15,7 @@ from kutay.clock_fields import LocalTimeField, LocalTimeInput
 from kutay.clocks import written
 from kutay.runs import successors
 from kutay.runs.forms import MOST_SECONDS
+from kutay.runs.load_planning import BoxChoiceForm
 from kutay.runs.models import Run
 from kutay.terminals.models import Crane, from_the_bow
 from solvers.errors import InputError, some_of
@@ -41,7 +42,7 @@ def answer_name(container: str) -> str:
     return f"box:{container}"
 
 
-class ReplanForm(forms.Form):
+class ReplanForm(BoxChoiceForm):
     until = LocalTimeField(
         label="Keep all that starts before",
         widget=LocalTimeInput({"step": "any"}),
@@ -128,6 +129,7 @@ class ReplanForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         if not self.errors:
             self._read_changes()
+            self._boxes = self.box_choice(self._run.call)
             try:
                 self._ask_about_boxes()
                 if self.changes.spares and not self._by_coarri:
@@ -234,8 +236,8 @@ class ReplanForm(forms.Form):
         if self._departure:
             run.call = save_departure(run.call, self._departure, author)
         if self._by_coarri or not self._past_still_fits():
-            return successors.plan_the_rest(run, changes, seconds, author, self._by_coarri, self._aboard)
-        return successors.revise(run, changes, seconds, author, call_as_now=True)
+            return successors.plan_the_rest(run, changes, seconds, author, self._by_coarri, self._aboard, self._boxes)
+        return successors.revise(run, changes, seconds, author, call_as_now=True, boxes=self._boxes)
 
     def _past_still_fits(self) -> bool:
         """If so, the new schedule holds the work done too."""

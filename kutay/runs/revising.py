@@ -93,7 +93,11 @@ def preview(request: HttpRequest, pk: int) -> JsonResponse:
 @require_POST
 def mark_working(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_finished_run(request, pk)
-    run.make_working()
+    try:
+        run.make_working()
+    except InputError as error:
+        messages.error(request, f"{error}.")
+        return redirect("run-load-plan", pk)
     messages.success(request, f"{run} is now the working plan.")
     return redirect(run)
 

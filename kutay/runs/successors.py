@@ -8,7 +8,7 @@ from django.db import transaction
 
 from kutay.calls.models import Call
 from kutay.calls.packed import pack
-from kutay.runs.inputs import Inputs
+from kutay.runs.inputs import BoxChoice, Inputs
 from kutay.runs.models import SOURCES, Run
 from kutay.runs.queue import queued
 from solvers.errors import InputError
@@ -21,18 +21,22 @@ from solvers.ship.aboard import Aboard
 
 def draft_from(base: Run, call_as_now: bool) -> Run:
     """Not yet saved. Its vessel is the base's, since the moves to keep go by that."""
-    sources = base.call.sources() if call_as_now else {name: getattr(base, name) for name in SOURCES}
+    as_made = {name: getattr(base, name) for name in SOURCES} | {"departure_id": base.accepted_id or base.departure_id}
+    sources = base.call.sources() if call_as_now else as_made
     sources |= {"starts_at": base.on_new_clock().starts_at, "profile": base.schedule.plan().vessel.to_json()}
     first_id = base.first_id or base.pk
     return Run(call=base.call, base=base, first_id=first_id, coarri_id=base.coarri_id, midway=base.midway, **sources)
 
 
-def revise(base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool) -> Run:
+def revise(
+    base: Run, changes: Changes, seconds: float, author: Any, call_as_now: bool, boxes: BoxChoice | None = None
+) -> Run:
     """If the ship's start has changed, the schedule moves with it; `changes` then go by the new clock."""
     settings = base.inputs.settings
     if base.late_s:
         changes = replace(changes, calendar=_calendar(base))
-    inputs = replace(base.inputs, settings=settings_with(settings, changes.spares), seconds=seconds, changes=changes)
+    settings = settings_with(settings, changes.spares)
+    inputs = replace(base.inputs, settings=settings, seconds=seconds, changes=changes, boxes=boxes)
     return _start(draft_from(base, call_as_now), inputs, author)
 
 
@@ -49,7 +53,13 @@ def move_with_ship(base: Run, starts_at: datetime, author: Any) -> Run:
 
 
 def plan_the_rest(
-    base: Run, changes: Changes, seconds: float, author: Any, by_coarri: bool, aboard: Aboard | None
+    base: Run,
+    changes: Changes,
+    seconds: float,
+    author: Any,
+    by_coarri: bool,
+    aboard: Aboard | None,
+    boxes: BoxChoice | None = None,
 ) -> Run:
     """A schedule of only what is left, with the base's cranes and overrules. Its clock starts at `changes.until_s`.
 
@@ -71,7 +81,7 @@ def plan_the_rest(
     settings = settings_with(settings, spares)
     settings = replace(settings, outages=(*settings.outages, *_counted_from(changes.outages, new_from_s)))
     inputs = Inputs(settings, seconds=seconds, overrules=with_their_lifts(plan), pins=changes.pins, first=changes.first)
-    return _start(run, inputs, author)
+    return _start(run, replace(inputs, boxes=boxes), author)
 
 
 def _yard_at(base: Run, until_s: float) -> dict[str, Any]:

@@ -24,6 +24,8 @@ RUNS_PER_PAGE = 25
 def scheduling(request: HttpRequest, pk: int) -> HttpResponse:
     call = get_call(request, pk)
     form = PlanForm(*posted(request), call=call)
+    if "boxes" in request.GET:
+        form.initial.update(fill_cells=bool(form.load_source), swap_boxes=True)
     if form.is_valid():
         return redirect(queue.start(call, form.inputs, request.user))
     asked_for = call.runs.filter(in_study=False)
@@ -38,6 +40,8 @@ def scheduling(request: HttpRequest, pk: int) -> HttpResponse:
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_run(request, pk)
     if run.status == Status.DONE:
+        if run.is_proposal and run.inputs.boxes:
+            return redirect("run-load-plan", pk)
         return redirect("compare", pk) if run.base_id else redirect(run)
     return render(request, "runs/run.html", {"call": run.call, "tab": "scheduling", "run": run, "now": _progress(run)})
 

@@ -10,6 +10,7 @@ from django.contrib.auth import get_user_model
 
 from kutay.terminals.models import TERMINAL_SETTINGS, Block, Break, Crane, Member, Terminal
 from solvers import settings as solver_settings
+from solvers import swaps
 from solvers.declared import declared
 from solvers.fleet.values import RATES, TASK_TIMES, Value
 from solvers.ship.bayplan import port_codes
@@ -22,7 +23,7 @@ GROUPS = {
     "Terminal": ["name", "port", "port_aliases", "time_zone", *PARTNER_CODES],
     **{
         group: [name for name, each in TERMINAL_SETTINGS.items() if each.group == group]
-        for group in solver_settings.GROUPS
+        for group in (*solver_settings.GROUPS, swaps.GROUP)
     },
     "Trucks and costs": [
         "trucks_per_crane",
@@ -41,7 +42,7 @@ SUBJECTS = {
     "Breaks": ["breaks"],
     "Rules": ["Operating rules", "Quay rules"],
     "Timing": ["Timing", "Fixed timing", "Kinematic timing"],
-    "Yard": ["blocks", "Yard timing"],
+    "Yard": ["blocks", "Yard timing", swaps.GROUP],
     "Members": ["members"],
     "Costs": ["Trucks and costs"],
     "Studies": list(FLEET_GROUPS),
@@ -99,6 +100,8 @@ class TerminalForm(forms.ModelForm):
         self.fields |= value_fields(RATES | TASK_TIMES, required=False)
         self.initial.update(self.instance.fleet_values)
         _may_be_left_out(self, "port_aliases", "out_of_gauge_s", "break_bulk_s", *PARTNER_CODES, *GROUPS["Quay rules"])
+        for name in GROUPS[swaps.GROUP]:  # a box that is not ticked is not sent either, so these go together
+            self.fields[name].disabled = self.is_bound and "swap_tolerance_kg" not in self.data
 
     def group(self, title: str) -> list[forms.BoundField]:
         """The name stands above all the tabs."""

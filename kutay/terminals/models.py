@@ -23,10 +23,11 @@ from solvers.settings import LIMITS, MOST_NAME, Outage, Settings
 from solvers.settings import Block as YardBlock
 from solvers.settings import Crane as QuayCrane
 from solvers.ship.bayplan import port_codes
+from solvers.swaps import SwapRules
 
 BREAKS_FOR_DAYS = 14
 # The berthing side is in no group: it belongs to a call.
-TERMINAL_SETTINGS = {name: setting for name, setting in declared(Settings).items() if setting.group}
+TERMINAL_SETTINGS = {name: each for name, each in declared(Settings).items() if each.group} | declared(SwapRules)
 M = TypeVar("M", bound=type[models.Model])
 
 
@@ -137,6 +138,10 @@ class Terminal(models.Model):
         slowest_m_per_min = min((crane.gantry_m_per_min for crane in cranes), default=math.inf)
         values["travel_s"] = max(values["travel_s"], math.ceil(60 * 2 * HALF_PITCH_M / slowest_m_per_min))
         return Settings(**values).under(values["rules"])
+
+    @property
+    def swap_rules(self) -> SwapRules:
+        return SwapRules(**_values(self, SwapRules))
 
     def breaks_from(self, start: datetime, cranes: int) -> tuple[Outage, ...]:
         """Every crane stops for every break."""

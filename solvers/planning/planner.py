@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,15 @@ from solvers.yard_plan import YardPlan
 METHODS = ("best", "grasp-ga", "aco", "classical", "qcdc-dr-ga")
 
 
+class Draft(NamedTuple):
+    """A plan before it is given its figures and checked: what `finish_plan` takes."""
+
+    plan: Plan
+    worked: YardWork
+    yard: Yard | None
+    bounds_s: dict[int, float] | None = None
+
+
 def plan_call(
     call: Call,
     settings: Settings,
@@ -46,8 +56,23 @@ def plan_call(
 
     `pins` and `first` are as in `Changes`. The methods that split whole bays take no notice of them.
     """
-    choice(method, "method", METHODS)
     search = search or Search()
+    draft = draft_plan(call, settings, method, search, tuning, yard_list, overrules, pins, first)
+    return finish_plan(draft.plan, draft.worked, call, search, draft.yard, draft.bounds_s)
+
+
+def draft_plan(
+    call: Call,
+    settings: Settings,
+    method: str,
+    search: Search,
+    tuning: Tuning | None = None,
+    yard_list: YardList | None = None,
+    overrules: Sequence[Overrule] = (),
+    pins: Sequence[tuple[int, int]] = (),
+    first: Sequence[int] = (),
+) -> Draft:
+    choice(method, "method", METHODS)
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     plan = Plan(call.vessel, settings, (), 0, 0, method, search.seed, port=call.port, warnings=call.warnings)
     plan = replace(plan, covers_off=tuple(sorted(call.covers_off)))
@@ -58,7 +83,7 @@ def plan_call(
             yard=YardPlan((), (), 0, 0, 0) if yard else None,
             warnings=(*call.warnings, "the two plans are the same, so there is nothing to do"),
         )
-        return finish_plan(plan, work_yard((), None, call.vessel, settings, None), call, search, yard)
+        return Draft(plan, work_yard((), None, call.vessel, settings, None), yard)
     given = {work.section.position: overruled(work, mean_pace(settings)) for work in works if work.overrule}
     heel = heel_limit(call, settings)
     task = methods.Task(
@@ -67,7 +92,7 @@ def plan_call(
     worked, yard_plan = methods.solve(task, method, yard)
     followed = tuple(replace(each, lifts=()) for each in overrules if each.position in given)
     bounds_s = None if given else {work.section.position: s for work, s in zip(works, task.bounds_s, strict=True)}
-    return finish_plan(replace(plan, yard=yard_plan, overrules=followed), worked, call, search, yard, bounds_s)
+    return Draft(replace(plan, yard=yard_plan, overrules=followed), worked, yard, bounds_s)
 
 
 def heel_limit(call: Call, settings: Settings, done: Sequence[Move] = ()) -> HeelLimit | None:

@@ -9,7 +9,7 @@ from solvers.errors import InputError
 from solvers.plan import Move, Plan, by_lift
 from solvers.planning import methods
 from solvers.planning.assemble import Solution
-from solvers.planning.planner import finish_plan, heel_limit
+from solvers.planning.planner import Draft, finish_plan, heel_limit
 from solvers.planning.rest import Changes, Rest, Spell, pieces_of, split_at
 from solvers.planning.spares import with_spares
 from solvers.planning.yard_work import Past, work_yard
@@ -31,12 +31,29 @@ def revise_plan(call: Call, base: Plan, changes: Changes, search: Search, yard_l
     A bay keeps its order of lifts, unless its boxes have changed or the ship's heel asks for another. One that a
     planner has overruled keeps it even then.
     """
+    base, changes = on_new_clock(call, base, changes, yard_list)
+    draft = draft_revision(call, base, changes, search, yard_list)
+    return finish_plan(draft.plan, draft.worked, call, search, draft.yard)
+
+
+def on_new_clock(call: Call, base: Plan, changes: Changes, yard_list: YardList | None) -> tuple[Plan, Changes]:
+    """For a ship that came at another time, what is done by `changes.until_s` goes by the new clock."""
+    if changes.calendar is None or not changes.until_s:
+        return base, changes
+    moved = revise_plan(call, base, Changes(calendar=changes.calendar, only_moves=True), Search(None, 0, 1), yard_list)
+    return moved, replace(changes, calendar=None)
+
+
+def past_of(base: Plan, until_s: float, yard_list: YardList | None) -> Past:
+    done = split_at(base, until_s)[0]
+    if yard_list and done and not base.yard:
+        raise InputError("the plan to keep was made without a yard list, so what the yard has done is not known")
+    yard_done = [move for move in base.yard.moves if move.start_s < until_s] if base.yard and done else []
+    return Past(until_s, len(done), yard_done)
+
+
+def draft_revision(call: Call, base: Plan, changes: Changes, search: Search, yard_list: YardList | None) -> Draft:
     base = replace(base, vessel=call.vessel)
-    if changes.calendar is not None and changes.until_s:  # what is done by then goes by the new clock
-        moved = revise_plan(
-            call, base, Changes(calendar=changes.calendar, only_moves=True), Search(None, 0, 1), yard_list
-        )
-        return revise_plan(call, moved, replace(changes, calendar=None), search, yard_list)
     as_made = base
     if changes.calendar is not None:
         base = replace(base, settings=replace(base.settings, outages=changes.calendar))
@@ -54,10 +71,7 @@ def revise_plan(call: Call, base: Plan, changes: Changes, search: Search, yard_l
     rest = Rest(call, base, changes, not keeps_order, settings)
     moves = [*done, *_moves_left(call, rest, changes, search)]
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
-    if yard and done and not base.yard:
-        raise InputError("the plan to keep was made without a yard list, so what the yard has done is not known")
-    yard_done = [move for move in base.yard.moves if move.start_s < changes.until_s] if base.yard and done else []
-    past = Past(changes.until_s, len(done), yard_done)
+    past = past_of(base, changes.until_s, yard_list)
     worked = work_yard(moves, yard, call.vessel, settings, search, past)
     yard_plan = None
     if yard:
@@ -75,7 +89,7 @@ def revise_plan(call: Call, base: Plan, changes: Changes, search: Search, yard_l
         warnings=(*call.warnings, *warnings),
         yard=yard_plan,
     )
-    return finish_plan(plan, worked, call, search, yard)
+    return Draft(plan, worked, yard)
 
 
 def _moves_left(call: Call, rest: Rest, changes: Changes, search: Search) -> tuple[Move, ...]:

@@ -1,26 +1,35 @@
-"""Load planning: like exports trade cells, so that the yard has little to dig.
+"""Load planning with a schedule: the cells are filled, the call is planned, and then like boxes trade cells.
 
-Like boxes are of one size, so a swap changes no lift's time. The call is planned first, and the boxes chosen after.
+Like boxes are of one size, so a swap changes no lift's time. Only the swaps that gain twins come before the planning.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from solvers.check import check_swaps
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, UnsoundPlanError, some_of
+from solvers.loading.carrier import planned_cells
+from solvers.loading.changes import record_of, without_swaps
+from solvers.loading.changes import with_swaps as with_swaps
+from solvers.loading.filling import fill
+from solvers.loading.wishes import Loading
+from solvers.overrule import Overrule
 from solvers.plan import Plan
 from solvers.planning.heel import bay_heels, ship_heel, ship_heel_limit_t_m
-from solvers.planning.planner import finish_plan, plan_call
-from solvers.planning.swap_tables import Leeway, SwapTables
-from solvers.planning.yard_work import work_yard
+from solvers.planning.planner import Draft, draft_plan, finish_plan
+from solvers.planning.revise import Changes, draft_revision, on_new_clock, past_of, split_at
+from solvers.planning.swap_limits import heel_limits, planned_twin_limits, possible_twin_limits, stowage_limits
+from solvers.planning.swap_tables import NO_YARD, Leeway, SwapTables
+from solvers.planning.yard_work import NO_PAST, Past, work_yard, yard_after
 from solvers.search import Search
 from solvers.settings import Settings
-from solvers.ship.call import Call
-from solvers.swaps import Swap, SwapRules, Swaps
-from solvers.yard.swapping import anneal
+from solvers.ship.call import Call, with_departure
+from solvers.swaps import SwapRules
+from solvers.yard.swapping import anneal, hold_back
 from solvers.yard_list import Yard, YardList, make_yard
 from solvers.yard_plan import YardPlan
 
@@ -28,9 +37,11 @@ PLANNING_SHARE, SWAPPING_SHARE = 0.7, 0.85  # of the time that is left
 HOT, COLD = 0.25, 0.02  # temperatures, in rehandles
 TRIALS_PER_BOX = 100  # in a round
 LEAST_ROUNDS, MOST_ROUNDS = 8, 1000  # the least are made even when the time is up
+MENDING_ROUNDS = 6
 HEEL_PLANNED = 0.95  # of the limit on the ship's heel: the rest is left for the swaps
 HEEL_PER_PERIOD = 1 / 6  # of what is left
-TOLERANCE_SHARES = (1, 0.25, 0)  # tried in turn until the heel keeps its limits, which equal weights always do
+# Of the tolerance, by which a cell's weight may change. Tried in turn until the heel keeps its limits.
+CHANGE_SHARES = (np.inf, 0.25, 0)
 
 
 def plan_with_swaps(
@@ -43,44 +54,147 @@ def plan_with_swaps(
     tuning: Tuning | None = None,
     locked: Collection[str] = (),
 ) -> tuple[Plan, Call]:
-    """The plan, and the call with each export in its new cell. `locked` boxes keep theirs."""
-    rules, search = rules or SwapRules(), search or Search()
-    if unknown := sorted(set(locked) - call.departure.keys()):
-        raise InputError(f"cannot lock what the departure plan does not have: {some_of(unknown)}")
-    if yard_list is None:
-        plan = plan_call(call, settings, method, search, tuning)
-        warning = "no box is swapped, as there is no yard list to go by"
-        return replace(plan, swaps=Swaps(rules, ()), warnings=(*plan.warnings, warning)), call
-    yard = make_yard(yard_list, call.work.exports, settings.blocks)
-    cautious = replace(settings, ship_heel_m=settings.ship_heel_m and HEEL_PLANNED * settings.ship_heel_m)
-    with search.portion(PLANNING_SHARE):
-        plan = plan_call(call, cautious, method, search, tuning)
-    said = plan.warnings[:-1] if plan.admitted_heel_t_m else plan.warnings  # the heel is judged anew
-    plan = replace(plan, settings=settings, warnings=said)
-
-    heel_t_m = _heel_to_spare_t_m(plan, call)
-    for share in TOLERANCE_SHARES:
-        leeway = Leeway(share * rules.swap_tolerance_kg, heel_t_m and HEEL_PER_PERIOD * heel_t_m, locked)
-        stand_ins = _chosen(SwapTables(call, plan, yard, leeway), search)
-        swapped, swapped_call = _with_stand_ins(plan, call, stand_ins, rules)
-        if _is_as_upright(swapped, swapped_call, heel_t_m):
-            break
-    if broken := check_swaps(swapped.swaps, call.arrival, swapped_call.departure):
-        raise UnsoundPlanError(f"the plan failed its own check, and was discarded: {broken[0]}")
-    return _with_yard(swapped, swapped_call, plan, yard, search), swapped_call
+    """`plan_loading` for a departure plan whose boxes all have numbers. `locked` boxes keep their cells."""
+    loading = Loading(rules or SwapRules(), locked=dict.fromkeys(locked))
+    return plan_loading(call, settings, yard_list, loading, method, search or Search(), tuning)
 
 
-def with_swaps(call: Call, swaps: Swaps) -> Call:
-    """The call with each swapped export in its new cell. Its departure plan may be the carrier's, or the filled one."""
-    departure = dict(call.departure)
-    for swap in swaps.boxes:
-        box = departure.get(swap.container)
-        if box is None or box.cell not in (swap.planned, swap.cell):
-            raise InputError(
-                f"the plan swaps {swap.container}, which this departure plan does not have in {swap.planned}"
-            )
-        departure[swap.container] = box._replace(cell=swap.cell)
-    return replace(call, departure=departure)
+def plan_loading(
+    call: Call,
+    settings: Settings,
+    yard_list: YardList | None,
+    loading: Loading,
+    method: str,
+    search: Search,
+    tuning: Tuning | None = None,
+    overrules: Sequence[Overrule] = (),
+    pins: Sequence[tuple[int, int]] = (),
+    first: Sequence[int] = (),
+) -> tuple[Plan, Call]:
+    """The plan, and the call with each cell's box as that plan loads it. The other arguments are `plan_call`'s."""
+    choosing = _Choosing(call, call, loading, settings, search)
+    will_swap = choosing.will_swap(yard_list)
+    with search.portion(PLANNING_SHARE if will_swap else 1):
+        own_settings = _with_room_to_swap(settings) if will_swap else settings
+        own_yard = None if will_swap else yard_list
+        draft = draft_plan(choosing.call, own_settings, method, search, tuning, own_yard, overrules, pins, first)
+    return choosing.finished(draft, yard_list, NO_PAST)
+
+
+def revise_loading(
+    call: Call, base: Plan, changes: Changes, search: Search, yard_list: YardList | None, loading: Loading
+) -> tuple[Plan, Call]:
+    """As `revise_plan`, and the boxes that are still to be loaded are chosen again. `call` has the base's swaps."""
+    base, changes = on_new_clock(call, base, changes, yard_list)
+    past = past_of(base, changes.until_s, yard_list)
+    loaded = {move.container or "" for move in split_at(base, changes.until_s)[0]}
+    loaded |= {move.container for move in past.yard_moves if move.target is None}
+    given = without_swaps(call, base.swaps) if base.swaps else call
+    choosing = _Choosing(given, call, loading, base.settings, search, loaded, base.swaps.lowered if base.swaps else ())
+    will_swap = choosing.will_swap(yard_list)
+    with search.portion(PLANNING_SHARE if will_swap else 1):
+        draft = draft_revision(choosing.call, base, changes, search, None if will_swap else yard_list)
+    return choosing.finished(draft, yard_list, past)
+
+
+def _with_room_to_swap(settings: Settings) -> Settings:
+    return replace(settings, ship_heel_m=settings.ship_heel_m and HEEL_PLANNED * settings.ship_heel_m)
+
+
+class _Choosing:
+    """One choice of boxes, from the filling to the checked plan.
+
+    `given` is the call that the plan's swaps will be stated against, and `start` the one that the choice starts from.
+    """
+
+    def __init__(
+        self,
+        given: Call,
+        start: Call,
+        loading: Loading,
+        settings: Settings,
+        search: Search,
+        loaded: Collection[str] = (),
+        lowered: Collection[str] = (),
+    ) -> None:
+        if loading.load_list and given.discharge_only:
+            raise InputError("a load list needs a departure plan or a MOVINS, whose cells it fills")
+        self._given = given
+        self._loading = loading = replace(loading, carrier=loading.carrier or given.departure)
+        self._settings = settings
+        self._search = search
+        planned = planned_cells(start, loading.carrier)
+        with search.paused():
+            filled = fill(start, planned, loading, loaded)
+        self._filled = filled._replace(lowered=filled.lowered.union(lowered))
+        self.call = start if filled.departure == start.departure else with_departure(start, filled.departure)
+        free = self.call.work.exports - {*loaded, *filled.locked, *self._filled.lowered}
+        if not loading.swaps:
+            free -= start.departure.keys()
+        homes = {name: start.departure[name].cell for name in free & start.departure.keys()}
+        self._leeway = Leeway(loading.rules, planned, free, homes, loading.held)
+        self._mend()
+
+    def will_swap(self, yard_list: YardList | None) -> bool:
+        """Whether boxes trade cells once the call is planned."""
+        return self._loading.swaps and bool(yard_list or self._loading.held)
+
+    def _mend(self) -> None:
+        """Swaps that gain twins, or undo what a filling did to the stacks' weights."""
+        twins = possible_twin_limits(self.call, self._settings) if self._loading.swaps else ()
+        limits = [*stowage_limits(self.call, self._leeway.planned, self._loading.rules.swap_tolerance_kg), *twins]
+        if all(limit.room >= 0 for limit in limits):
+            return
+        tables = SwapTables(self.call, self._leeway, limits)
+        dice = np.full(1, self._search.draw_seed(), np.uint64)
+        for _ in range(MENDING_ROUNDS):
+            tried = tables.cells_to_mend()
+            anneal(tables.cells, tables.boxes, tables.choice, tried, TRIALS_PER_BOX * len(tried), 0.0, dice)
+        self.call = _with_stand_ins(self.call, tables.stand_ins())
+
+    def finished(self, draft: Draft, yard_list: YardList | None, past: Past) -> tuple[Plan, Call]:
+        if self.will_swap(yard_list):
+            draft = self._swapped(draft, yard_list, past)
+        swaps, warnings = record_of(self._given, self._filled._replace(departure=self.call.departure), self._loading)
+        if broken := check_swaps(swaps, self._given.arrival, self.call.departure):
+            raise UnsoundPlanError(f"the plan failed its own check, and was discarded: {broken[0]}")
+        if self._loading.swaps and not (yard_list or swaps.boxes):
+            warnings.append("no box is swapped, as there is no yard list to go by")
+        if strangers := sorted(self._loading.held - self.call.departure.keys() - set(swaps.no_cell)):
+            warnings.append(f"held back, but not among the exports: {some_of(strangers)}")
+        plan = replace(draft.plan, swaps=swaps, warnings=(*draft.plan.warnings, *warnings))
+        return finish_plan(plan, draft.worked, self.call, self._search, draft.yard, draft.bounds_s), self.call
+
+    def _swapped(self, draft: Draft, yard_list: YardList | None, past: Past) -> Draft:
+        """The draft, which was made with no regard to the yard, with the boxes that suit the yard."""
+        call, unswapped = self.call, draft.worked
+        settings = replace(draft.plan.settings, ship_heel_m=self._settings.ship_heel_m, outages=unswapped.outages)
+        plan = replace(draft.plan, settings=settings, moves=unswapped.moves, makespan_s=unswapped.makespan_s)
+        yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
+        if yard:
+            past = past._replace(yard_moves=[move for move in past.yard_moves if move.source.yard_bay in yard.bays])
+        plan, self.call = self._annealed(plan, yard_after(yard, past.yard_moves) if yard else NO_YARD)
+        worked = work_yard(plan.moves, yard, call.vessel, settings, self._search, past)
+        if yard:
+            plain = work_yard(unswapped.moves, yard, call.vessel, settings, None, past)
+            yard_plan = YardPlan(worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s)
+            plan = replace(plan, yard=yard_plan)
+        return Draft(plan, worked, yard)
+
+    def _annealed(self, plan: Plan, yard: Yard) -> tuple[Plan, Call]:
+        call, leeway, tolerance_kg = self.call, self._leeway, self._loading.rules.swap_tolerance_kg
+        if yard.bays:  # a box that the yard list lacks may not have come, so it is not brought forward
+            leeway = leeway._replace(free=set(leeway.free) & {*yard.bay_of, *leeway.held})
+        spare_t_m = _heel_to_spare_t_m(plan, call)
+        heel = () if spare_t_m is None else heel_limits(plan, HEEL_PER_PERIOD * spare_t_m)
+        limits = list(chain(stowage_limits(call, leeway.planned, tolerance_kg), planned_twin_limits(call, plan), heel))
+        for share in CHANGE_SHARES:
+            own = leeway._replace(most_change_kg=share * max(1, tolerance_kg))
+            stand_ins = _chosen(SwapTables(call, own, limits, plan, yard), self._search)
+            swapped = _renamed(plan, stand_ins), _with_stand_ins(call, stand_ins)
+            if _is_as_upright(*swapped, spare_t_m):
+                break
+        return swapped
 
 
 def _heel_to_spare_t_m(plan: Plan, call: Call) -> float | None:
@@ -99,27 +213,32 @@ def _is_as_upright(plan: Plan, call: Call, spare_before_t_m: float | None) -> bo
 
 def _chosen(tables: SwapTables, search: Search) -> dict[str, str]:
     dice = np.full(1, search.draw_seed(), np.uint64)
-    cooled = 0.0
+    tried = np.arange(tables.free_count)
+    cooled = 0.0 if len(tables.boxes.piles) else 1.0  # with no yard there is nothing to anneal for
 
     def run_round(cooled: float) -> None:
         heat = HOT * (COLD / HOT) ** cooled if cooled < 1 else 0.0
-        anneal(tables.cells, tables.boxes, tables.choice, TRIALS_PER_BOX * tables.free_count, heat, dice)
+        anneal(tables.cells, tables.boxes, tables.choice, tried, TRIALS_PER_BOX * len(tried), heat, dice)
 
     for done in search.rounds("Swapping like boxes", SWAPPING_SHARE):
-        cooled = max(search.fraction, done / MOST_ROUNDS)
+        cooled = max(cooled, search.fraction, done / MOST_ROUNDS)
         if cooled >= 1:
             break
         run_round(cooled)
     for step in np.linspace(min(cooled, 1), 1, LEAST_ROUNDS):
         run_round(float(step))
+    hold_back(tables.cells, tables.boxes, tables.choice)
     return tables.stand_ins()
 
 
-def _with_stand_ins(plan: Plan, call: Call, stand_ins: Mapping[str, str], rules: SwapRules) -> tuple[Plan, Call]:
-    """`stand_ins` gives, for a box of the carrier's plan, the one that takes its cell."""
-    carriers = call.departure
-    boxes = sorted(Swap(new, carriers[new].cell, carriers[old].cell) for old, new in stand_ins.items())
-    swaps = Swaps(rules, tuple(boxes))
+def _with_stand_ins(call: Call, stand_ins: Mapping[str, str]) -> Call:
+    """`stand_ins` gives, for a box, the one that takes its cell."""
+    boxes = call.departure
+    moved = {new: boxes[new]._replace(cell=boxes[old].cell) for old, new in stand_ins.items()}
+    return replace(call, departure={**boxes, **moved})
+
+
+def _renamed(plan: Plan, stand_ins: Mapping[str, str]) -> Plan:
     moves = tuple(
         move._replace(
             container=stand_ins.get(move.container or "", move.container),
@@ -127,11 +246,4 @@ def _with_stand_ins(plan: Plan, call: Call, stand_ins: Mapping[str, str], rules:
         )
         for move in plan.moves
     )
-    return replace(plan, moves=moves, swaps=swaps), with_swaps(call, swaps)
-
-
-def _with_yard(plan: Plan, call: Call, unswapped: Plan, yard: Yard, search: Search) -> Plan:
-    worked = work_yard(plan.moves, yard, call.vessel, plan.settings, search)
-    plain = work_yard(unswapped.moves, yard, call.vessel, plan.settings, None)
-    yard_plan = YardPlan(worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s)
-    return finish_plan(replace(plan, yard=yard_plan), worked, call, search, yard)
+    return replace(plan, moves=moves)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
 
 import numpy as np
 
@@ -43,7 +45,10 @@ def warm_up_revising(call: Call, plan: Plan) -> None:
     revise_plan(call, plan, Changes(overrules=(overrule,)), Search(seconds=None, iterations=1))
 
 
-def warm_up_swapping() -> None:
+@cache
+def warm_up_swapping(with_filling: bool = True) -> None:
+    if with_filling:
+        import_module("scipy.optimize")
     arrival, departure, vessel = realistic_call(200, exchange=1)
     call = make_call(arrival, departure, vessel=vessel)
     plan_with_swaps(call, Settings(), yard_list_for(call), search=Search(seconds=None, iterations=1))

@@ -59,7 +59,7 @@ def work_yard(
     """Also fits the moves around the outages. With no search, a rehandle goes to the nearest lowest stack."""
     if yard is None and not settings.outages and not past.moves:
         return YardWork(tuple(moves), (), (), 0, ())
-    yard = _after(yard or Yard({}, {}, {}, ()), past.yard_moves if yard else ())
+    yard = yard_after(yard or Yard({}, {}, {}, ()), past.yard_moves if yard else ())
     orders: dict[YardBay, list[str]] = defaultdict(list)
     for lift in by_lift(moves[past.moves :]):
         for name in _in_picking_order(lift, yard):
@@ -101,7 +101,7 @@ def _in_picking_order(lift: tuple[Move, ...], yard: Yard) -> list[str]:
     return sorted(names, key=tier, reverse=True) if len(names) > 1 else names
 
 
-def _after(yard: Yard, made: Sequence[YardMove]) -> Yard:
+def yard_after(yard: Yard, made: Sequence[YardMove]) -> Yard:
     bays, bay_of = {bay: [list(pile) for pile in rows] for bay, rows in yard.bays.items()}, dict(yard.bay_of)
     for move in made:
         rows = bays.get(move.source.yard_bay, [])

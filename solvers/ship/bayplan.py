@@ -54,6 +54,11 @@ class Container(NamedTuple):
         return f"NN{self.cell}-{zlib.crc32(f'{self.length_ft} {self.pol} {self.pod}'.encode()) % 16**6:06X}"
 
     @property
+    def is_projected(self) -> bool:
+        """Whether it stands for a box that is still to be chosen. One drawn in the editor has a stand-in number."""
+        return not self.number or (self.number[:2] == "NN" and self.number[2:3].isdigit())
+
+    @property
     def high_cube(self) -> bool:
         return self._iso_type[1:2] in ("4", "5", "6", "E", "F", "N", "P")
 

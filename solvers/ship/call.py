@@ -15,6 +15,8 @@ from solvers.ship.stow import Lifts
 from solvers.ship.vessel import Vessel
 from solvers.ship.work import Work, find_work
 
+_TOO_HEAVY = "on departure, stacks weigh more than the profile allows"
+
 
 @dataclass(frozen=True, eq=False)
 class Call:
@@ -53,6 +55,14 @@ def make_call(
     return Call(before, after, vessel, work, port, departure is None, tuple(warnings))
 
 
+def with_departure(call: Call, departure: Lifts) -> Call:
+    """The same call, for a ship that is to sail with other boxes or cells."""
+    work = find_work(call.arrival, departure, call.vessel)
+    work = replace(work, opened=work.opened | call.covers_off)
+    warnings = [text for text in call.warnings if not text.startswith(_TOO_HEAVY)]
+    return replace(call, departure=departure, work=work, warnings=(*warnings, *_too_heavy(departure, call.vessel)))
+
+
 def _require_cargo_for(arrival: BayPlan, port: str | None) -> None:
     ports = dict(arrival.discharge_ports())
     if ports.keys().isdisjoint(port_codes(port)):
@@ -77,7 +87,7 @@ def _misfits(vessel: Vessel, before: Lifts, after: Lifts) -> list[str]:
 
 def _too_heavy(after: Lifts, vessel: Vessel) -> list[str]:
     tops = [str(cell) for cell, _ in overweight_stacks(after.values(), vessel)]
-    return [f"on departure, stacks weigh more than the profile allows, up to cell {some_of(tops)}"] if tops else []
+    return [f"{_TOO_HEAVY}, up to cell {some_of(tops)}"] if tops else []
 
 
 def _diverted(before: Lifts, after: Lifts) -> list[str]:

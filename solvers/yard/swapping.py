@@ -1,6 +1,7 @@
 """Anneals which like box goes to which cell, so that few lie in the yard above one that is loaded sooner.
 
-A cell has the number of the box that the carrier gave it. Those whose boxes may trade come first, by class and weight.
+A cell has the number of the box that starts in it. Those whose boxes may trade come first, by class and planned weight.
+Every rule on weights is a limit on a sum of them: a stack's, a twin's, or the difference between two boxes.
 """
 
 from typing import NamedTuple
@@ -13,26 +14,30 @@ NONE = -1
 # Prices, in rehandles.
 PAIR_PRICE = 0.1  # two boxes of a yard stack in the wrong order: it leads the search towards freeing them
 CLASH_PRICE = 0.05  # two boxes asked of one yard crane at once
-SWAP_PRICE = 0.01  # a box out of the carrier's cell
+SWAP_PRICE = 0.01  # a box out of the cell that the departure plan gives it
+EARLY_PRICE = 0.1  # for each second by which a box that is held back is loaded sooner
+KEPT = 1e9  # a limit that must not be passed
+EXCESS_KG = 2000  # passing a limit by this much doubles its price
+HOMEWARD_SHARE = 0.05  # of the trials: they try to undo a swap
 
 
 class Cells(NamedTuple):
     load_s: np.ndarray
     period: np.ndarray  # of a yard crane's work, in which it is loaded
-    first_like: np.ndarray  # the boxes that it may take
-    end_like: np.ndarray
-    twin: np.ndarray  # the cell that is loaded in the same lift, or NONE
-    most_twin_kg: np.ndarray
-    lighter: np.ndarray  # [cell, 2]: the cells above it on deck whose boxes must stay no heavier, or NONE
-    heavier: np.ndarray  # and those beneath
-    limits: np.ndarray  # [cell, n]: the limits that its weight counts towards, or NONE
+    least_kg: np.ndarray  # of the box that it takes
+    most_kg: np.ndarray
+    limits: np.ndarray  # [cell, n]: the limits that its weight counts towards, and then NONE
     shares: np.ndarray  # and with what factor
-    most_imbalance_kg: float
+    limit_price: np.ndarray  # by limit
 
 
 class Boxes(NamedTuple):
     weight_kg: np.ndarray
-    pile: np.ndarray  # its stack in the yard
+    first_like: np.ndarray  # the cells that it may take
+    end_like: np.ndarray
+    home: np.ndarray  # its cell in the departure plan, or NONE
+    is_held: np.ndarray
+    pile: np.ndarray  # its stack in the yard, or NONE
     yard_crane: np.ndarray
     piles: np.ndarray  # [pile, tier]: boxes, bottom first; NONE for one that stays in the yard
     heights: np.ndarray
@@ -46,37 +51,53 @@ class Choice(NamedTuple):
 
 
 @inner
-def anneal(cells: Cells, boxes: Boxes, choice: Choice, trials: int, heat: float, dice: np.ndarray) -> None:
-    count = len(cells.first_like)
+def anneal(
+    cells: Cells, boxes: Boxes, choice: Choice, tried: np.ndarray, trials: int, heat: float, dice: np.ndarray
+) -> None:
+    """Each trial offers the box in one of the cells `tried` another cell."""
     for _ in range(trials):
-        box = int(roll(dice) * count)
-        there = cells.first_like[box] + int(roll(dice) * (cells.end_like[box] - cells.first_like[box]))
-        here, other = choice.cell_of[box], choice.box_in[there]
-        if here == there or not cells.first_like[here] <= other < cells.end_like[here]:
-            continue
+        box = choice.box_in[tried[int(roll(dice) * len(tried))]]
+        there = boxes.first_like[box] + int(roll(dice) * (boxes.end_like[box] - boxes.first_like[box]))
+        if boxes.home[box] != NONE and roll(dice) < HOMEWARD_SHARE:
+            there = boxes.home[box]
+        if boxes.first_like[box] <= there < boxes.end_like[box]:
+            _try_trade(cells, boxes, choice, box, there, -heat * np.log(1 - roll(dice)))
+
+
+@inner
+def hold_back(cells: Cells, boxes: Boxes, choice: Choice) -> None:
+    """Offers each box that is held back every cell, which trials at random may not have done."""
+    for box in range(len(boxes.first_like)):
+        if boxes.is_held[box]:
+            for there in range(boxes.first_like[box], boxes.end_like[box]):
+                _try_trade(cells, boxes, choice, box, there, 0.0)
+
+
+@inlined
+def _try_trade(cells: Cells, boxes: Boxes, choice: Choice, box: int, there: int, allowed_rise: float) -> None:
+    here, other = choice.cell_of[box], choice.box_in[there]
+    if here == there or not (_suits(cells, boxes, box, there) and _suits(cells, boxes, other, here)):
+        return
+    heavier_kg = boxes.weight_kg[box] - boxes.weight_kg[other]
+    rise = _weigh(cells, choice, there, heavier_kg) + _weigh(cells, choice, here, -heavier_kg)
+    if rise < KEPT / 2:
+        rise -= _price(cells, boxes, choice, box, other)
         _put(choice, box, there, other, here)
-        allowed = _suits_neighbours(cells, boxes, choice, here) and _suits_neighbours(cells, boxes, choice, there)
-        after = _price(cells, boxes, choice, box, other) if allowed else 0.0
+        rise += _price(cells, boxes, choice, box, other)
+        rise += CLASH_PRICE * _ask(cells, boxes, choice, box, here, there)
+        rise += CLASH_PRICE * _ask(cells, boxes, choice, other, there, here)
+        if rise < allowed_rise - 1e-4:
+            return
         _put(choice, box, here, other, there)
-        if not allowed:
-            continue
-        rise = after - _price(cells, boxes, choice, box, other)
-        if rise > 10 * heat + 4 * CLASH_PRICE:
-            continue
-        rise += CLASH_PRICE * (
-            _ask(cells, boxes, choice, box, here, there) + _ask(cells, boxes, choice, other, there, here)
-        )
-        heavier_kg = boxes.weight_kg[box] - boxes.weight_kg[other]
-        _weigh(cells, choice, there, heavier_kg)
-        _weigh(cells, choice, here, -heavier_kg)
-        has_room = _has_room(cells, choice, here) and _has_room(cells, choice, there)
-        if has_room and rise <= -heat * np.log(1 - roll(dice)):
-            _put(choice, box, there, other, here)
-        else:
-            _weigh(cells, choice, there, -heavier_kg)
-            _weigh(cells, choice, here, heavier_kg)
-            _ask(cells, boxes, choice, box, there, here)
-            _ask(cells, boxes, choice, other, here, there)
+        _ask(cells, boxes, choice, box, there, here)
+        _ask(cells, boxes, choice, other, here, there)
+    _weigh(cells, choice, there, -heavier_kg)
+    _weigh(cells, choice, here, heavier_kg)
+
+
+@inlined
+def _suits(cells: Cells, boxes: Boxes, box: int, cell: int) -> bool:
+    return cells.least_kg[cell] <= boxes.weight_kg[box] <= cells.most_kg[cell]
 
 
 @inlined
@@ -86,26 +107,9 @@ def _put(choice: Choice, box: int, cell: int, other: int, other_cell: int) -> No
 
 
 @inlined
-def _suits_neighbours(cells: Cells, boxes: Boxes, choice: Choice, cell: int) -> bool:
-    """Whether its twin lift can still be made, and no box on deck comes to stand on a lighter one."""
-    weight_kg = boxes.weight_kg[choice.box_in[cell]]
-    if cells.twin[cell] != NONE:
-        twin_kg = boxes.weight_kg[choice.box_in[cells.twin[cell]]]
-        if weight_kg + twin_kg > cells.most_twin_kg[cell] or abs(weight_kg - twin_kg) > cells.most_imbalance_kg:
-            return False
-    for side in range(2):
-        above, beneath = cells.lighter[cell, side], cells.heavier[cell, side]
-        if above != NONE and boxes.weight_kg[choice.box_in[above]] > weight_kg:
-            return False
-        if beneath != NONE and boxes.weight_kg[choice.box_in[beneath]] < weight_kg:
-            return False
-    return True
-
-
-@inlined
 def _price(cells: Cells, boxes: Boxes, choice: Choice, box: int, other: int) -> float:
     """As far as these two boxes bear on it."""
-    price = SWAP_PRICE * ((choice.cell_of[box] != box) + (choice.cell_of[other] != other))
+    price = _own_price(cells, boxes, choice, box) + _own_price(cells, boxes, choice, other)
     price += _pile_price(cells, boxes, choice, boxes.pile[box])
     if boxes.pile[other] != boxes.pile[box]:
         price += _pile_price(cells, boxes, choice, boxes.pile[other])
@@ -113,9 +117,16 @@ def _price(cells: Cells, boxes: Boxes, choice: Choice, box: int, other: int) -> 
 
 
 @inlined
+def _own_price(cells: Cells, boxes: Boxes, choice: Choice, box: int) -> float:
+    cell = choice.cell_of[box]
+    is_away = boxes.home[box] != NONE and boxes.home[box] != cell
+    return SWAP_PRICE * is_away - EARLY_PRICE * boxes.is_held[box] * cells.load_s[cell]
+
+
+@inlined
 def _pile_price(cells: Cells, boxes: Boxes, choice: Choice, pile: int) -> float:
     price = 0.0
-    for tier in range(1, boxes.heights[pile]):
+    for tier in range(1, 0 if pile == NONE else boxes.heights[pile]):
         box = boxes.piles[pile, tier]
         load_s = np.inf if box == NONE else cells.load_s[choice.cell_of[box]]
         buried = 0
@@ -129,6 +140,8 @@ def _pile_price(cells: Cells, boxes: Boxes, choice: Choice, pile: int) -> float:
 @inlined
 def _ask(cells: Cells, boxes: Boxes, choice: Choice, box: int, old_cell: int, new_cell: int) -> int:
     """Asks the box's yard crane for it at the new cell's time. Returns how many more clashes that makes."""
+    if boxes.pile[box] == NONE:
+        return 0
     crane, old, new = boxes.yard_crane[box], cells.period[old_cell], cells.period[new_cell]
     choice.asked[crane, old] -= 1
     more = choice.asked[crane, new] - choice.asked[crane, old]
@@ -137,15 +150,20 @@ def _ask(cells: Cells, boxes: Boxes, choice: Choice, box: int, old_cell: int, ne
 
 
 @inlined
-def _weigh(cells: Cells, choice: Choice, cell: int, gain_kg: float) -> None:
+def _weigh(cells: Cells, choice: Choice, cell: int, gain_kg: float) -> float:
+    """Adds the weight to the cell's limits. Returns the rise in the price of those that are passed."""
+    rise = 0.0
     for index in range(cells.limits.shape[1]):
-        if cells.limits[cell, index] != NONE:
-            choice.room[cells.limits[cell, index]] -= cells.shares[cell, index] * gain_kg
+        limit = cells.limits[cell, index]
+        if limit == NONE:
+            break
+        before = choice.room[limit]
+        choice.room[limit] = after = before - cells.shares[cell, index] * gain_kg
+        if min(before, after) < 0:
+            rise += cells.limit_price[limit] * (_excess(after) - _excess(before))
+    return rise
 
 
 @inlined
-def _has_room(cells: Cells, choice: Choice, cell: int) -> bool:
-    for index in range(cells.limits.shape[1]):
-        if cells.limits[cell, index] != NONE and choice.room[cells.limits[cell, index]] < 0:
-            return False
-    return True
+def _excess(room: float) -> float:
+    return 1 - room / EXCESS_KG if room < -1e-6 else 0.0

@@ -1,11 +1,19 @@
 """What the commands make of spreadsheets and parts of plans, and the departure plan that they write."""
 
 import json
+from datetime import datetime
 
 import pytest
 
 from kutay.cli.main import main
+from kutay.formats.baplie import read_baplie
+from kutay.formats.load_table import HEADING, load_list_rows
+from kutay.formats.movins_writer import write_movins
+from kutay.formats.table import write_csv
+from solvers.generate.load_list import projected
+from solvers.generate.realistic import realistic_call
 from tests.messages import group, stowage
+from tests.ships import edi
 from tests.strict_baplie import require_strict
 
 
@@ -65,3 +73,33 @@ def test_swaps_are_written_to_the_departure_plan_checked_and_kept_in_a_re_plan(k
     assert (stated["swap_tolerance_kg"], locked in str(stated)) == (500, False)
     assert "there is no yard list" in kutay("plan arrival.edi departure.edi --swaps --iterations 1")[2]
     assert "a call that has not begun" in kutay(f"plan {call} --swaps --keep plan --until 9")[2]
+
+
+def test_a_movins_is_filled_from_a_load_list_and_the_plan_checked_against_either_departure(tmp_path, capsys):
+    arrival, real, _ = realistic_call(400, 0.7)
+    cells, listed = projected(arrival, real)
+    (tmp_path / "in.edi").write_bytes(edi(arrival))
+    (tmp_path / "movins.edi").write_bytes(write_movins(arrival, cells, "KUT", datetime(2026, 1, 1)))
+    (tmp_path / "list.csv").write_bytes(write_csv(HEADING, load_list_rows(listed)))
+
+    def kutay(command):
+        return main([str(tmp_path / word) if "." in word else word for word in command.split()])
+
+    assert kutay("plan in.edi movins.edi --iterations 1") == 0
+    assert "exports have no number" in capsys.readouterr().err
+    late = listed.containers[0].number
+    flags = f"--load-list list.csv --swaps --hold {late} --iterations 1"
+    assert kutay(f"plan in.edi movins.edi {flags} --out plan.json --departure-out out.edi") == 0
+    assert f"Filled          {len(listed.containers)} cells, 0 off the weight" in capsys.readouterr().out
+    assert read_baplie((tmp_path / "out.edi").read_bytes()).lifts().keys() == real.lifts().keys()
+    assert kutay(f"plan in.edi out.edi {flags} --keep plan.json --until 1800 --out again.json") == 0
+    assert kutay(f"plan in.edi out.edi {flags} --carrier movins.edi --out later.json") == 0
+    for command in (
+        "plan.json in.edi movins.edi",
+        "plan.json in.edi out.edi",
+        "again.json in.edi movins.edi",
+        "later.json in.edi out.edi",
+    ):
+        assert kutay(f"check {command}") == 0
+    assert kutay("plan in.edi --port TRMER --load-list list.csv") == 2
+    assert "a load list needs a departure plan" in capsys.readouterr().err
