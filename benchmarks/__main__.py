@@ -8,7 +8,7 @@ from kutay.compiling import compile_all
 from solvers.planning.warm_up import warm_up_all
 
 WITH_DATA = ("bay", "split", "quay", "calls", "relocation", "row", "yard", "swaps", "replan", "fleet", "pages")
-GENERATED = ("scaling", "scenarios", "tuning", "row_study", "reading", "load", "cancel")
+GENERATED = ("scaling", "scenarios", "tuning", "row_study", "reading", "load", "cancel", "sharing", "forecast")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(WITH_DATA + GENERATED)}")

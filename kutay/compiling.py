@@ -9,6 +9,7 @@ from functools import partial
 from kutay.children import kill, start_child
 from solvers import kernel_cache
 from solvers.planning.warm_up import warm_up, warm_up_all, warm_up_split, warm_up_yard
+from solvers.quay.warm_up import warm_up_quay
 
 DONE_FILE, LOCK_FILE = "complete", "lock"
 NICENESS = 5  # pages come first
@@ -62,3 +63,4 @@ def compile_share(share: str) -> None:
     for step in SHARES[int(share)]:
         step()
     warm_up_all()  # what is left; the other shares' kernels are mostly on disk by now
+    warm_up_quay()

@@ -1,13 +1,16 @@
-"""A made-up terminal with generated calls: one is planned, and one has a MOVINS with a load list to fill it."""
+"""A made-up terminal with generated calls: one is under way, one lies beside her, and one has a MOVINS to fill."""
 
 import zlib
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
+from itertools import count, cycle
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.utils import timezone
 
-from kutay.calls.models import Call, Vessel
+from kutay.calls.models import Call, Vessel, WorkEvent
 from kutay.calls.uploads import Upload, add_revision
 from kutay.compiling import is_compiled
 from kutay.formats.baplie import read_baplie
@@ -19,22 +22,44 @@ from kutay.formats.load_table import load_list_rows
 from kutay.formats.movins_writer import write_movins
 from kutay.formats.table import write_csv
 from kutay.formats.yard_list import write_yard_list
+from kutay.quay.adopting import adopt
+from kutay.quay.models import FORMAT, DemoShift, QuayPlan
+from kutay.quay.planning import make_quay_plan
 from kutay.runs import queue
-from kutay.runs.execution import execute
-from kutay.runs.inputs import Inputs
+from kutay.runs.execution import Monitor, execute
+from kutay.runs.models import Run, Status
 from kutay.terminals.models import Block, Crane, Terminal
 from solvers.generate.cargo import PORT
 from solvers.generate.load_list import projected
 from solvers.generate.realistic import realistic_call
 from solvers.generate.yard import BLOCKS, yard_list_for
+from solvers.plan import by_lift
 from solvers.planning.warm_up import warm_up
+from solvers.shift.simulated import worked
 from solvers.ship.bayplan import BayPlan, Container, ship_key
 from solvers.ship.call import make_call
 
 NAME = "Demo Terminal"
 CRANES = 8
-# Name, TEU, the share of the ship that is worked, and hours from now.
-SHIPS = (("DEMO PANAMAX", 4500, 0.45, 3), ("DEMO FEEDER", 1100, 0.7, 20), ("DEMO MAINLINER", 14000, 0.3, 44))
+QUAY_M = 800
+PACE, STOP_EVERY_S, STOP_S = 1.08, 4 * 3600, 600  # of the work that is made up
+
+
+class DemoShip(NamedTuple):
+    name: str
+    teu: int
+    exchange: float  # the share of the ship that is worked
+    ready_h: int  # from now
+    due_h: int
+    berth_m: int
+    side: str = "starboard"
+
+
+SHIPS = (
+    DemoShip("DEMO PANAMAX", 4500, 0.45, ready_h=-5, due_h=15, berth_m=40),
+    DemoShip("DEMO FEEDER", 1100, 0.7, ready_h=20, due_h=32, berth_m=70),
+    DemoShip("DEMO MAINLINER", 14000, 0.2, ready_h=0, due_h=24, berth_m=390, side="port"),
+)
 PROJECTED_SHIP = "DEMO FEEDER"
 CARRIER = "KUT"
 
@@ -44,27 +69,74 @@ def load_demo() -> None:
         return
     with transaction.atomic():
         terminal = Terminal.objects.create(
-            name=NAME, port=PORT, time_zone="Europe/Istanbul", rules="quay", edi_sender="DEMO"
+            name=NAME, port=PORT, time_zone="Europe/Istanbul", rules="quay", edi_sender="DEMO", quay_length_m=QUAY_M
         )
-        cranes = [Crane.objects.create(terminal=terminal, place=n, name=f"QC {n}") for n in range(1, CRANES + 1)]
+        Crane.objects.bulk_create(Crane(terminal=terminal, place=n, name=f"QC {n}") for n in range(1, CRANES + 1))
         Block.objects.bulk_create(
             Block(terminal=terminal, name=name, distance_m=250 + 50 * n) for n, name in enumerate(BLOCKS)
         )
-        calls = [_call(terminal, seed, *ship) for seed, ship in enumerate(SHIPS, 1)]
-        settings = terminal.settings([crane.for_solver() for crane in cranes[:4]])
-        run = queue.record(calls[0], Inputs(settings, seconds=3), author=None)
+        for seed, ship in enumerate(SHIPS, 1):
+            _call(terminal, seed, ship)
+        job = DemoShift.objects.create(terminal=terminal, options={})
     if not is_compiled():
-        return  # the worker plans it
+        return  # the worker does it
     warm_up(["best"])
-    if queue.claim(run, "demo"):
-        execute(run)
+    if queue.claim(job, "demo"):
+        execute(job)
 
 
-def _call(terminal: Terminal, seed: int, name: str, teu: int, exchange: float, hours: int) -> Call:
-    arrival, departure, profile = realistic_call(teu, exchange, seed=seed, name=name)
+def begin_shift(job: DemoShift, monitor: Monitor) -> Callable[[], None]:
+    calls = Call.objects.filter(vessel__terminal=job.terminal, vessel__name=SHIPS[0].name)
+    if (call := calls.first()) is None or job.terminal.quay_plans.exists():
+        return lambda: None  # a planner has been quicker
+    options = {"format": FORMAT, "rules": "quay", "seconds": 4, "seed": 0}
+    period = {"from_at": call.starts_at, "until_at": call.starts_at + timedelta(hours=12)}
+    quay_plan = QuayPlan(terminal=job.terminal, options=options, status=Status.DONE, **period)
+    save_schedules = make_quay_plan(quay_plan, monitor)
+
+    def save() -> None:
+        quay_plan.save()
+        save_schedules()
+        quay_plan.refresh_from_db()
+        adopt(quay_plan)
+        WorkEvent.objects.bulk_create(_events(call.runs.get(working=True)))
+
+    return save
+
+
+def _events(run: Run) -> Iterator[WorkEvent]:
+    """As a tally would have sent them until now."""
+    plan, now_s = run.schedule.plan(), run.offset_s(timezone.now())
+    ends_s, stops = worked(plan, PACE, 0, STOP_EVERY_S, STOP_S)
+    keys = (f"demo-{number}" for number in count(1))
+
+    def event(type: str, crane: int, at_s: float, **more: Any) -> WorkEvent:
+        name = plan.settings.crane_name(crane)
+        return WorkEvent(call=run.call, key=next(keys), type=type, at=run.clock(at_s), crane=name, **more)
+
+    for lift in (lift for lift in by_lift(plan.moves) if ends_s[lift[0]] < now_s):
+        cells = (move.target or move.source for move in lift)
+        moves = [[move.container or move.cover, cell and str(cell)] for move, cell in zip(lift, cells, strict=True)]
+        yield event(WorkEvent.DONE, lift[0].crane, ends_s[lift[0]], kind=lift[0].kind, moves=moves)
+    for (crane, from_s, to_s), reason in zip(stops, cycle(("trucks", "lashing", "trucks", "cargo")), strict=False):
+        if to_s < now_s:
+            yield event(WorkEvent.DELAY, crane, from_s, reason=reason, minutes=round((to_s - from_s) / 60))
+
+
+def _call(terminal: Terminal, seed: int, ship: DemoShip) -> None:
+    name = ship.name
+    arrival, departure, profile = realistic_call(ship.teu, ship.exchange, seed=seed, name=name)
     vessel = Vessel.objects.create(terminal=terminal, name=name, key=ship_key(name), profile=profile.to_json())
-    starts_at = timezone.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=hours)
-    call = Call.objects.create(vessel=vessel, voyage=arrival.voyage or "", port=PORT, starts_at=starts_at)
+    hour = timezone.now().replace(minute=0, second=0, microsecond=0)
+    call = Call.objects.create(
+        vessel=vessel,
+        voyage=arrival.voyage or "",
+        port=PORT,
+        starts_at=hour + timedelta(hours=ship.ready_h),
+        due_at=hour + timedelta(hours=ship.due_h),
+        berth_m=ship.berth_m,
+        berthing_side=ship.side,
+    )
     yard_list = yard_list_for(make_call(arrival, departure, vessel=profile), seed)
     arrival, departure = _with_special_cargo(arrival), _with_special_cargo(departure)
     uploads = {"arrival": _baplie("arrival", arrival)}
@@ -76,7 +148,6 @@ def _call(terminal: Terminal, seed: int, name: str, teu: int, exchange: float, h
         add_revision(call, role, upload, author=None)
     add_revision(call, "yard", Upload("yard.csv", write_yard_list(yard_list), yard_list), author=None)
     call.save()
-    return call
 
 
 def _baplie(role: str, plan: BayPlan) -> Upload:

@@ -8,10 +8,11 @@ from django.core.paginator import Page
 from django.utils.safestring import SafeString, mark_safe
 
 from kutay.clocks import written
-from kutay.formats.durations import duration
+from kutay.formats.durations import duration, later_or_sooner
 
 register = template.Library()
 register.filter("duration", duration)
+register.filter("later_or_sooner", later_or_sooner)
 
 
 @register.filter
@@ -23,6 +24,11 @@ def percent(share: float, digits: int = 0) -> str:
 def date_time(moment: datetime, zone: tzinfo | None = None) -> str:
     """In the given zone, or else in the moment's own."""
     return written(moment.astimezone(zone) if zone else moment, "%a %-d %b %H:%M")
+
+
+@register.filter
+def in_zone(moment: datetime, zone: tzinfo) -> datetime:
+    return moment.astimezone(zone)
 
 
 @register.filter
@@ -77,3 +83,10 @@ def signed(value: float | None, digits: int = 1) -> str:
 @register.filter
 def signed_tonnes(weight_kg: float | None) -> str:
     return signed(None if weight_kg is None else weight_kg / 1000)
+
+
+@register.filter
+def against_plan(later_s: float) -> str:
+    if abs(later_s) < 60:
+        return "as planned"
+    return f"{duration(abs(later_s))} {'later' if later_s > 0 else 'sooner'} than planned"

@@ -41,6 +41,8 @@ INSTALLED_APPS = [
     "kutay.calls",
     "kutay.runs",
     "kutay.studies",
+    "kutay.quay",
+    "kutay.shift",
 ]
 MIDDLEWARE = [
     "kutay.probes.answer_first",
@@ -54,6 +56,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "kutay.shift.only_tally.OnlyTallyMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "kutay.urls"
@@ -154,7 +157,7 @@ REST_FRAMEWORK = {
         "kutay.api.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated", "kutay.shift.only_tally.NotOnlyTally"],
     "DEFAULT_PARSER_CLASSES": ["kutay.api.protocol.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "kutay.api.protocol.AlwaysJSON",

@@ -3,7 +3,7 @@ from django.urls import include, path
 
 from kutay import downloads, probes, views
 
-APPS = ("accounts", "terminals", "calls", "runs", "reports", "studies")
+APPS = ("accounts", "terminals", "calls", "runs", "reports", "studies", "quay", "shift")
 
 handler500 = views.failure
 urlpatterns = [

@@ -13,6 +13,7 @@ from kutay.calls.models import Call
 from kutay.compiling import is_compiling
 from kutay.outages import RETRY_AFTER_S, outage_behind
 from kutay.pages import ROWS_PER_PAGE, sought
+from kutay.quay.views import chart_context
 from kutay.runs.models import ACTIVE, Run, Worker
 from kutay.terminals.access import terminals_of
 from kutay.terminals.models import Role
@@ -32,7 +33,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "no_worker": not Worker.living().exists(),
         "has_terminal": terminals_of(request.user, Role.PLANNER).exists(),
     }
-    return render(request, "home.html", context)
+    return render(request, "home.html", context if text else context | chart_context(request))
 
 
 def site_state(request: HttpRequest) -> dict[str, Any]:

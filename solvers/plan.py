@@ -16,7 +16,7 @@ from solvers.swaps import Swaps
 from solvers.yard_plan import YardPlan
 
 # Format 2 adds the quay rules, overrules, movable cranes, open covers and swaps. Format 3 adds the rest of load
-# planning. A plan is written in the earliest format that holds it.
+# planning, and cranes that are away on other ships. A plan is written in the earliest format that holds it.
 FORMAT = 3
 SLACK_S = 0.11  # times are written to a tenth of a second
 
@@ -124,7 +124,7 @@ class Plan:
 
     @property
     def _format(self) -> int:
-        if self.swaps and not self.swaps.only_trades_cells:
+        if self.settings.aways or (self.swaps and not self.swaps.only_trades_cells):
             return 3
         has_movable_crane = any(outage.movable for outage in self.settings.outages)
         is_later = self.settings.has_quay_rules or self.overrules or self.covers_off or has_movable_crane or self.swaps

@@ -7,6 +7,7 @@ from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from solvers.away import Away
 from solvers.declared import check_settings, declared, quay_names, setting
 from solvers.errors import InputError, check_limits, choice, each_in, member, whole
 
@@ -185,12 +186,16 @@ class Settings:
         None, "boom over the deckhouse", "s", (0, 3600), quay_default=0, help="0 where the booms clear it."
     )
 
+    aways: tuple[Away, ...] = ()  # on a quay with other ships
+
     def __post_init__(self) -> None:
         check_crane_count(len(self.cranes))
         check_settings(self)
         if not self.single_s <= self.dual_s <= 2 * self.single_s:
             raise InputError("a dual cycle (dual_s) must take between one and two single cycles (single_s)")
         object.__setattr__(self, "outages", _merged(self.outages, len(self.cranes)))
+        if any(away.crane > len(self.cranes) for away in self.aways):
+            raise InputError(f"a crane that is away must be one of the plan's {len(self.cranes)}")
         if self.rules == "quay":
             for name, value in _left_to_quay_rules(self).items():
                 object.__setattr__(self, name, value)
@@ -228,6 +233,8 @@ class Settings:
         """Settings with none of the quay rules do not state their figures."""
         values = {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
         values["outages"] = [outage.to_json() for outage in self.outages]
+        if values.pop("aways"):
+            values["aways"] = [away._asdict() for away in self.aways]
         if not self.has_quay_rules:
             for name in ("twin_imbalance_kg", "twin_extra_s", *quay_names(Settings)):
                 del values[name]
@@ -253,6 +260,7 @@ class Settings:
             values = null_as_off(cls, values)
         values["blocks"] = _each(Block, data, "blocks", "block")
         values["outages"] = _each(Outage, data, "outages", "outage")
+        values["aways"] = each_in(data, "aways", "away", Away.from_json, required=False)
         return cls(**{**values, "cranes": cranes})
 
 

@@ -12,17 +12,20 @@ ROUTES = {
     ("anonymous", None): "/healthz /readyz /api/schema/ /api/docs/",
     ("anonymous", "anonymous"): "/login/",
     ("outsider", None): """
-        /find/ /api/v1/containers/
+        /find/ /api/v1/containers/ /tally/
         / /vessels/ /terminals/ /terminals/pace/ /templates/{name}.csv /api/v1/templates/{name}/
         /api/v1/vessels/ /api/v1/revisions/ /api/v1/schedules/ /api/v1/studies/""",
     (None, "outsider"): """
         /logout/ /table/ /tokens/*/revoke/ /api/v1/tokens/*/ /api/v1/studies/rows/ /api/v1/studies/row/""",
     ("outsider", "outsider"): "/password/ /tokens/ /api/v1/tokens/ /studies/ /studies/fleet/ /studies/simulation/",
-    ("outsider", "planner"): "/calls/new/ /calls/draw/ /api/v1/calls/ /api/v1/runs/",
+    ("outsider", "planner"): "/calls/new/ /calls/draw/ /api/v1/calls/ /api/v1/runs/ /api/v1/quayplans/ /api/v1/events/",
     ("outsider", "admin"): "/api/v1/cranes/ /api/v1/breaks/ /api/v1/blocks/ /api/v1/members/",
     ("outsider", ROOT): "/api/v1/terminals/",
     ("viewer", None): """
         /terminals/*/ /files/*/ /files/*/plan.csv /calls/*/ /calls/*/bays/1/ /calls/*/departure.csv /calls/*/lists/
+        /quayplans/*/progress/ /api/v1/quayplans/*/ /api/v1/quayplans/*/changes/ /api/v1/terminals/*/quay/
+        /runs/*/done/ /calls/*/coarri/ /api/v1/calls/*/coarri/ /api/v1/schedules/*/progress/
+        /api/v1/terminals/*/timings/
         /calls/*/load/ /runs/*/load/ /api/v1/calls/*/load-plan/ /api/v1/schedules/*/load-plan/
         /calls/*/special/ /api/v1/calls/*/special/
         /calls/*/sequencing/ /calls/*/reports/ /calls/*/yard/ /runs/*/ /runs/*/progress/
@@ -41,10 +44,11 @@ ROUTES = {
         /vessels/*/ /vessels/*/edit/ /revisions/*/ /calls/*/files/ /calls/*/delete/ /calls/*/scheduling/
         /calls/*/studies/ /calls/*/fleet/ /calls/*/simulation/ /runs/*/adjust/ /runs/*/replan/ /runs/*/hold/
         /runs/*/bays/1/order/ /runs/*/move/ /api/v1/vessels/*/ /api/v1/calls/*/ /api/v1/schedules/*/
-        /api/v1/studies/*/""",
+        /api/v1/studies/*/ /terminals/*/quay/ /quayplans/*/""",
     (None, "planner"): """
         /calls/new/preview/ /calls/*/files/preview/ /calls/*/editor/check/ /calls/*/editor/save/
         /runs/*/adjust/preview/ /runs/*/working/ /runs/*/stop/ /studies/*/cancel/
+        /calls/*/place/ /calls/*/lock/ /calls/*/tally/events/ /api/v1/quayplans/*/adopt/ /api/v1/quayplans/*/cancel/
         /calls/*/load/wishes/ /runs/*/load/accept/ /api/v1/calls/*/wishes/ /api/v1/schedules/*/accept/
         /runs/*/label/ /studies/*/delete/ /vessels/*/retire/ /vessels/*/edit/preview/
         /api/v1/vessels/*/profile/preview/ /api/v1/schedules/*/move/ /api/v1/schedules/*/replan/preview/
@@ -56,10 +60,13 @@ ROUTES = {
         /api/v1/schedules/*/overrule/release/
         /api/v1/studies/*/cancel/ /api/v1/studies/methods/ /api/v1/studies/cranes/ /api/v1/studies/hold/
         /api/v1/studies/fleet/ /api/v1/studies/simulation/""",
-    ("planner", None): "/calls/*/editor/",
+    ("planner", None): "/calls/*/editor/ /calls/*/tally/ /calls/*/tally/lifts/",
     ("viewer", "admin"): """
-        /api/v1/terminals/*/ /api/v1/cranes/*/ /api/v1/breaks/*/ /api/v1/blocks/*/ /api/v1/members/*/""",
-    (None, "admin"): "/terminals/*/quay-rules/ /terminals/*/retire/ /api/v1/terminals/*/users/",
+        /api/v1/terminals/*/ /api/v1/cranes/*/ /api/v1/breaks/*/ /api/v1/blocks/*/ /api/v1/members/*/
+        /terminals/*/timings/""",
+    (None, "admin"): """
+        /terminals/*/quay-rules/ /terminals/*/retire/ /api/v1/terminals/*/users/
+        /api/v1/terminals/*/timings/uploads/ /api/v1/terminals/*/timings/adopt/""",
     ("admin of any", "admin"): "/users/",
     ("admin", "admin"): "/terminals/*/edit/",
     (ROOT, ROOT): "/terminals/new/",

@@ -41,7 +41,11 @@ def _upload(name: str, form_fields: tuple[str, ...], **own: Any) -> type[Strict]
 
 NewCall = _upload("NewCall", ("separate",), terminal=Id())
 NewerFiles = _upload("NewerFiles", (), versions=_versions(required=False))
-CallChanges = serializer_of("CallChanges", _form_fields(*DETAILS, *(f"no_{role}" for role in OPTIONAL)))
+CallChanges = serializer_of(
+    "CallChanges",
+    _form_fields(*DETAILS, *(f"no_{role}" for role in OPTIONAL)),
+    quay_locked=serializers.BooleanField(required=False),
+)
 DrawnCall = serializer_of(
     "DrawnCall", BlankCallForm.base_fields, terminal=Id(), name=serializers.CharField(max_length=100)
 )
@@ -54,7 +58,7 @@ class CallSerializer(serializers.ModelSerializer[Call]):
 
     class Meta:
         model = Call
-        fields = ["id", "terminal", "vessel", "vessel_name", *DETAILS, *KINDS, "versions"]
+        fields = ["id", "terminal", "vessel", "vessel_name", *DETAILS, "quay_locked", *KINDS, "versions"]
 
 
 class SavedCallSerializer(CallSerializer):

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import parsers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -23,8 +23,10 @@ from kutay.calls.loading import change_wishes
 from kutay.calls.models import Call
 from kutay.calls.vessel_forms import BlankCallForm
 from kutay.calls.workload import RESTOW_CAUSES, workloads
+from kutay.formats.coarri_writer import DOCUMENTS
 from kutay.reports.whereabouts import special_cargo_of
 from kutay.runs.load_planning import compared_call
+from kutay.shift.coarri import coarri_file
 from kutay.terminals.access import require
 from kutay.terminals.models import Terminal
 from solvers.ship.bayplan import plain_number
@@ -74,7 +76,11 @@ class Calls(Resource):
 
     @extend_schema(request={"application/json": shapes.CallChanges})
     def partial_update(self, request: Request, pk: str) -> Response:
-        return self.shown(self._changed(shapes.CallChanges).save(request.user))
+        form = self._changed(shapes.CallChanges)
+        call = form.save(request.user)
+        if "quay_locked" in form.data:
+            Call.objects.filter(pk=call.pk).update(quay_locked=form.data["quay_locked"])
+        return self.shown(call)
 
     def destroy(self, request: Request, pk: str) -> Response:
         """With its uploads and schedules."""
@@ -149,6 +155,13 @@ class Calls(Resource):
     def departure(self, request: Request, pk: str) -> FileResponse:
         """The departure plan as BAPLIE 2.2, CSV or Excel."""
         return departure_file(self.get_object(), format_in(request, PLAN_FORMATS))
+
+    @file_schema()
+    @extend_schema(parameters=[OpenApiParameter("codes", enum=list(DOCUMENTS), description="44 gives BGM 44 and 46.")])
+    @action()
+    def coarri(self, request: Request, pk: str) -> FileResponse:
+        """The discharges and loads that have been reported, as COARRI 1.2."""
+        return coarri_file(self.get_object(), request.query_params.get("codes", "98"))
 
     def _terminal(self) -> Terminal:
         require(self.request._request, terminal := get_object_or_404(Terminal, pk=id_in(self.request, "terminal")))

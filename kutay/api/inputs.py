@@ -62,6 +62,8 @@ def _field_of(field: Any) -> Any:
         return kind(min_value=field.min_value, max_value=field.max_value, allow_null=not field.required, **options)
     if isinstance(field, forms.CharField):
         return serializers.CharField(max_length=field.max_length, allow_blank=not field.required, **options)
+    if isinstance(field, forms.DateTimeField) and not field.required:
+        return Clock(allow_null=True, **options)
     kinds = {forms.BooleanField: serializers.BooleanField, forms.DateTimeField: Clock}
     return next(kind for own, kind in kinds.items() if isinstance(field, own))(**options)
 

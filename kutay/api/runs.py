@@ -10,15 +10,27 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api.filtering import IdFilter, filters
-from kutay.api.inputs import BASIC_RULES, Id, filled, id_in, read, serializer_of
+from kutay.api.inputs import BASIC_RULES, Clock, Id, Strict, filled, id_in, read, serializer_of
 from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
 from kutay.runs import queue
-from kutay.runs.forms import PlanForm, tuning_fields
+from kutay.runs.forms import PlanForm, crane_time_name, tuning_fields
 from kutay.runs.models import Run, Status
 from kutay.runs.progress import progress_text, waiting_text
 
-NewRun = serializer_of("NewRun", PlanForm.base_fields | tuning_fields(), call=Id())
+
+class CraneTimesSerializer(Strict):
+    crane = Id()
+    comes_at = Clock(required=False)
+    leaves_at = Clock(required=False)
+
+
+NewRun = serializer_of(
+    "NewRun",
+    PlanForm.base_fields | tuning_fields(),
+    call=Id(),
+    crane_times=CraneTimesSerializer(many=True, required=False, help_text="For cranes that are not there throughout."),
+)
 UNASKED = {"keep_overrules": False, "fill_cells": False, "swap_boxes": False}
 
 
@@ -66,7 +78,13 @@ class Runs(Resource):
     def create(self, request: Request) -> Response:
         """Queues a run. What is left out is as the Scheduling page has it, but for `rules` and the flags."""
         call = get_call(request._request, id_in(request, "call"))
-        form = filled(partial(PlanForm, call=call), BASIC_RULES | UNASKED | read(NewRun, request.data))
+        values = read(NewRun, request.data)
+        for times in values.pop("crane_times", ()):
+            if not call.vessel.terminal.cranes.filter(pk=times["crane"]).exists():
+                raise serializers.ValidationError({"crane_times": [f"The terminal has no crane {times['crane']}."]})
+            values[crane_time_name(times["crane"], "from")] = times.get("comes_at")
+            values[crane_time_name(times["crane"], "until")] = times.get("leaves_at")
+        form = filled(partial(PlanForm, call=call), BASIC_RULES | UNASKED | values)
         return self.shown(queue.start(call, form.inputs, request.user), 201)
 
     @extend_schema(request=None)

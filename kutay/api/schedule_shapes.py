@@ -7,8 +7,10 @@ from rest_framework import serializers
 
 from kutay.api.inputs import Id, Strict, serializer_of
 from kutay.api.resources import strings
+from kutay.runs.alongside import Conflict
 from kutay.runs.models import Run
 from kutay.runs.replan_form import MoveForm, ReplanForm
+from solvers.check.quay import BERTH, CROSSING, DOUBLE_BOOKED, REACH
 from solvers.overrule import DIRECTIONS
 from solvers.plan import KINDS
 from solvers.planning.figures import Figures
@@ -86,6 +88,24 @@ class ScheduleSerializer(serializers.ModelSerializer[Run]):
         ]
 
 
+class ConflictSerializer(serializers.Serializer[Any]):
+    rule = serializers.ChoiceField([BERTH, DOUBLE_BOOKED, CROSSING, REACH])
+    calls = serializers.SerializerMethodField()
+    cranes = strings()
+    at = serializers.DateTimeField()
+    text = serializers.CharField()
+
+    def get_calls(self, conflict: Conflict) -> list[int]:
+        return [call.pk for call in conflict.calls]
+
+
+class WorkingScheduleSerializer(ScheduleSerializer):
+    conflicts = ConflictSerializer(many=True, help_text="With the other calls' working plans.")
+
+    class Meta(ScheduleSerializer.Meta):
+        fields = [*ScheduleSerializer.Meta.fields, "conflicts"]
+
+
 class LabelSerializer(Strict):
     name = serializers.CharField(max_length=60, allow_blank=True, required=False)
     archived = serializers.BooleanField(required=False, help_text="The pages' lists leave it out.")
@@ -146,6 +166,7 @@ class CraneTimeSerializer(serializers.Serializer[Any]):
 
 class ReportSerializer(serializers.Serializer[Any]):
     cranes, cost, warnings = CraneTimeSerializer(many=True), serializers.CharField(), strings(source="plan.warnings")
+    conflicts = ConflictSerializer(many=True, help_text="With the other calls' working plans.")
 
 
 class MoveSerializer(serializers.Serializer[Any]):
@@ -153,7 +174,7 @@ class MoveSerializer(serializers.Serializer[Any]):
     kind = serializers.ChoiceField(KINDS, source="move.kind")
     start, start_s, end_s = serializers.DateTimeField(), _seconds("move.start_s"), _seconds("move.end_s")
     container, cover = _text("move.container"), _text("move.cover")
-    dual, done = serializers.BooleanField(), serializers.BooleanField(help_text="By the call's COARRI.")
+    dual, done = serializers.BooleanField(), serializers.BooleanField(help_text="By the call's COARRI or tally.")
     twin = serializers.CharField(source="move.twin", allow_null=True, help_text="The other box of a twin lift.")
     not_twinned = serializers.CharField(help_text="Why not, where its neighbour in the 40 ft bay moves too.")
     marks = MarkSerializer(many=True, help_text="Dangerous goods, a live reefer, an overhang or a restow.")

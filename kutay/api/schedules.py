@@ -13,7 +13,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api import load_shapes
+from kutay.api import load_shapes, shift
 from kutay.api import schedule_shapes as shapes
 from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import bound, filled, read, valid
@@ -24,6 +24,7 @@ from kutay.reports import files
 from kutay.reports.compare import bay_changes
 from kutay.reports.report import Report
 from kutay.runs import successors
+from kutay.runs.alongside import conflicts_of
 from kutay.runs.load_planning import accept, compared_run
 from kutay.runs.models import Run, Status
 from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
@@ -74,6 +75,12 @@ class Schedules(Resource):
         """The lashers' list: each bay with work on deck, in the order in which they are to be unlashed."""
         return self.paged(Report(self.get_object()).lashings, shapes.LashingSerializer)
 
+    @extend_schema(responses=shift.ProgressSerializer)
+    @action()
+    def progress(self, request: Request, pk: str) -> Response:
+        """Done against planned, the forecast finish, each crane's rates, and the delays."""
+        return shift.progress_of(Report(self.get_object()))
+
     @extend_schema(responses=shapes.HeelSerializer)
     @action()
     def heel(self, request: Request, pk: str) -> Response:
@@ -111,12 +118,13 @@ class Schedules(Resource):
         """The yard list, stacked beforehand so that nothing is rehandled."""
         return files.stacking_file(request._request, self.get_object().pk, format_in(request, TABLE_FORMATS))
 
-    @extend_schema(request=None)
+    @extend_schema(request=None, responses=shapes.WorkingScheduleSerializer)
     @action("post")
     def working(self, request: Request, pk: str) -> Response:
         """Makes it the one that the terminal works to."""
         (run := self.get_object()).make_working()
-        return self.shown(run)
+        conflicts = shapes.ConflictSerializer(conflicts_of(run), many=True).data
+        return Response({**self.shown(run).data, "conflicts": conflicts})
 
     @extend_schema(responses=load_shapes.LoadPlanSerializer)
     @action(url_path="load-plan")

@@ -6,13 +6,16 @@ from typing import Any
 from django.db import transaction
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema, extend_schema_field
-from rest_framework import exceptions, serializers
+from rest_framework import exceptions, parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api import shift
 from kutay.api.filtering import IdFilter, filters
 from kutay.api.inputs import Id, Strict, filled, id_in, read, serializer_of, valid
+from kutay.api.quay import BerthsSerializer, PeriodSerializer, berths_of
 from kutay.api.resources import Resource, action, strings
+from kutay.shift.timings import add_logs, adopt_timings
 from kutay.terminals.access import require
 from kutay.terminals.forms import GROUPS, TABLES, TerminalForm, value_fields
 from kutay.terminals.history import save_with_history
@@ -94,6 +97,32 @@ class Terminals(Resource):
         form = filled(partial(NewUserForm, terminals=self.get_queryset()), {**values, "terminal": terminal.pk})
         member = form.save(request.user)
         return Response({"username": member.user.username, "role": Role(member.role).name.lower()}, 201)
+
+    @extend_schema(parameters=[PeriodSerializer], responses=BerthsSerializer)
+    @action()
+    def quay(self, request: Request, pk: str) -> Response:
+        """The berth chart's ships, and where they clash."""
+        return berths_of(self.get_object(), request)
+
+    @extend_schema(responses=shift.ProposalSerializer)
+    @action()
+    def timings(self, request: Request, pk: str) -> Response:
+        """Those that its finished calls and uploaded COARRIs propose."""
+        return shift.timings_of(self.get_object())
+
+    @extend_schema(request=shift.TimingLogsSerializer, responses=shift.ProposalSerializer)
+    @action("post", url_path="timings/uploads", parser_classes=[parsers.MultiPartParser])
+    def timing_uploads(self, request: Request, pk: str) -> Response:
+        terminal = self.get_object()
+        add_logs(terminal, read(shift.TimingLogsSerializer, request.data)["files"])
+        return shift.timings_of(terminal)
+
+    @extend_schema(request=shift.TimingAdoptionSerializer)
+    @action("post", url_path="timings/adopt")
+    def adopt_timings(self, request: Request, pk: str) -> Response:
+        terminal = self.get_object()
+        adopt_timings(terminal, read(shift.TimingAdoptionSerializer, request.data)["with_stops"], request.user)
+        return self.shown(terminal)
 
     @extend_schema(responses=ChangeSerializer(many=True))
     @action()

@@ -6,7 +6,7 @@ from rest_framework import exceptions, routers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 
-from kutay.api import calls, containers, revisions, runs, schedules, studies, terminals, tokens, vessels
+from kutay.api import calls, containers, quay, revisions, runs, schedules, shift, studies, terminals, tokens, vessels
 
 RESOURCES: dict[str, Any] = {
     "tokens": tokens.Tokens,
@@ -18,6 +18,8 @@ RESOURCES: dict[str, Any] = {
     "templates": revisions.Templates,
     "runs": runs.Runs,
     "schedules": schedules.Schedules,
+    "events": shift.Events,
+    "quayplans": quay.QuayPlans,
     "studies": studies.Studies,
 }
 

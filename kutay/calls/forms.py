@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from django import forms
 from django.db import transaction
+from django.utils.text import capfirst
 
 from kutay.calls.column_choices import ColumnsField, choices_in, remember_choices
 from kutay.calls.editing import ConflictError
@@ -24,7 +25,8 @@ from kutay.formats.summary import warnings_of
 from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.access import terminals_of
 from kutay.terminals.forms import port_code
-from kutay.terminals.models import Role, Terminal
+from kutay.terminals.models import MOST_QUAY_M, Role, Terminal
+from kutay.terminals.quay import require_on_quay
 from solvers.errors import InputError
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan, same_ship, ship_key
@@ -33,7 +35,7 @@ from solvers.ship.call import make_call
 
 OPTIONAL = ("departure", "yard", *LISTS, "load_list")
 SINGLE_FILES = {**ROLES, "profile": "Vessel profile", "load_list": "Load list"}  # a call has one of each
-DETAILS = ("starts_at", "berthing_side", "port", "voyage")
+DETAILS = ("starts_at", "due_at", "berth_m", "berthing_side", "port", "voyage")
 
 
 class CallForm(forms.Form):
@@ -58,6 +60,10 @@ class CallForm(forms.Form):
     no_load_list = forms.BooleanField(label="Set the load list aside", required=False)
     terminal: forms.ModelChoiceField = forms.ModelChoiceField(None, empty_label=None)
     starts_at = LocalTimeField(label="Work starts", required=False, help_text="Terminal time. Empty: the next hour.")
+    due_at = LocalTimeField(label="Due to sail", required=False)
+    berth_m = forms.IntegerField(
+        label="Place on the quay, m", min_value=0, max_value=MOST_QUAY_M, required=False, help_text="Of her nearer end."
+    )
     berthing_side = forms.ChoiceField(choices=SIDES, required=False)
     port = forms.CharField(label="Port code", max_length=10, required=False, help_text="Empty: taken from the plans.")
     voyage = forms.CharField(max_length=30, required=False, help_text="Empty: taken from the plans.")
@@ -70,6 +76,7 @@ class CallForm(forms.Form):
         terminal = call.vessel.terminal if call else self._chosen_terminal()
         if terminal:
             fields["starts_at"].use_zone(terminal.zone)
+            fields["due_at"].use_zone(terminal.zone)
         fields["files"].columns = self._columns = self._column_choices(terminal)
         for role in (*PLAN_ROLES, "yard", "load_list"):
             fields[role].reader = partial(fields[role].reader, weights=weights, columns=self._columns)
@@ -82,7 +89,8 @@ class CallForm(forms.Form):
                 del fields[f"no_{role}"]
         if call is not None:
             del fields["terminal"]
-            self.initial = {name: getattr(call, name) for name in ("berthing_side", "port", "voyage")}
+            self.initial = {name: getattr(call, name) for name in ("berth_m", "berthing_side", "port", "voyage")}
+            self.initial["due_at"] = call.due_at
             self.initial["starts_at"] = call.clock(0)
 
     def _chosen_terminal(self) -> Terminal | None:
@@ -152,7 +160,20 @@ class CallForm(forms.Form):
         except InputError as error:
             names = dict.fromkeys(upload.name for role, upload in self.uploads if role != "yard")
             raise forms.ValidationError(f"{', '.join(names) or 'This call'}: {error}") from None
+        self._check_place()
         return data
+
+    def _check_place(self) -> None:
+        """Only what is changed now is refused, so that a shortened quay or a late ship holds up no upload."""
+        data, call = self.cleaned_data, self.call
+        assert self.stowage
+        if data["due_at"] and data["due_at"] != call.due_at and data["due_at"] <= data["starts_at"]:
+            self.add_error("due_at", "She must be due to sail after the work starts.")
+        if data["berth_m"] not in (None, call.berth_m):
+            try:
+                require_on_quay(self.vessel.terminal, self.stowage.vessel, data["berth_m"])
+            except InputError as error:
+                self.add_error("berth_m", f"{capfirst(str(error))}.")
 
     def _gather(self) -> None:
         data = self.cleaned_data
@@ -200,7 +221,7 @@ class CallForm(forms.Form):
         """A call keeps what was not sent, and one that the files led to keeps also what was left empty."""
         data, call, terminal = self.cleaned_data, self.call, self.vessel.terminal
         for name in DETAILS if call.pk else ():
-            if name not in self.data or (call is self.known and (not data[name] or name == "berthing_side")):
+            if name not in self.data or (call is self.known and (data[name] in (None, "") or name == "berthing_side")):
                 data[name] = getattr(call, name)
         data["starts_at"] = data["starts_at"] or next_hour(terminal.zone)
         data["berthing_side"] = data["berthing_side"] or call.berthing_side

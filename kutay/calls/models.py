@@ -2,9 +2,10 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -20,9 +21,11 @@ from kutay.terminals.models import Terminal
 from solvers.errors import InputError
 from solvers.load_list import NO_CELL, LoadList
 from solvers.settings import SIDE_LABELS
+from solvers.shift.done import Delay, Done, merged, progress_after
 from solvers.ship import call as ship_call
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan
+from solvers.ship.cell import Cell
 from solvers.ship.orders import Comparison, compare_orders
 from solvers.ship.progress import Progress, progress_of
 from solvers.yard_list import YardList
@@ -94,6 +97,11 @@ class Call(models.Model):
     port = models.CharField(max_length=10, blank=True)
     starts_at = models.DateTimeField()
     berthing_side = models.CharField(max_length=10, choices=SIDES, default="starboard")
+    due_at = models.DateTimeField(null=True, help_text="When she is to sail.")
+    berth_m = models.IntegerField(null=True, help_text="The metre mark of her end that is nearer the quay's start.")
+    quay_locked = models.BooleanField(
+        db_default=False, default=False, help_text="Planning the quay leaves her working plan as it is."
+    )
     # The arrival plan is empty only inside the transaction that makes the call.
     arrival = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
     departure = models.ForeignKey("Revision", models.RESTRICT, null=True, related_name="+")
@@ -141,18 +149,52 @@ class Call(models.Model):
         assert self.arrival
         return stowage_of(self.arrival, self.departure, self.ports, self.vessel.profile)
 
-    def progress(self) -> Progress | None:
-        """By the COARRI, if there is one. What it reports may have been loaded by an earlier departure plan."""
+    def standing_events(self) -> models.QuerySet[WorkEvent]:
+        """Those that have not been undone."""
+        events = self.events.exclude(type=WorkEvent.UNDO)
+        return events.exclude(key__in=self.events.filter(type=WorkEvent.UNDO).values("undoes"))
+
+    @property
+    def is_tallied(self) -> bool:
+        return self.standing_events().filter(type=WorkEvent.DONE).exists()
+
+    @property
+    def has_reports(self) -> bool:
+        """Whether any work is known to be done, by a COARRI or by the tally."""
+        return bool(self.coarri_id) or self.is_tallied
+
+    def done(self) -> tuple[Done, ...]:
+        """All the moves that are reported, in order of time."""
+        rows = self.standing_events().filter(type=WorkEvent.DONE).order_by("at", "pk")
+        tallied = [
+            Done(kind, name, Cell.parse(cell) if cell else None, at.timestamp(), crane, is_tallied=True)
+            for kind, moves, at, crane in rows.values_list("kind", "moves", "at", "crane")
+            for name, cell in moves
+        ]
         if not self.coarri:
-            return None
+            return tuple(tallied)
         assert self.arrival
-        reported = bytes(self.coarri.packed)
+        leaving = {box.name for box in self.arrival.bay_plan().containers}
+        return merged(tallied, self.coarri.content().done(self.zone, leaving))
+
+    def delays(self) -> list[Delay]:
+        rows = self.standing_events().filter(type=WorkEvent.DELAY).order_by("at", "pk")
+        return [Delay(row.crane, row.at.timestamp(), row.at.timestamp() + 60 * row.minutes, row.reason) for row in rows]
+
+    def progress(self) -> Progress | None:
+        """By what is reported, if anything is. That may have been loaded by an earlier departure plan."""
+        if self.is_tallied:
+            return self._by_some_departure(partial(_progress_after, done=self.done()))
+        return self._by_some_departure(partial(progress_in, coarri=bytes(self.coarri.packed))) if self.coarri else None
+
+    def _by_some_departure(self, progress_in: Callable[[ship_call.Call], Progress]) -> Progress:
+        assert self.arrival
         try:
-            return progress_in(self.stowage(), reported)
+            return progress_in(self.stowage())
         except InputError:
             for earlier in self.revisions.filter(role="departure").defer("original")[:MOST_LOOKED_BACK]:
                 with suppress(InputError):
-                    return progress_in(stowage_of(self.arrival, earlier, self.ports, self.vessel.profile), reported)
+                    return progress_in(stowage_of(self.arrival, earlier, self.ports, self.vessel.profile))
             raise
 
     def port_warnings(self, stowage: ship_call.Call) -> list[str]:
@@ -254,6 +296,34 @@ class BoxWish(models.Model):
         return self.container
 
 
+class WorkEvent(models.Model):
+    """What the tally reports: a lift that is done, a delay, or that an earlier event was wrong. It never changes."""
+
+    DONE, DELAY, UNDO = TYPES = ("done", "delay", "undo")
+    MOST_KEY = 64
+
+    call = models.ForeignKey(Call, models.CASCADE, related_name="events")
+    key = models.CharField(max_length=MOST_KEY, help_text="The sender's own, so that one sent twice counts once.")
+    type = models.CharField(max_length=5, choices={each: each for each in TYPES})
+    at = models.DateTimeField(help_text="When a lift ended, or a delay began.")
+    crane = models.CharField(max_length=30, blank=True)
+    kind = models.CharField(max_length=10, blank=True, help_text="Of the lift.")
+    moves = models.JSONField(default=list, help_text="Each box or cover of the lift: its name, and its cell or null.")
+    reason = models.CharField(max_length=20, blank=True)
+    minutes = models.PositiveIntegerField(default=0)
+    note = models.CharField(max_length=200, blank=True)
+    undoes = models.CharField(max_length=MOST_KEY, blank=True)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["call", "key"], name="one_event_per_key")]
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class TableLayout(models.Model):
     """What a terminal's planners have said the columns of one layout of spreadsheet to be."""
 
@@ -315,3 +385,8 @@ def _stowage(arrival: bytes, departure: bytes | None, port: str, profile_text: s
 @lru_cache(maxsize=8)
 def progress_in(stowage: ship_call.Call, coarri: bytes) -> Progress:
     return progress_of(stowage, ContainerList.from_json(unpack(coarri)).handled())
+
+
+@lru_cache(maxsize=8)
+def _progress_after(stowage: ship_call.Call, done: tuple[Done, ...]) -> Progress:
+    return progress_after(stowage, done)

@@ -75,12 +75,8 @@ def _parser() -> argparse.ArgumentParser:
     _add_call(plan)
     plan.add_argument("--cranes", type=int, metavar="N", help="1 to 12 (default 4)")
     plan.add_argument("--method", default="best", help="best (default), grasp-ga, aco, classical or qcdc-dr-ga")
-    plan.add_argument("--timing", choices=TIMINGS, help="default kinematic")
-    rules = "default basic; quay adds twin lifts, the deck step, spreader changes, the ship's heel and lashing"
-    plan.add_argument("--rules", choices=tuple(RULES), help=rules)
-    plan.add_argument("--single-cycle", action="store_true", help="no dual cycles")
+    _add_rules(plan)
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
-    plan.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
     _add_loading(plan)
     plan.add_argument("--keep", type=Path, metavar="PLAN", help="re-plan, with that plan's settings; needs --until")
     plan.add_argument("--until", type=float, metavar="SECONDS", help="moves that start before this stay as they are")
@@ -91,6 +87,13 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--departure-out", type=Path, metavar="FILE", help="where to write the departure plan as BAPLIE")
     plan.add_argument("--sender", default="", metavar="CODE", help="its partner code (default: the port)")
     plan.add_argument("--recipient", default="", metavar="CODE", help="its partner code (default: the carrier)")
+
+    quay = commands.add_parser("quay", help="share the cranes of a quay over several ships")
+    quay.add_argument("file", type=Path, metavar="FILE", help="JSON with the cranes and the calls")
+    quay.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where each call's plan is written")
+    quay.add_argument("--method", default="best", help="best (default), fixed-division or first-come")
+    _add_rules(quay)
+    _add_search(quay, "a setting (see `kutay settings`)")
 
     check = commands.add_parser("check", help="replay a plan against the rules")
     check.add_argument("plan", type=Path, metavar="PLAN")
@@ -133,6 +136,14 @@ def _add_call(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vessel", type=Path, metavar="FILE", help="sections and covers; inferred if left out")
     parser.add_argument("--yard", type=Path, metavar="FILE", help="where the exports lie, as CSV or Excel")
     _add_table_options(parser)
+
+
+def _add_rules(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--timing", choices=TIMINGS, help="default kinematic")
+    rules = "default basic; quay adds twin lifts, the deck step, spreader changes, the ship's heel and lashing"
+    parser.add_argument("--rules", choices=tuple(RULES), help=rules)
+    parser.add_argument("--single-cycle", action="store_true", help="no dual cycles")
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="JSON in the shape of a plan's settings")
 
 
 def _add_loading(parser: argparse.ArgumentParser) -> None:

@@ -3,10 +3,9 @@
 import argparse
 import json
 import re
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from kutay.cli.compile import ensure_compiled
 from kutay.cli.inputs import (
@@ -21,6 +20,7 @@ from kutay.cli.inputs import (
     write_file,
 )
 from kutay.cli.loading import read_loading, require_fitting_flags
+from kutay.cli.options import require_none_left, settings_in, take
 from kutay.cli.plan_summary import summary
 from kutay.cli.progress import progress_bar
 from kutay.formats.as_sent import Sent
@@ -35,7 +35,7 @@ from solvers.planning.revise import Changes, revise_plan
 from solvers.planning.swapping import plan_loading, revise_loading, with_swaps
 from solvers.planning.warm_up import warm_up, warm_up_swapping
 from solvers.search import Search
-from solvers.settings import Crane, Outage, Settings, check_crane_count, null_as_off
+from solvers.settings import Outage, Settings
 from solvers.ship.call import make_call
 from solvers.ship.sailing import sailing_plan
 from solvers.swaps import SwapRules
@@ -114,39 +114,10 @@ def _outage(text: str) -> Outage:
 
 
 def _options(args: argparse.Namespace, base: Plan | None) -> tuple[Settings, Tuning, SwapRules]:
-    usual = base.settings if base else Settings()
-    settings = read_file(args.settings, _read_settings) if args.settings else usual
-    count = len(settings.cranes) if args.cranes is None else args.cranes
-    with within("--cranes"):
-        check_crane_count(count)
     values = assignments(args.set)
-
-    def take(kind: Any) -> dict[str, Any]:
-        names = {item.name for item in fields(kind)} & values.keys() - {"cranes", "blocks", "outages"}
-        return null_as_off(kind, {name: values.pop(name) for name in names})
-
-    flags = {"timing": args.timing, "berthing_side": args.berthing_side, "dual_cycling": args.single_cycle and "off"}
+    settings = settings_in(args, base.settings if base else Settings(), args.cranes, values)
     with within("--set"):
-        rules = values.pop("rules", None) or args.rules
-        settings = settings if rules in (None, settings.rules) else settings.under(rules)
-        speeds = take(Crane)
-        cranes = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * count)[:count])
-        changes = take(Settings) | {name: value for name, value in flags.items() if value}
-        settings, tuning = replace(settings, cranes=cranes, **changes), Tuning(**take(Tuning))
-        swap_rules = replace(base.swaps.rules if base and base.swaps else SwapRules(), **take(SwapRules))
-        if values:
-            raise InputError(f"there is no setting or parameter {next(iter(values))}")
+        tuning = Tuning(**take(Tuning, values))
+        swap_rules = replace(base.swaps.rules if base and base.swaps else SwapRules(), **take(SwapRules, values))
+    require_none_left(values)
     return settings, tuning, swap_rules
-
-
-def _read_settings(data: bytes) -> Settings:
-    values = read_json(data)
-    if not isinstance(values, dict):
-        raise InputError("expected a JSON object of settings")
-    details = values.get("crane_details")
-    names = values.keys() - {*Settings(rules="quay").to_json(), "twin_max_kg"}
-    for crane in details if isinstance(details, list) else []:
-        names |= crane.keys() - vars(Crane()).keys() if isinstance(crane, dict) else set()
-    if names:
-        raise InputError(f"there is no setting {min(names)} in that place; speeds go in crane_details")
-    return Settings.from_json(values if "crane_details" in values else {"cranes": len(Settings().cranes), **values})

@@ -37,17 +37,21 @@ def write_baplie(plan: BayPlan, made: datetime, partners: Partners = _UNNAMED, s
 def heading_of(plan: BayPlan, made: datetime, carrier: str) -> list[str]:
     """The message must give a time of the voyage. Kutay knows none but that of the plan itself."""
     time = f"{made:%y%m%d%H%M}"
-    ship_id = in_unoa(plan.vessel_id or NOT_KNOWN)[:9]
-    code_list = ("146", "11") if ship_id.isdigit() and len(ship_id) == 7 else ("103", "ZZZ")  # IMO number or call sign
-    ship = (ship_id, *code_list, in_unoa(plan.vessel or "")[:35])
     voyage = in_unoa(plan.voyage or NOT_KNOWN)[:17]
     return [
         segment("DTM", ("137", time, "201")),
-        segment("TDT", "20", voyage, "", "", (in_unoa(carrier)[:17], "172", "20"), "", "", ship),
+        segment("TDT", "20", voyage, "", "", (in_unoa(carrier)[:17], "172", "20"), "", "", ship_element(plan)),
         segment("LOC", "5", (in_unoa(plan.made_at or NO_PORT)[:25], "139", "6")),
         segment("LOC", "61", (in_unoa(plan.next_port or NO_PORT)[:25], "139", "6")),
         segment("DTM", ("133", time, "201")),
     ]
+
+
+def ship_element(plan: BayPlan) -> tuple[str, ...]:
+    """Of a TDT."""
+    ship_id = in_unoa(plan.vessel_id or NOT_KNOWN)[:9]
+    code_list = ("146", "11") if ship_id.isdigit() and len(ship_id) == 7 else ("103", "ZZZ")  # IMO number or call sign
+    return ship_id, *code_list, in_unoa(plan.vessel or "")[:35]
 
 
 def _blocked() -> list[str]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Any, NamedTuple
 
 from kutay.formats.amendments import require_few
@@ -13,6 +14,7 @@ from kutay.formats.cargo_details import Details, details_in, pod_in, pol_in, rea
 from kutay.formats.edifact import Message, Segment
 from kutay.formats.edifact_time import time_in
 from solvers.errors import InputError, within
+from solvers.shift.done import Done
 from solvers.ship.bayplan import BayPlan, same_ship
 from solvers.ship.cell import Cell
 from solvers.ship.progress import Handled
@@ -80,6 +82,18 @@ class ContainerList:
         entries = sorted(self.containers, key=lambda entry: entry.order_in_time)
         return [Handled(e.number or "", e.kind, Cell.parse(e.cell) if e.cell else None) for e in entries]
 
+    def done(self, zone: tzinfo, aboard: Collection[str] = ()) -> list[Done]:
+        """Of a COARRI. An entry that does not say its kind is a discharge if its box is among those `aboard`."""
+        return [
+            Done(
+                entry.kind or ("discharge" if entry.number in aboard else "load"),
+                entry.number or "",
+                Cell.parse(entry.cell) if entry.cell else None,
+                _timestamp(entry.done_at, zone) if entry.done_at else None,
+            )
+            for entry in self.containers
+        ]
+
     def after(self, earlier: ContainerList | None) -> ContainerList:
         """All that stands once this message has followed the earlier ones."""
         before = earlier.containers if earlier else ()
@@ -104,6 +118,12 @@ class ContainerList:
         heading = {key: data[key] for key in ("type", "vessel", "vessel_id", "voyage")}
         entries = tuple(Entry(**item) for item in data["containers"])
         return cls(containers=entries, warnings=tuple(data["warnings"]), **heading)
+
+
+def _timestamp(text: str, zone: tzinfo) -> float:
+    """Of a time that comes twice, the second, so that nothing is planned for a moment that has passed."""
+    time = datetime.fromisoformat(text)
+    return (time if time.tzinfo else time.replace(tzinfo=zone, fold=1)).timestamp()
 
 
 def list_of(messages: list[Message]) -> ContainerList:

@@ -1,15 +1,18 @@
 """The charts of a schedule. A point's `customdata` is the page that a click on it opens."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
+from django.utils import timezone
 
 from kutay.charts import COLOURS, Chart, chart, label
 from kutay.filters import day_time
 from kutay.formats.durations import duration
 from kutay.reports.report import Report, VisitRow
+from solvers.away import EVERYWHERE, joined
 from solvers.planning.heel import HeelCurve
 from solvers.settings import RELEASE
 
@@ -23,18 +26,48 @@ MOST_SINGLE_MOVES = 200  # per crane
 MOST_HEEL_POINTS = 1200
 
 
-def _moment(report: Report, offset_s: float) -> float:
+def moment(report: Report, offset_s: float) -> float:
     """Milliseconds that Plotly shows as the terminal's clock, which is not put back or forward mid-call."""
     start = report.run.clock(0)
     zone_offset = start.utcoffset()
     return (start.timestamp() + (zone_offset.total_seconds() if zone_offset else 0) + offset_s) * 1000
 
 
-def _clock_axis(report: Report, until_s: float = 0, downward: bool = False) -> dict[str, Any]:
+def clock_axis(report: Report, until_s: float = 0, downward: bool = False) -> dict[str, Any]:
     until_s = until_s or report.plan.makespan_s
-    ends = [_moment(report, -until_s / 200), _moment(report, until_s * 1.005)]
+    ends = [moment(report, -until_s / 200), moment(report, until_s * 1.005)]
     title = f"Terminal time ({report.run.clock(0):%Z})"
     return {"type": "date", "title": title, "tickformat": "%a %H:%M", "range": ends[:: -1 if downward else 1]}
+
+
+def now_line(report: Report, until_s: float = 0) -> dict[str, Any]:
+    """Layout that marks the present, if the chart holds it."""
+    now_s = report.run.offset_s(timezone.now())
+    if not 0 <= now_s <= (until_s or report.plan.makespan_s):
+        return {}
+    x, red = moment(report, now_s), OUTAGE["color"]
+    line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": red, "width": 2}}
+    note = {"x": x, "yref": "paper", "y": 0, "text": "now", "showarrow": False, "xanchor": "left", "yanchor": "bottom"}
+    return {"shapes": [line], "annotations": [{**note, "font": {"color": red}, "bgcolor": "white"}]}
+
+
+def _done_bars(report: Report) -> list[go.Bar]:
+    """A line through the moves that are reported as done."""
+    by_crane = defaultdict(list)
+    for move in report.done.moves:
+        by_crane[move.crane].append((move.start_s, move.end_s))
+    spans = [(crane, *span) for crane, own in by_crane.items() for span in joined(own, 1)]
+    bars = go.Bar(
+        base=[moment(report, from_s) for _, from_s, _ in spans],
+        x=[(to_s - from_s) * 1000 for _, from_s, to_s in spans],
+        y=[crane for crane, _, _ in spans],
+        name="Done",
+        hoverinfo="skip",
+        marker_color="#0a6b3d",
+        width=0.14,
+        offset=0.26,
+    )
+    return [bars] if spans else []
 
 
 def _hover(row: VisitRow) -> str:
@@ -57,7 +90,13 @@ class _Pause(NamedTuple):
 
 def _pauses(report: Report) -> dict[str, list[_Pause]]:
     """By kind. A wait is only the time in which the crane could have worked."""
-    pauses: dict[str, list[_Pause]] = {"Travelling": [], "Waiting": [], "Break": [], "Out of order": []}
+    pauses: dict[str, list[_Pause]] = {
+        "Travelling": [],
+        "Waiting": [],
+        "Break": [],
+        "Out of order": [],
+        "Elsewhere": [],
+    }
     outages = [outage for outage in report.settings.outages if outage.reason != RELEASE]
     ends_s = {row.visit.crane: row.visit.end_s for row in report.visits}
     for outage in outages:
@@ -67,6 +106,11 @@ def _pauses(report: Report) -> dict[str, list[_Pause]]:
             text = f"{what}, {duration(outage.to_s - outage.from_s)}{', can be moved aside' if outage.movable else ''}"
             pause = _Pause(outage.crane, outage.from_s, min(outage.to_s, until_s), text)
             pauses["Break" if outage.is_break else "Out of order"].append(pause)
+    for away in (away for away in report.settings.aways if away.closes == EVERYWHERE):
+        from_s, to_s = max(0, away.from_s), min(away.to_s, report.plan.makespan_s)
+        if from_s < to_s:
+            text = f"Held by {label(away.ship)}" if away.ship else "Not on this ship"
+            pauses["Elsewhere"].append(_Pause(away.crane, from_s, to_s, text))
     for row in report.visits:
         visit = row.visit
         leaves_s = visit.start_s - visit.travel_s
@@ -92,10 +136,11 @@ def _pause_bars(report: Report) -> list[go.Bar]:
         "Waiting": {"color": WAITING},
         "Break": BREAK,
         "Out of order": OUTAGE,
+        "Elsewhere": {"color": OFF},
     }
     return [
         go.Bar(
-            base=[_moment(report, each.from_s) for each in pauses],
+            base=[moment(report, each.from_s) for each in pauses],
             x=[(each.to_s - each.from_s) * 1000 for each in pauses],
             y=[each.crane for each in pauses],
             hovertext=[each.text for each in pauses],
@@ -112,7 +157,7 @@ def _pause_bars(report: Report) -> list[go.Bar]:
 
 def _visit_bars(report: Report, rows: Sequence[VisitRow], **options: Any) -> go.Bar:
     return go.Bar(
-        base=[_moment(report, row.visit.start_s) for row in rows],
+        base=[moment(report, row.visit.start_s) for row in rows],
         hovertext=[_hover(row) for row in rows],
         hoverinfo="text",
         customdata=[row.url for row in rows],
@@ -138,11 +183,11 @@ def gantt(report: Report) -> Chart:
     # Each visit is a clear frame with its bay's number, over the colours of its work.
     frames = _visit_bars(report, rows, x=lengths, y=cranes, text=bays, showlegend=False, marker_color="rgba(0,0,0,0)")
     traces = [frames.update(textfont={"color": INK, "weight": "bold"}, marker_line={"color": INK, "width": 1})]
-    traces += _pause_bars(report)
+    traces += [*_pause_bars(report), *_done_bars(report)]
     for rank, (name, colour) in enumerate(WORK_COLOURS.items()):
         phases = [(row, phase) for row in rows for phase in row.phases["work"] if phase.name == name]
         bars = go.Bar(
-            base=[_moment(report, phase.start_s) for _, phase in phases],
+            base=[moment(report, phase.start_s) for _, phase in phases],
             x=[(phase.end_s - phase.start_s) * 1000 for _, phase in phases],
             y=[row.visit.crane for row, _ in phases],
             hoverinfo="skip",
@@ -158,20 +203,21 @@ def gantt(report: Report) -> Chart:
         barmode="overlay",
         showlegend=True,
         uniformtext={"minsize": 10, "mode": "hide"},
-        xaxis=_clock_axis(report),
+        xaxis=clock_axis(report),
         yaxis=_crane_axis(report),
+        **now_line(report),
     )
 
 
 def single_moves(report: Report, from_ms: float, to_ms: float) -> list[Chart]:
     """Nothing while there are too many to tell apart."""
-    from_s, to_s = ((moment - _moment(report, 0)) / 1000 for moment in (from_ms, to_ms))
+    from_s, to_s = ((end_ms - moment(report, 0)) / 1000 for end_ms in (from_ms, to_ms))
     moves = [move for move in report.plan.moves if move.end_s > from_s and move.start_s < to_s]
     rows, traces = report.lift_rows(moves if len(moves) <= MOST_SINGLE_MOVES * len(report.cranes) else []), []
     for kind, colour in MOVE_COLOURS.items():
         if own := [row for row in rows if row.kind.startswith(kind)]:
             bars = go.Bar(
-                base=[_moment(report, row.move.start_s) for row in own],
+                base=[moment(report, row.move.start_s) for row in own],
                 x=[row.seconds * 1000 for row in own],
                 y=[row.move.crane for row in own],
                 text=[row.letter + (row.other.letter if row.other else "") for row in own],
@@ -200,7 +246,7 @@ def positions(report: Report, until_s: float = 0) -> Chart:
         colour, places = COLOURS[crane.time.crane - 1], [row.visit.position for row in rows]
         path = go.Scatter(
             x=[place for place in places for _ in range(2)],
-            y=[_moment(report, time_s) for row in rows for time_s in (row.visit.start_s, row.visit.end_s)],
+            y=[moment(report, time_s) for row in rows for time_s in (row.visit.start_s, row.visit.end_s)],
             mode="lines",
             line={"color": colour, "width": 1},
             hoverinfo="skip",
@@ -219,7 +265,7 @@ def positions(report: Report, until_s: float = 0) -> Chart:
     }
     text = {"minsize": 9, "mode": "hide"}
     return chart(
-        traces, 560, barmode="overlay", uniformtext=text, xaxis=bay_axis, yaxis=_clock_axis(report, until_s, True)
+        traces, 560, barmode="overlay", uniformtext=text, xaxis=bay_axis, yaxis=clock_axis(report, until_s, True)
     )
 
 
@@ -265,10 +311,10 @@ def ship_heel(report: Report) -> Chart:
     peaks = (own[pick(curve.moments_t_m[own])] for own in stretches for pick in (np.argmin, np.argmax))
     kept = sorted({*peaks, len(curve.times_s) - 1})
     return _moment_chart(
-        [_moment(report, time_s) for time_s in (0, *curve.times_s[kept].tolist())],
+        [moment(report, time_s) for time_s in (0, *curve.times_s[kept].tolist())],
         [0, *curve.moments_t_m[kept].round().tolist()],
         None if limit_t_m is None else curve.window_t_m(limit_t_m),
-        _clock_axis(report),
+        clock_axis(report),
         "All cranes together",
     )
 

@@ -12,8 +12,10 @@ from django.urls import reverse
 from kutay.filters import day_seconds, day_time
 from kutay.reports.outline import Phase, outline_of, special_cargo, untwinned_in
 from kutay.runs.access import get_finished_run
+from kutay.runs.alongside import Conflict, conflicts_of
 from kutay.runs.models import Run
-from solvers.errors import InputError
+from kutay.runs.work_done import WorkDone
+from solvers.away import EVERYWHERE
 from solvers.plan import Move, by_lift
 from solvers.planning.figures import CraneTime, Visit
 from solvers.planning.heel import HeelCurve, ship_heel, ship_heel_limit_t_m
@@ -43,7 +45,7 @@ class MoveRow(NamedTuple):
     letter: str
     box: Container | None
     dual: bool
-    done: bool = False  # by the call's COARRI
+    done: bool = False  # by the call's COARRI or tally
     not_twinned: str = ""  # why, where its neighbour in the 40 ft bay moves too
     spreader: str = ""  # what the spreader changes to for it
     marks: Sequence[Mark] = ()
@@ -155,6 +157,11 @@ class Report:
         )
         return f"{amount:,.0f} {terminal.currency}"
 
+    @cached_property
+    def conflicts(self) -> list[Conflict]:
+        """With the other calls' working plans."""
+        return conflicts_of(self.run)
+
     @property
     def has_outages(self) -> bool:
         return any(crane.time.outage_s for crane in self.cranes)
@@ -166,12 +173,8 @@ class Report:
         return self.plan.vessel.section_at[position].label
 
     @cached_property
-    def _done(self) -> dict[str, frozenset[str]]:
-        try:
-            progress = self.call.progress()
-        except InputError:  # the Lists tab says what is wrong
-            progress = None
-        return {"discharge": progress.lifted, "load": progress.placed, "shift": progress.placed} if progress else {}
+    def done(self) -> WorkDone:
+        return WorkDone(self.run)
 
     @cached_property
     def _marks(self) -> dict[str, list[Mark]]:
@@ -202,7 +205,7 @@ class Report:
                     stowage.work.letter(name) if name else "",
                     as_handled(stowage, name),
                     move in self._outline.paired,
-                    name in self._done.get(move.kind, ()),
+                    move in self.done.moves,
                     not_twinned.get(move, ""),
                     self._outline.spreader.get(move, ""),
                     self.marks(name),
@@ -300,6 +303,11 @@ class Report:
             else:
                 how = "can be moved aside" if outage.movable else "stands in the way"
                 notes.append(f"out of order from {begins} to {day_time(self.run.clock(outage.to_s))}, and {how}")
+        for away in (each for each in self.settings.aways if (each.crane, each.closes) == (crane, EVERYWHERE)):
+            if away.to_s > 0 and away.from_s < self.plan.makespan_s:
+                start = f" from {day_time(self.run.clock(away.from_s))}" if away.from_s > 0 else ""
+                end = f" until {day_time(self.run.clock(away.to_s))}" if away.to_s < self.plan.makespan_s else ""
+                notes.append(f"{f'held by {away.ship}' if away.ship else 'not on this ship'}{start}{end}")
         return "; ".join(notes)
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from kutay.reports import compare, files, load_plan, printing, views, yard
+from kutay.reports import compare, files, load_plan, printing, progress, views, yard
 
 urlpatterns = [
     path("find/", views.find, name="find"),
@@ -9,6 +9,7 @@ urlpatterns = [
     path("calls/<int:pk>/reports/", views.latest, {"tab": "reports"}, name="reports"),
     path("runs/<int:pk>/report/", views.overview, name="report"),
     path("runs/<int:pk>/schedule/", views.schedule, name="schedule"),
+    path("runs/<int:pk>/done/", progress.progress, name="work-done"),
     path("runs/<int:pk>/lashing/", views.lashing, name="lashing"),
     path("runs/<int:pk>/cranes/<int:number>/", views.crane, name="crane-report"),
     path("runs/<int:pk>/bays/", views.sequence, name="sequences"),

@@ -11,6 +11,7 @@ from kutay.calls.views import neighbours
 from kutay.charts import best_so_far, fitness_chart
 from kutay.pages import sought
 from kutay.reports import charts
+from kutay.reports.progress import outlook_of
 from kutay.reports.report import Report, get_report
 from kutay.reports.stepping import stays_through
 from kutay.reports.whereabouts import OPERATIONS, find_containers, special_cargo_of
@@ -43,7 +44,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "utilisation": charts.utilisation(report),
         "fitness": fitness_chart({report.run.inputs.method_name: [history]}, report.plan.lower_bound_s),
     }
-    return _page(request, report, "overview", charts=figures)
+    return _page(request, report, "overview", charts=figures, outlook=outlook_of(report))
 
 
 def gantt_moves(request: HttpRequest, pk: int) -> JsonResponse:

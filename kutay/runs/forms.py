@@ -1,22 +1,29 @@
+from contextlib import suppress
 from dataclasses import fields, replace
+from itertools import product
 from typing import Any
 
 from django import forms
 
 from kutay.calls.loading import load_source
 from kutay.calls.models import Call
+from kutay.clock_fields import LocalTimeField
+from kutay.runs.alongside import on_the_quay
+from kutay.runs.free_cranes import crane_offers, proposed_cranes
 from kutay.runs.inputs import METHODS, Inputs
 from kutay.runs.load_planning import BoxChoiceForm
 from kutay.runs.models import Run
 from kutay.terminals.models import from_the_bow
+from solvers.away import Away
 from solvers.cranes.ga import SELECTIONS
 from solvers.cranes.published import LIMITS, PRESETS, Tuning
 from solvers.errors import InputError
 from solvers.planning.overruling import with_their_lifts
-from solvers.settings import DUAL_CYCLING_LABELS, MOST_CRANES, RULES, TIMING_LABELS, Crane, Settings
+from solvers.settings import DUAL_CYCLING_LABELS, FOR_GOOD_S, MOST_CRANES, RULES, TIMING_LABELS, Crane, Settings
 
 MOST_SECONDS = 600
 USUAL_CRANES = 4
+WEEK_S = 7 * 86_400
 CHOSEN_PER_RUN = ("rules", "timing", "dual_cycling")
 PARAMETERS = {
     "GRASP-GA and ant colony": {"replications": "Replications"},
@@ -38,6 +45,11 @@ PARAMETERS = {
         "stall_rounds": "Stop after idle rounds",
     },
 }
+
+
+def crane_time_name(crane_id: int, end: str) -> str:
+    """Of the field that says from when, or until when, a crane is on the ship."""
+    return f"crane_{crane_id}_{end}"
 
 
 def tuning_fields() -> dict[str, forms.Field]:
@@ -107,6 +119,7 @@ class PlanForm(CraneChoiceForm, BoxChoiceForm):
         super().__init__(*args, **kwargs)
         self.fields |= tuning_fields()
         self._leading = self.call.runs.latest_schedule()
+        self._offer_cranes()
         self.load_source = load_source(self.call)
         self.initial["fill_cells"] = bool(self.load_source) and self._has_projected_cells()
         self.initial["swap_boxes"] = self.initial["fill_cells"] or self.call.box_wishes.exists()
@@ -115,6 +128,48 @@ class PlanForm(CraneChoiceForm, BoxChoiceForm):
             self.initial["keep_overrules"] = True
             label = f"Keep what a planner has set in {self._leading}, for bay {', '.join(self.overruled_bays)}"
             self.fields["keep_overrules"].label = label
+
+    def _offer_cranes(self) -> None:
+        """Each may be given its times on this ship. Where she has a place, those that are free are proposed."""
+        field: Any = self.fields["cranes"]
+        self._crane_rows = list(field.queryset)
+        for crane, end in product(self._crane_rows, ("from", "until")):
+            time = self.fields[crane_time_name(crane.pk, end)] = LocalTimeField(required=False)
+            time.widget.attrs["aria-label"] = f"{crane.name} {end}"
+            time.use_zone(self.call.zone)
+        if self.call.berth_m is not None and self._crane_rows:
+            with suppress(InputError):  # planning will say what is wrong
+                offers = crane_offers(self.call, USUAL_CRANES)
+                notes = {offer.crane.pk: offer.note for offer in offers}
+                field.label_from_instance = lambda row: f"{row} ({notes[row.pk]})" if notes.get(row.pk) else str(row)
+                self.initial["cranes"] = proposed_cranes(self.call, offers, USUAL_CRANES)
+
+    def crane_times(self) -> list[tuple[str, forms.BoundField, forms.BoundField]]:
+        return [
+            (crane.name, self[crane_time_name(crane.pk, "from")], self[crane_time_name(crane.pk, "until")])
+            for crane in self._crane_rows
+        ]
+
+    def has_crane_times(self) -> bool:
+        return any(start.value() or end.value() for _, start, end in self.crane_times())
+
+    def _with_crane_times(self, settings: Settings) -> Settings:
+        number_of = {crane.name: number for number, crane in enumerate(settings.cranes, 1)}
+        start_s, aways = self.call.starts_at.timestamp(), []
+        for crane in (crane for crane in self._crane_rows if crane.name in number_of):
+            comes, leaves = (self.cleaned_data[crane_time_name(crane.pk, end)] for end in ("from", "until"))
+            if leaves and leaves <= max(filter(None, (comes, self.call.starts_at))):
+                raise forms.ValidationError(f"{crane.name} must leave after it comes, and after the work starts.")
+            if comes and comes.timestamp() - start_s > WEEK_S:
+                raise forms.ValidationError(f"{crane.name} must come within a week of the start of work.")
+            if comes and comes.timestamp() > start_s:
+                aways.append(Away(number_of[crane.name], 0, comes.timestamp() - start_s))
+            if leaves and leaves.timestamp() - start_s < FOR_GOOD_S:
+                aways.append(Away(number_of[crane.name], leaves.timestamp() - start_s, FOR_GOOD_S))
+        try:
+            return on_the_quay(self.call, replace(settings, aways=tuple(aways)))
+        except InputError as error:
+            raise forms.ValidationError(f"This call cannot be planned: {error}.") from None
 
     def _has_projected_cells(self) -> bool:
         try:
@@ -158,7 +213,11 @@ class PlanForm(CraneChoiceForm, BoxChoiceForm):
                 **{item.name: data[item.name] for item in fields(Tuning) if data[item.name] not in (None, "")}
             )
             self.inputs = Inputs(
-                self.settings(data["cranes"]), data["method"], data["seconds"], data["seed"] or 0, tuning
+                self._with_crane_times(self.settings(data["cranes"])),
+                data["method"],
+                data["seconds"],
+                data["seed"] or 0,
+                tuning,
             )
             self.inputs = replace(self.inputs, boxes=self.box_choice(self.call))
             if data["keep_overrules"] and self.overruled_bays:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from typing import Any
 
 from kutay.calls.packed import pack
 from kutay.runs.execution import Monitor
@@ -41,7 +40,6 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
         else:
             plan = plan_call(call, settings, inputs.method, search, inputs.tuning, yard_list, *wishes)
     compared_yard = None if loading and loading.swaps else yard_list  # the boxes were chosen for this plan's order
-    figures = figures_of(plan, call.work.restows)
 
     def makespan_with(other: Settings, stage: str) -> float | None:
         """The ship's heel is left free, as there is too little time to right her."""
@@ -57,20 +55,27 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
         except InputError:  # no order within the heeling limit per bay; the plan itself stands
             return None
 
-    summary: dict[str, Any] = {
+    schedule = schedule_of(run, plan, call)
+    summary = schedule.summary
+    if settings.dual_cycling != "off":
+        summary["single_cycling_s"] = makespan_with(replace(settings, dual_cycling="off"), "with single cycles")
+    if schedule.figures.twin_lifts:
+        cranes = tuple(replace(crane, twin_max_kg=0) for crane in settings.cranes)
+        summary["without_twins_s"] = makespan_with(replace(settings, cranes=cranes), "without twin lifts")
+    return schedule.save
+
+
+def schedule_of(run: Run, plan: Plan, call: Call) -> Schedule:
+    """Not yet saved, and not compared with other ways of working."""
+    summary = {
         "format": Schedule.FORMAT,
-        "figures": asdict(figures),
+        "figures": asdict(figures_of(plan, call.work.restows)),
         "rehandles": plan.yard and plan.yard.rehandles,
         "changes_cells": bool(plan.swaps and plan.swaps.changes_cells),
         "single_cycling_s": None,
         "without_twins_s": None,
     }
-    if settings.dual_cycling != "off":
-        summary["single_cycling_s"] = makespan_with(replace(settings, dual_cycling="off"), "with single cycles")
-    if figures.twin_lifts:
-        cranes = tuple(replace(crane, twin_max_kg=0) for crane in settings.cranes)
-        summary["without_twins_s"] = makespan_with(replace(settings, cranes=cranes), "without twin lifts")
-    return Schedule(run_id=run.pk, packed=pack(plan.to_json()), summary=summary).save
+    return Schedule(run_id=run.pk, packed=pack(plan.to_json()), summary=summary)
 
 
 def _revised(

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from kutay.runs.models import SILENCE, Run, Status, Worker, WorkerState
+from kutay.runs.models import SILENCE, Job, Status, Worker, WorkerState
 
 WAITING_FOR = {
     WorkerState.READY: "Waiting for a worker",
@@ -16,7 +16,7 @@ def waiting_text() -> str:
     return WAITING_FOR[Worker.best_state()]
 
 
-def progress_text(run: Run) -> str:
+def progress_text(run: Job) -> str:
     # A run whose worker has died is still marked as running, until another worker finds it.
     silent = run.heartbeat_at and run.heartbeat_at < timezone.now() - SILENCE
     if run.status == Status.QUEUED or (run.status == Status.RUNNING and silent):

@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from django import forms
@@ -14,6 +13,7 @@ from kutay.calls.models import progress_in
 from kutay.clock_fields import LocalTimeField, LocalTimeInput
 from kutay.clocks import written
 from kutay.runs import successors
+from kutay.runs.alongside import Surroundings
 from kutay.runs.forms import MOST_SECONDS
 from kutay.runs.load_planning import BoxChoiceForm
 from kutay.runs.models import Run
@@ -23,6 +23,7 @@ from solvers.planning.rest import Spare
 from solvers.planning.revise import Changes, fault_in_past, require_room_for, split_at
 from solvers.planning.spares import new_numbers
 from solvers.settings import FOR_GOOD_S, LIMITS, MOST_CRANES, RELEASE, Outage
+from solvers.settings import Crane as QuayCrane
 from solvers.ship.aboard import Aboard, Discrepancy, aboard_after, leaving_aboard
 from solvers.ship.bayplan import BayPlan
 
@@ -49,9 +50,9 @@ class ReplanForm(BoxChoiceForm):
         help_text="The start of work keeps nothing.",
     )
     by_coarri = forms.BooleanField(
-        label="Go by the COARRI, not the clock",
+        label="Go by the COARRI and the tally, not the clock",
         required=False,
-        help_text="What it reports is done, and all else is planned from that moment.",
+        help_text="What they report is done, and all else is planned from that moment.",
     )
     crane = forms.TypedChoiceField(label="Crane that stops", coerce=int, required=False, empty_value=None)
     off_from = LocalTimeField(label="It stops at", required=False, help_text="Empty: at that same moment.")
@@ -86,12 +87,14 @@ class ReplanForm(BoxChoiceForm):
                 field.use_zone(run.call.zone)
         self.initial["until"] = self._clock.clock(math.ceil(self._plan.kept_until_s))
         self._by_coarri = bool(self["by_coarri"].data)
-        if coarri := run.call.coarri:
-            times = (datetime.fromisoformat(entry.done_at) for entry in coarri.content().containers if entry.done_at)
-            # Of a time that comes twice take the second, so that nothing is planned for a moment that has passed.
-            times = (time if time.tzinfo else time.replace(tzinfo=run.call.zone, fold=1) for time in times)
-            likely = (time for time in times if self._allows(self._clock.offset_s(time), by_coarri=True))
-            self.initial.update(by_coarri=True, until=max(likely, key=run.offset_s, default=self.initial["until"]))
+        if run.call.has_reports:
+            times_s = (
+                math.ceil(done.at_s) - self._clock.starts_at.timestamp() for done in run.call.done() if done.at_s
+            )
+            last_s = max((time_s for time_s in times_s if self._allows(time_s, by_coarri=True)), default=None)
+            self.initial.update(
+                by_coarri=True, until=self.initial["until"] if last_s is None else self._clock.clock(last_s)
+            )
             self.fields["until"].label, self.fields["until"].help_text = "Plan the rest from", ""
         elif not self._by_coarri:
             del self.fields["by_coarri"]
@@ -114,7 +117,7 @@ class ReplanForm(BoxChoiceForm):
     def clean_by_coarri(self) -> bool:
         try:
             if self._by_coarri and not self._run.call.progress():
-                raise InputError("the call has no COARRI")
+                raise InputError("the call has no COARRI, and nothing is tallied")
         except InputError as error:
             raise forms.ValidationError(f"The work that is done is not known: {error}.") from None
         return self._by_coarri
@@ -197,18 +200,26 @@ class ReplanForm(BoxChoiceForm):
             elif any(crane.name == each.name for each in chosen):
                 twin_max_kg = crane.twin_max_kg if settings.rules == "quay" else None
                 own = replace(crane, ready_s=ready_s, start_position=None, twin_max_kg=twin_max_kg)
-                spares.append(Spare(ahead + len(spares) + 1, own))
+                spares.append(Spare(ahead + len(spares) + 1, self._placed(own)))
         return tuple(spares)
+
+    def _placed(self, crane: QuayCrane) -> QuayCrane:
+        call = self._run.call
+        try:
+            around = None if call.berth_m is None else Surroundings(call, call.starts_at)
+            return around.placed(crane, self._plan.settings.safety_bays) if around else crane
+        except InputError as error:
+            raise forms.ValidationError({"call_in": f"This cannot be planned: {error}."}) from None
 
     def _ask_about_boxes(self) -> None:
         run, call = self._run, self._run.call
         draft = successors.draft_from(run, call_as_now=True)
         now = draft.whole_call()
         if self._by_coarri:
-            assert call.coarri
-            with suppress(InputError):
-                progress_in(now, bytes(call.coarri.packed))
-                return  # the plans explain it
+            if call.coarri and not call.is_tallied:
+                with suppress(InputError):
+                    progress_in(now, bytes(call.coarri.packed))
+                    return  # the plans explain it, and the run can go by the COARRI itself
             progress = call.progress()
             self._aboard = progress.aboard if progress else None
         elif call.versions != [run.arrival_id, run.departure_id] or call.ports != run.port:

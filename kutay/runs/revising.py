@@ -15,6 +15,7 @@ from kutay.formats.durations import later_or_sooner
 from kutay.pages import posted
 from kutay.runs import successors
 from kutay.runs.access import get_finished_run
+from kutay.runs.alongside import conflicts_of
 from kutay.runs.models import Run
 from kutay.runs.open_work import open_work_of
 from kutay.runs.replan_form import MoveForm, ReplanForm
@@ -99,6 +100,8 @@ def mark_working(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, f"{error}.")
         return redirect("run-load-plan", pk)
     messages.success(request, f"{run} is now the working plan.")
+    if conflicts := conflicts_of(run):
+        messages.warning(request, f"It cannot be worked as it stands: {'; '.join(each.text for each in conflicts)}.")
     return redirect(run)
 
 

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from kutay.calls.models import Call
 from kutay.calls.packed import pack
+from kutay.runs.alongside import aways_now
 from kutay.runs.inputs import BoxChoice, Inputs
 from kutay.runs.models import SOURCES, Run
 from kutay.runs.queue import queued
@@ -35,6 +36,10 @@ def revise(
     settings = base.inputs.settings
     if base.late_s:
         changes = replace(changes, calendar=_calendar(base))
+    planned = settings_with(base.schedule.plan().settings, changes.spares)
+    aways = aways_now(base.call, base.on_new_clock().starts_at, planned, base.late_s)
+    if aways != planned.aways:
+        changes = replace(changes, aways=aways)
     settings = settings_with(settings, changes.spares)
     inputs = replace(base.inputs, settings=settings, seconds=seconds, changes=changes, boxes=boxes)
     return _start(draft_from(base, call_as_now), inputs, author)
@@ -67,21 +72,30 @@ def plan_the_rest(
     """
     plan, from_s = base.schedule.plan(), changes.until_s
     done = [] if by_coarri else split_at(plan, from_s)[0]
-    run = draft_from(base, call_as_now=True)
-    run.starts_at = run.clock(from_s)
-    run.coarri_id = base.call.coarri_id if by_coarri else None
-    run.midway = pack({**aboard.to_json(), **({} if by_coarri else _yard_at(base, from_s))}) if aboard else None
+    run = draft_of_the_rest(base, from_s, by_coarri, aboard)
 
     new_from_s = max(0, from_s)  # the changes' own times count from the earlier of the two starts
     spares = [
         each._replace(crane=replace(each.crane, ready_s=each.crane.ready_s - new_from_s)) for each in changes.spares
     ]
     outages = _counted_from(_calendar(base) if base.late_s else plan.settings.outages, from_s)
-    settings = replace(base.inputs.settings, cranes=cranes_at(plan, done, from_s), outages=outages)
+    settings = replace(
+        base.inputs.settings, cranes=cranes_at(plan, done, from_s), outages=outages, aways=plan.settings.aways
+    )
     settings = settings_with(settings, spares)
     settings = replace(settings, outages=(*settings.outages, *_counted_from(changes.outages, new_from_s)))
+    settings = replace(settings, aways=aways_now(base.call, run.starts_at, settings, base.late_s + from_s))
     inputs = Inputs(settings, seconds=seconds, overrules=with_their_lifts(plan), pins=changes.pins, first=changes.first)
     return _start(run, replace(inputs, boxes=boxes), author)
+
+
+def draft_of_the_rest(base: Run, from_s: float, by_reports: bool, aboard: Aboard | None) -> Run:
+    """Not yet saved. Its clock starts at that second of the base's, with the ship as `aboard` or the COARRI has her."""
+    run = draft_from(base, call_as_now=True)
+    run.starts_at = run.clock(from_s)
+    run.coarri_id = base.call.coarri_id if by_reports else None
+    run.midway = pack({**aboard.to_json(), **({} if by_reports else _yard_at(base, from_s))}) if aboard else None
+    return run
 
 
 def _yard_at(base: Run, until_s: float) -> dict[str, Any]:

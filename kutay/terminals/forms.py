@@ -21,6 +21,7 @@ DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 PARTNER_CODES = ("edi_sender", "edi_recipient")
 GROUPS = {
     "Terminal": ["name", "port", "port_aliases", "time_zone", *PARTNER_CODES],
+    "Quay": ["quay_length_m"],
     **{
         group: [name for name, each in TERMINAL_SETTINGS.items() if each.group == group]
         for group in (*solver_settings.GROUPS, swaps.GROUP)
@@ -37,7 +38,7 @@ GROUPS = {
 FLEET_GROUPS: dict[str, Any] = {"Fleet studies: rates": RATES, "Fleet studies: task times": TASK_TIMES}
 # The tabs of a terminal's form, each with its tables and its groups of fields.
 SUBJECTS = {
-    "Cranes": ["cranes"],
+    "Cranes": ["Quay", "cranes"],
     "Port": ["Terminal"],
     "Breaks": ["breaks"],
     "Rules": ["Operating rules", "Quay rules"],
@@ -100,6 +101,7 @@ class TerminalForm(forms.ModelForm):
         self.fields |= value_fields(RATES | TASK_TIMES, required=False)
         self.initial.update(self.instance.fleet_values)
         _may_be_left_out(self, "port_aliases", "out_of_gauge_s", "break_bulk_s", *PARTNER_CODES, *GROUPS["Quay rules"])
+        _may_be_left_out(self, "quay_length_m")
         for name in GROUPS[swaps.GROUP]:  # a box that is not ticked is not sent either, so these go together
             self.fields[name].disabled = self.is_bound and "swap_tolerance_kg" not in self.data
 
@@ -168,7 +170,7 @@ class BlockForm(RowForm):
 class CraneForm(RowForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        _may_be_left_out(self, "twin_max_kg")
+        _may_be_left_out(self, "twin_max_kg", "reach_from_m", "reach_to_m")
 
     def clean(self) -> dict[str, Any] | None:
         order = [self.cleaned_data.get(f"{name}_position") for name in ("first", "start", "last")]
@@ -177,6 +179,9 @@ class CraneForm(RowForm):
             raise forms.ValidationError(
                 "The reach must run from a lower position to a higher, with the start inside it."
             )
+        from_m, to_m = self.cleaned_data.get("reach_from_m"), self.cleaned_data.get("reach_to_m")
+        if from_m is not None and to_m is not None and to_m <= from_m:
+            raise forms.ValidationError("The reach on the quay must run from a lower metre mark to a higher.")
         return super().clean()
 
 
@@ -241,11 +246,12 @@ TABLES = {
         Crane,
         CraneForm,
         BaseCraneFormSet,
-        names=["place", "name", *declared(solver_settings.Crane)],
+        names=["place", "name", *declared(solver_settings.Crane), "reach_from_m", "reach_to_m"],
         most=40,
         help="Places and positions count from the bow of a ship that lies starboard side to; for one that lies port "
         "side to they are mirrored. A position is one 40 ft bay. With no start or reach, a crane starts wherever "
-        "suits and reaches the whole ship. Only the quay rules lift twins; 0 kg is a crane that cannot twin.",
+        "suits and reaches the whole ship. For a call with a place on the quay, the reach in metres counts instead; "
+        "the metre marks rise with the places. Only the quay rules lift twins; 0 kg is a crane that cannot twin.",
     ),
     "breaks": Table(
         "Shift breaks",
@@ -273,7 +279,7 @@ TABLES = {
         RowFormSet,
         names=["user", "role"],
         most=200,
-        help="A viewer reads, a planner also uploads, edits and plans, and an admin also changes this page. New "
-        "users are added under Users. The installation's admin needs no membership.",
+        help="Tally only marks lifts as done. A viewer reads, a planner also uploads, edits, plans and tallies, and an "
+        "admin also changes this page. New users are added under Users. The installation's admin needs no membership.",
     ),
 }

@@ -26,6 +26,7 @@ from solvers.ship.bayplan import port_codes
 from solvers.swaps import SwapRules
 
 BREAKS_FOR_DAYS = 14
+MOST_QUAY_M = 10_000
 # The berthing side is in no group: it belongs to a call.
 TERMINAL_SETTINGS = {name: each for name, each in declared(Settings).items() if each.group} | declared(SwapRules)
 M = TypeVar("M", bound=type[models.Model])
@@ -66,6 +67,12 @@ def _partner_code(label: str, help_text: str) -> models.CharField[str, str]:
     return models.CharField(label, max_length=MOST_PARTNER_LENGTH, blank=True, help_text=help_text, validators=[plain])
 
 
+def _metres(label: str, least: int = 0, help_text: str = "") -> models.IntegerField[int | None, int | None]:
+    return models.IntegerField(
+        label, null=True, blank=True, validators=_between(least, MOST_QUAY_M), help_text=help_text
+    )
+
+
 def _values(row: models.Model, kind: Any) -> dict[str, Any]:
     columns = {field.name for field in row._meta.fields}
     return {item.name: getattr(row, item.name) for item in fields(kind) if item.name in columns}
@@ -73,8 +80,9 @@ def _values(row: models.Model, kind: Any) -> dict[str, Any]:
 
 @_with_fields_for(TERMINAL_SETTINGS)
 class Terminal(models.Model):
-    # Two of the declared settings, named here for the type checker.
+    # Some of the declared settings, named here for the type checker.
     rules: str
+    safety_bays: int
     truck_m_per_min: float
 
     name = models.CharField(max_length=100, unique=True)
@@ -83,6 +91,7 @@ class Terminal(models.Model):
     time_zone = models.CharField(max_length=64, default="UTC")
     edi_sender = _partner_code("EDI sender code", "The terminal's, as agreed with carriers. Empty: the port code.")
     edi_recipient = _partner_code("EDI recipient code", "Empty: the code of each ship's carrier.")
+    quay_length_m = _metres("quay length, m", least=50, help_text="Empty: calls have no place along the quay.")
 
     trucks_per_crane = models.IntegerField("trucks per quay crane", default=5, validators=_between(1, 50))
     currency = models.CharField(max_length=5, default="USD")
@@ -174,6 +183,8 @@ class Crane(models.Model):
     terminal = models.ForeignKey(Terminal, models.CASCADE, related_name="cranes")
     place = models.PositiveSmallIntegerField(validators=_between(1, 99))
     name = models.CharField(max_length=30)
+    reach_from_m = _metres("on the quay from, m")
+    reach_to_m = _metres("on the quay to, m")
 
     class Meta:
         ordering = ["place", "pk"]
@@ -213,6 +224,7 @@ class Break(models.Model):
 
 
 class Role(models.IntegerChoices):
+    TALLY = 0
     VIEWER = 1
     PLANNER = 2
     ADMIN = 3

@@ -1,8 +1,19 @@
 """Replays a plan against the rules. It shares no logic with the solvers, so a fault there cannot hide here."""
 
+from solvers.check.quay import Mooring, QuayFault, check_quay, spells_of
 from solvers.check.swaps import check_swaps
 from solvers.check.verdict import check_moves, check_plan
 from solvers.check.violation import Violation
 from solvers.check.yard import check_yard
 
-__all__ = ["Violation", "check_moves", "check_plan", "check_swaps", "check_yard"]
+__all__ = [
+    "Mooring",
+    "QuayFault",
+    "Violation",
+    "check_moves",
+    "check_plan",
+    "check_quay",
+    "check_swaps",
+    "check_yard",
+    "spells_of",
+]

@@ -1,5 +1,6 @@
 """The rules on where each crane can be. A timeline here has one move for each lift."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from solvers.check.cargo import Timeline
@@ -50,6 +51,23 @@ def check_cranes(timeline: Timeline, vessel: Vessel, settings: Settings) -> Iter
                 )
                 break
         left_at_s[stand] = max(move.end_s, left_at_s.get(stand, 0))
+
+
+def check_aways(timeline: Timeline, settings: Settings, from_s: float) -> Iterator[Violation]:
+    """Work that was done before `from_s` is a fact, whatever the other ships were planned to do."""
+    of_crane = defaultdict(list)
+    for move, position in timeline if settings.aways else ():
+        if move.start_s >= from_s:
+            of_crane[move.crane].append((move, position))
+    for away in settings.aways:
+        for move, position in of_crane[away.crane]:
+            steps = 0 if away.position is None else position - away.position
+            if away.closes and steps * away.closes <= 0:
+                continue
+            travel_s = abs(steps) * settings.travel_s - SLACK_S
+            if away.from_s - travel_s < move.end_s and move.start_s < away.to_s + travel_s:
+                yield Violation("away", f"the crane cannot be here from {away.from_s:.10g} to {away.to_s:.10g} s", move)
+                break
 
 
 def _standing(timeline: Timeline, settings: Settings) -> Iterator[tuple[Move, int]]:

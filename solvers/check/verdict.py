@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from solvers.check.cargo import CargoReplay
-from solvers.check.cranes import check_cranes
+from solvers.check.cranes import check_aways, check_cranes
 from solvers.check.deck import check_deck_step
 from solvers.check.durations import check_durations
 from solvers.check.lifts import check_twins, lifts_in
@@ -81,6 +81,7 @@ def check_moves(
         cargo,
         twins,
         check_cranes([(lift.first, lift.position) for lift in lifts], vessel, plan.settings),
+        check_aways(timeline, plan.settings, _replanned_from_s(plan)),
         check_durations(lifts, arrival, departure, vessel, plan, replayed),
         check_operating_rules(timeline, arrival, departure, vessel, plan.settings, plan.covers_off),
         check_deck_step(timeline, arrival, departure, vessel, plan) if replayed else (),
@@ -89,6 +90,11 @@ def check_moves(
         _check_figures(plan),
     )
     return list(islice(checks, MOST_REPORTED))
+
+
+def _replanned_from_s(plan: Plan) -> float:
+    """A dual cycle that had begun is kept whole."""
+    return plan.kept_until_s and plan.kept_until_s + plan.settings.dual_s * (plan.settings.timing == "fixed")
 
 
 def _check_figures(plan: Plan) -> Iterator[Violation]:

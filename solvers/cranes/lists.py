@@ -67,7 +67,7 @@ def _work_lists(
         task = int(heads[0, crane])
         entries[TASK, entry], entries[CRANE, entry], entries[STEPS, entry] = task, crane, 1
         entries[LANE, entry] = lane_of(tables, task, crane)
-        start, end = around_outages(tables, crane, heads[1, crane], _time(tables, task, crane))
+        start, end = around_outages(tables, task, crane, heads[1, crane], _time(tables, task, crane))
         times[START, entry] = start
         ends[task] = times[END, entry] = end
         heads[2, crane] -= _time(tables, task, crane)

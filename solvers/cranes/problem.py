@@ -7,14 +7,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solvers.away import Away, joined
 from solvers.errors import InputError
+
+# A crane is planned to leave this much before it must, so that a small delay does not keep its work for its return.
+LEAVING_MARGIN = 300.0
 
 
 class Gantry(NamedTuple):
@@ -26,6 +30,7 @@ class Gantry(NamedTuple):
     last: int | None = None
     off: tuple[tuple[float, float], ...] = ()  # from and to, in order
     lifts_made: int = 0  # in mid-call: at `start`, since it came there
+    aways: tuple[Away, ...] = ()  # `off` has the times in which they close the whole ship too
 
 
 class Task(NamedTuple):
@@ -75,10 +80,18 @@ class Tables(NamedTuple):
     feeds: np.ndarray  # [before, after]
     earliest: np.ndarray  # [crane, task]: the first moment the crane can be there; infinite out of reach
     off: np.ndarray  # [crane, window, (from, to)], filled up with infinity
+    stops: np.ndarray  # [crane, task, window, (from, to)]: the same, with all that closes that task's place
     urgent_steps: np.ndarray  # by task
     boom: np.ndarray  # by task: what raising the boom adds to travelling there from the bow
     spacing: int  # positions between neighbouring cranes
     travel: float
+
+
+@lru_cache(maxsize=4096)
+def _stops_at(crane: Gantry, position: int, travel: float) -> list[tuple[float, float]]:
+    closed = filter(None, (away.closed_s(position, travel) for away in crane.aways))
+    windows = joined([*crane.off, *((start - LEAVING_MARGIN, end) for start, end in closed)])
+    return [(max(start, crane.ready), end) for start, end in windows if end > crane.ready]
 
 
 def no_boom(position: int) -> float:
@@ -142,6 +155,7 @@ class SplitProblem:
         np.minimum.at(urgent_steps, ends[:, 2], ends[:, 3])
         return Tables(
             off=off,
+            stops=self._stops(off),
             urgent_steps=urgent_steps,
             position=position,
             steps=steps,
@@ -156,6 +170,17 @@ class SplitProblem:
             spacing=self.safety_bays + 1,
             travel=float(self.travel),
         )
+
+    def _stops(self, off: np.ndarray) -> np.ndarray:
+        if not any(crane.aways for crane in self.cranes):
+            return np.repeat(off[:, None], len(self.tasks), axis=1)
+        windows = [[_stops_at(crane, task.position, self.travel) for task in self.tasks] for crane in self.cranes]
+        most = max((len(own) for by_task in windows for own in by_task), default=0)
+        stops = np.full((len(self.cranes), len(self.tasks), most, 2), np.inf)
+        for crane, by_task in enumerate(windows):
+            for task, own in enumerate(by_task):
+                stops[crane, task, : len(own)] = np.reshape(own, (-1, 2))
+        return stops
 
     @cached_property
     def _boom(self) -> np.ndarray:

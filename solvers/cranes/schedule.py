@@ -52,10 +52,12 @@ def clear_at(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int,
 
 
 @inlined
-def around_outages(tables: Tables, crane: int, start: float, length: float) -> tuple[float, float]:
+def around_outages(tables: Tables, task: int, crane: int, start: float, length: float) -> tuple[float, float]:
     """The start and end of a crane's work. One that stops in mid-task holds its place for longer."""
-    for window in range(tables.off.shape[1]):
-        off, on = tables.off[crane, window, 0], tables.off[crane, window, 1]
+    for window in range(tables.stops.shape[2]):
+        off, on = tables.stops[crane, task, window, 0], tables.stops[crane, task, window, 1]
+        if off > start + length:
+            break
         if off <= start < on:
             start = on
         elif start < off < start + length:
@@ -112,7 +114,7 @@ def time_entries(
                 start = max(start, times[START, source] + into + tables.lag[link] - lead)
         entries[FIRST_STEP, entry], entries[LANE, entry] = first, lane_of(tables, task, crane)
         length = tables.elapsed[crane, base + end] - tables.elapsed[crane, base + first]
-        times[START, entry], times[END, entry] = around_outages(tables, crane, start, length)
+        times[START, entry], times[END, entry] = around_outages(tables, task, crane, start, length)
         done[task], latest[task] = end, entry
         makespan = max(makespan, times[END, entry])
     return makespan

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.cranes.problem import Piece, SplitProblem, Tables, makespan
+from solvers.cranes.relays import relays
 from solvers.cranes.schedule import schedule
 
 Row = tuple[int, int, int]  # task, crane, steps
@@ -16,7 +17,10 @@ SHARES_TRIED = (1, 1.004, 1.015, 1.05)
 
 
 def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
-    """The best sweep in each direction, the quicker first. No share is shorter than `least`."""
+    """The best sweep in each direction, the quicker first. No share is shorter than `least`.
+
+    Where cranes come and go, relays take their place if they are quicker.
+    """
     tables = problem.tables
     rank = {task: place for place, (task, _, _) in enumerate(problem.segments)}
     found = []
@@ -34,7 +38,9 @@ def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
             [(task, int(tables.earliest[:, task].argmin()), int(tables.steps[task])) for task in tasks]
         ]
         found.append(min((timed_in_order(tables, rows) for rows in options), key=makespan))
-    return sorted(found, key=makespan)
+    if any(crane.aways for crane in problem.cranes):
+        found += relays(problem)
+    return sorted(found, key=makespan)[:2]
 
 
 def timed_in_order(tables: Tables, rows: list[Row]) -> list[Piece]:
@@ -44,7 +50,7 @@ def timed_in_order(tables: Tables, rows: list[Row]) -> list[Piece]:
 
 def _longest(tables: Tables) -> float:
     work = tables.elapsed[:, tables.offset + tables.steps].max(axis=0).sum()
-    work += tables.off[np.isfinite(tables.off)].max(initial=0)
+    work += tables.stops[np.isfinite(tables.stops)].max(initial=0)
     return float(
         tables.earliest[np.isfinite(tables.earliest)].max() + work + np.ptp(tables.position) * tables.travel + 1
     )
@@ -55,8 +61,9 @@ def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], shar
     timed: list[tuple[float, int, Row]] = []
     index, left = 0, int(tables.steps[tasks[0]])
     for crane in cranes:
-        clock, here = float(np.diff(np.minimum(tables.off[crane], share)).sum()), None  # its outages come off its share
-        lost = clock
+        stops = tables.stops[crane, tasks[min(index, len(tasks) - 1)]]
+        clock = lost = float(np.diff(np.minimum(stops, share)).sum())  # its stops come off its share
+        here = None
         while index < len(tasks):
             task = tasks[index]
             moving = 0 if here is None else abs(tables.position[task] - here) * tables.travel

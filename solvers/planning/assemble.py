@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.away import EVERYWHERE, Away, joined
 from solvers.cranes.problem import Gantry, Link, Piece, SplitProblem, Task
 from solvers.cranes.sweep import timed_in_order
 from solvers.plan import Move
@@ -40,11 +41,20 @@ class Quayside(NamedTuple):
                     )
                 else:
                     gantry = gantry._replace(off=(*gantry.off, (outage.from_s, outage.to_s)))
-            gantries.append(gantry)
+            aways = tuple(away for away in self.settings.aways if away.crane == number)
+            gantries.append(_with_aways(gantry, aways) if aways else gantry)
         return gantries
 
     def boom_s_to(self, position: int) -> float:
         return self.settings.boom_s * self.vessel.deckhouses_before(position) if self.settings.boom_s else 0
+
+
+def _with_aways(gantry: Gantry, aways: tuple[Away, ...]) -> Gantry:
+    gone = [(away.from_s, away.to_s) for away in aways if away.closes == EVERYWHERE]
+    off = [(start, end) for start, end in joined([*gantry.off, *gone]) if end > gantry.ready]
+    if off and off[0][0] <= gantry.ready:
+        gantry = gantry._replace(ready=off.pop(0)[1], start=None)
+    return gantry._replace(off=tuple(off), aways=aways)
 
 
 class Share(NamedTuple):

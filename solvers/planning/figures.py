@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from solvers.away import EVERYWHERE, joined
 from solvers.plan import SLACK_S, Move, Plan, by_lift
 from solvers.planning.retime import travelling_s
 from solvers.sequencing.timing import HALF_PITCH_M
@@ -122,13 +123,20 @@ def visits_of(plan: Plan) -> list[Visit]:
         if last is None or last.position != position or move.start_s > last.end_s + SLACK_S:
             came_from, free_s = (last.position, last.end_s) if last else (crane.start_position, crane.ready_s)
             travel_s = 0 if came_from is None else travelling_s(plan.vessel, plan.settings, came_from, position)
-            last = latest[move.crane] = Visit(move.crane, position, travel_s, max(0, move.start_s - free_s - travel_s))
+            wait_s = move.start_s - free_s - travel_s - _elsewhere_s(plan, move.crane, free_s, move.start_s)
+            last = latest[move.crane] = Visit(move.crane, position, travel_s, max(0, wait_s))
             _part_wait(last, plan.settings.outages, free_s, move.start_s)
             visits.append(last)
         last.moves.append(move)
     if plan.settings.timing == "kinematic":
         _add_gantrying(visits, plan)
     return visits
+
+
+def _elsewhere_s(plan: Plan, crane: int, from_s: float, to_s: float) -> float:
+    """Time that a crane spends on other ships is no wait on this one."""
+    own = [(each.from_s, each.to_s) for each in plan.settings.aways if (each.crane, each.closes) == (crane, EVERYWHERE)]
+    return sum(max(0, min(to_s, end_s) - max(from_s, start_s)) for start_s, end_s in joined(own))
 
 
 def _part_wait(visit: Visit, outages: Iterable[Outage], from_s: float, to_s: float) -> None:

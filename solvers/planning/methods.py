@@ -53,6 +53,7 @@ class Task:
     tuning: Tuning = field(default_factory=Tuning)
     heel: HeelLimit | None = None
     given: dict[int, LiftSequence] = field(default_factory=dict)  # by position: sequences that no method is to make
+    sections: Sequence[BestSequence] | None = None  # for `best`: those of `open_works`, if they have been searched
     _searched: dict[SectionWork, Candidate] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -124,7 +125,7 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
 
 def best(task: Task) -> Solution:
     with task.search.portion(task.share_before_righting):
-        sections = best_sequences(task)
+        sections = best_sequences(task) if task.sections is None else task.sections
         sequenced = task.sequenced(sections)
         solution = Solution(sequenced, share_sections(sequenced.problem, task.search))
     return task.upright(solution, sections, may_split=True)

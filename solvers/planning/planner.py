@@ -113,7 +113,10 @@ def finish_plan(
     `bounds_s` are those of the call's sections by position, if they have been worked out.
     """
     if worked.makespan_s >= FOR_GOOD_S / 2:
-        raise InputError("some of the work is left to a crane that is released; no other may work it")
+        raise InputError(
+            "some of the work is left to a crane that is released or has gone; "
+            "either no other may work it, or the method is not best, which plans around that"
+        )
     search_s = round(search.spent_s, 3)
     settings = replace(plan.settings, outages=worked.outages, blocks=tuple(yard.blocks.values()) if yard else ())
     no_room = [

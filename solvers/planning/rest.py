@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from solvers.away import Away
 from solvers.cranes.by_hand import StuckError, work_in_order
 from solvers.cranes.problem import Gantry, Piece
 from solvers.errors import InputError
@@ -48,6 +49,7 @@ class Changes:
     # For a ship that comes at another time: all the outages, on her new clock. The work keeps its order around them.
     calendar: tuple[Outage, ...] | None = None
     only_moves: bool = False  # nothing but the calendar changes
+    aways: tuple[Away, ...] | None = None  # as the other ships are now planned; numbered as `outages` are
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -56,6 +58,7 @@ class Changes:
             "overrules": [overrule.to_json() for overrule in self.overrules],
             "spares": [{"number": spare.number, "crane": vars(spare.crane)} for spare in self.spares],
             "calendar": None if self.calendar is None else [outage.to_json() for outage in self.calendar],
+            "aways": None if self.aways is None else [away._asdict() for away in self.aways],
         }
 
     @classmethod
@@ -72,6 +75,7 @@ class Changes:
             spares=tuple(Spare(item["number"], Crane(**item["crane"])) for item in data.get("spares", ())),
             calendar=None if calendar is None else tuple(Outage(**item) for item in calendar),
             only_moves=data.get("only_moves", False),
+            aways=None if data.get("aways") is None else tuple(map(Away.from_json, data["aways"])),
         )
 
 

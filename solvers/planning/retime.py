@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from solvers.away import joined
 from solvers.plan import SLACK_S, Move, by_lift
 from solvers.settings import Outage, Settings
 from solvers.ship.vessel import Vessel
@@ -25,7 +26,8 @@ class Retimer:
         self._coming = sorted((replace(outage, position=None) for outage in settings.outages), key=lambda o: o.from_s)
         self._begun: list[Outage] = []
         self._resumes_s: dict[int, float] = {}  # by crane, after an outage in which it could be moved
-        self._cycle_s = _dual_cycles_s(moves) if settings.outages else {}
+        self._cycle_s = _dual_cycles_s(moves) if settings.outages or settings.aways else {}
+        self._closed_s: dict[tuple[int, int], list[tuple[float, float]]] = {}  # by crane and position
         self._second_half: set[int] = set()
         # Played backwards, the moves leave the cranes where they had best start.
         self.positions = [1 + (settings.safety_bays + 1) * index for index in range(len(settings.cranes))]
@@ -48,8 +50,21 @@ class Retimer:
                 elif (gap := settings.gap(move.crane, position, crane, at)) is not None:
                     start_s = max(start_s, left_s + gap * settings.travel_s)
             end_s = start_s + self._cycle_s.get(move, move.end_s - move.start_s)
-            if move.crane in self._second_half or not self._stop_cranes(move.crane, position, end_s):
+            if settings.aways and (back_s := self._back_s(move.crane, position, start_s, end_s)):
+                start_s = back_s
+            elif move.crane in self._second_half or not self._stop_cranes(move.crane, position, end_s):
                 return start_s
+
+    def _back_s(self, crane: int, position: int, start_s: float, end_s: float) -> float | None:
+        """If other ships leave no room for this work: when the crane can be here again."""
+        if (crane, position) not in self._closed_s:
+            own = (away for away in self._settings.aways if away.crane == crane)
+            closed = (away.closed_s(position, self._settings.travel_s) for away in own)
+            self._closed_s[crane, position] = joined(list(filter(None, closed)))
+        clashing = (
+            to_s for from_s, to_s in self._closed_s[crane, position] if from_s < end_s and start_s < to_s - 1e-6
+        )
+        return next(clashing, None)
 
     def book(self, move: Move, start_s: float) -> Move:
         (self._second_half.add if move in self._cycle_s else self._second_half.discard)(move.crane)

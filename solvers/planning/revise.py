@@ -40,7 +40,8 @@ def on_new_clock(call: Call, base: Plan, changes: Changes, yard_list: YardList |
     """For a ship that came at another time, what is done by `changes.until_s` goes by the new clock."""
     if changes.calendar is None or not changes.until_s:
         return base, changes
-    moved = revise_plan(call, base, Changes(calendar=changes.calendar, only_moves=True), Search(None, 0, 1), yard_list)
+    only_moving = Changes(calendar=changes.calendar, only_moves=True, aways=None if changes.spares else changes.aways)
+    moved = revise_plan(call, base, only_moving, Search(None, 0, 1), yard_list)
     return moved, replace(changes, calendar=None)
 
 
@@ -62,6 +63,8 @@ def draft_revision(call: Call, base: Plan, changes: Changes, search: Search, yar
         base = with_spares(base, changes.spares)
     if fault := fault_in_past(call, base, changes.until_s):
         raise InputError(f"the moves to keep do not fit these bay plans: {fault}")
+    if changes.aways is not None:
+        base = replace(base, settings=replace(base.settings, aways=changes.aways))
     done = split_at(base, changes.until_s)[0]
     # A crane is released for all that is planned now, since no work may be left waiting for it.
     releases = (each for each in base.settings.outages if each.reason == RELEASE and each.from_s > changes.until_s)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.cranes.best import touched_up, variants
+from solvers.cranes.bounds import split_bound
 from solvers.cranes.manners import manners_of, manners_price
 from solvers.cranes.problem import makespan
+from solvers.cranes.sweep import sweeps
 from solvers.planning.assemble import Solution
 from solvers.planning.heel import HeelCurve
 from solvers.search import Search
@@ -31,6 +33,7 @@ PRICE_ALONE_S, FIRST_PRICE_S = 3.0, 30.0
 PRICE_GROWTH, MOST_PRICE_S = 2.5, 1e5
 TURNS_PER_SHAKE = 8  # without gain; then other crane splits are tried
 SHAKES = 30
+MISSED = 1.03  # of the makespan: a crane had to leave for another ship before its work was done
 PATIENCE, PATIENCE_WHEN_UPRIGHT = 60, 12  # turns without gain
 
 
@@ -202,11 +205,13 @@ class Righting:
             candidate.improve(self._freedom[work], trials, search.draw_seed())
             if candidate.cost_s < sequences[task].price_s(self._pace, candidate.layout) - 1e-6:
                 sequences[task] = sequence = candidate.sequence()
-                timeline.put(task, sequence.moments_t_m("heel_arm_m"), evaluate(sequence, self._pace).seconds)
+                timeline.put(task, sequence.moments_t_m("heel_arm_m"), evaluate(sequence, self._pace).seconds_by_lift)
         changed = sequenced.with_sequences(sequences)
         options = [changed.in_order_of(sequenced.shares_of(pieces))]
         if self._may_split:
             options.append(touched_up(changed.problem, options[0], search.draw_seed()))
+        if self._may_split and sequenced.quayside.settings.aways and makespan(options[-1]) > MISSED * makespan(pieces):
+            options += sweeps(changed.problem, split_bound(changed.problem))
         return self._best_of([Solution(changed, option) for option in options])
 
     def _shaken(self, current: _Scored) -> _Scored:

@@ -25,7 +25,8 @@ def settings_with(settings: Settings, spares: Sequence[Spare]) -> Settings:
     for spare in spares:
         breaks = (outage for outage in settings.outages if outage.is_break and outage.from_s > spare.crane.ready_s)
         outages += [replace(outage, crane=spare.number, position=None) for outage in breaks]
-    return replace(settings, cranes=tuple(cranes), outages=tuple(outages))
+    aways = tuple(away._replace(crane=numbers[away.crane]) for away in settings.aways)
+    return replace(settings, cranes=tuple(cranes), outages=tuple(outages), aways=aways)
 
 
 def with_spares(plan: Plan, spares: Sequence[Spare]) -> Plan:

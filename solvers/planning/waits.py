@@ -41,6 +41,9 @@ def wait_reasons(plan: Plan, visits: Sequence[Visit]) -> list[str]:
                 outage.to_s + travelling_s(plan.vessel, settings, outage.position or visit.position, visit.position),
                 f"the end of {outage.reason}",
             )
+        for away in (away for away in settings.aways if away.crane == visit.crane):
+            if closed_s := away.closed_s(visit.position, settings.travel_s):
+                yield closed_s[1], f"the work on {away.ship}" if away.ship else "its time on this ship"
         for move in (move for move in visit.moves if move.kind == "load" and move.container in landed):
             if (source := landed[move.container].position(plan.vessel)) != visit.position:
                 arrives_s = landed[move.container].end_s + settings.transfer_s

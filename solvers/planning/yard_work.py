@@ -57,7 +57,8 @@ def work_yard(
     past: Past = NO_PAST,
 ) -> YardWork:
     """Also fits the moves around the outages. With no search, a rehandle goes to the nearest lowest stack."""
-    if yard is None and not settings.outages and not past.moves:
+    has_stops = bool(settings.outages or settings.aways)
+    if yard is None and not has_stops and not past.moves:
         return YardWork(tuple(moves), (), (), 0, ())
     yard = yard_after(yard or Yard({}, {}, {}, ()), past.yard_moves if yard else ())
     orders: dict[YardBay, list[str]] = defaultdict(list)
@@ -77,7 +78,7 @@ def work_yard(
     for bay, digger in diggers.items():
         steps |= {} if digger.stuck else _steps(bay, yard.bays[bay], orders[bay], digger)
     timed, outages = _fit_in(moves, steps, yard, vessel, settings, past)
-    ideal = _fit_in(moves, {}, yard, vessel, settings, past)[0] if steps and settings.outages else moves
+    ideal = _fit_in(moves, {}, yard, vessel, settings, past)[0] if steps and has_stops else moves
     delay_s = max((move.end_s for move in timed), default=0) - max((move.end_s for move in ideal), default=0)
     yard_moves = [*(past.yard_moves if yard.bays else ()), *_just_in_time(timed, steps, yard, settings)]
     return YardWork(

@@ -26,11 +26,11 @@ class Progress:
     lifted: frozenset[str]
     placed: frozenset[str]
     warnings: tuple[str, ...]
-    rest: Call  # its arrival is the ship as it now is, with its covers on
+    rest: Call  # its arrival is the ship as it now is; her covers are on unless reported off
 
     @property
     def aboard(self) -> Aboard:
-        return Aboard(self.rest.arrival, self.placed, self.lifted - self.rest.departure.keys())
+        return Aboard(self.rest.arrival, self.placed, self.lifted - self.rest.departure.keys(), self.rest.covers_off)
 
 
 def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:

@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solvers.away import EVERYWHERE
 from solvers.errors import check_limits
 from solvers.fleet.values import minutes
 from solvers.plan import Move, Plan, by_lift
 from solvers.planning.figures import Visit, visits_of
 from solvers.planning.retime import travelling_s
-from solvers.settings import RELEASE, Block
+from solvers.settings import FOR_GOOD_S, RELEASE, Block, Outage
 
 LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
 WAITS = ("trucks", "the yard", "other cranes", "repairs", "breaks")
@@ -100,6 +101,12 @@ class Rehearsal:
         pools: dict[int, list[float]] = defaultdict(lambda: [-math.inf] * conditions.trucks)  # when each is back
         yard_free_s: dict[tuple[str, int], float] = defaultdict(lambda: -math.inf)
         stops = [outage for outage in settings.outages if outage.reason != RELEASE]  # a late crane ends its work first
+        stops += [
+            Outage(away.crane, max(0, away.from_s), away.to_s, movable=True)
+            for away in settings.aways
+            if away.closes == EVERYWHERE and 0 < away.to_s < FOR_GOOD_S
+        ]
+        stops.sort(key=lambda stop: stop.from_s)
         off = {n: [o for o in stops if o.crane == n][::-1] for n in range(1, len(settings.cranes) + 1)}
         waits, free_s, at = dict.fromkeys(WAITS, 0.0), defaultdict[int, float](float), dict[int, int]()
         left_s: dict[tuple[int, int], float] = {}

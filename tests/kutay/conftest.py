@@ -91,6 +91,9 @@ def everything(planner, terminal, call, press_plan):
         "tokens": Token.issue(member.user, "own")[0],
         "vessels": call.vessel,
         "calls": call,
+        "quayplans": terminal.quay_plans.create(
+            from_at=call.starts_at, until_at=call.starts_at, options={}, status="failed"
+        ),
         "studies": call.studies.get(),
         **dict.fromkeys(("files", "revisions"), call.arrival),
         **dict.fromkeys(("runs", "schedules"), run),

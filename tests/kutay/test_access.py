@@ -104,3 +104,17 @@ def test_a_viewer_is_shown_no_link_or_button_that_would_be_refused(everything, u
                     waiting.append(link)
     assert {"/runs/*/cranes/*/", "/calls/*/files/", "/studies/*/", "/vessels/*/"} <= seen
     assert {url for url, _ in buttons if re.search(r"\d", url)} == set()  # the others are the viewer's own
+
+
+def test_tally_can_report_work_and_nothing_more(everything, terminal, django_user_model):
+    terminal.members.create(user=(tally := django_user_model.objects.create_user("tally")), role=Role.TALLY)
+    allowed = set()
+    for route, (reader, writer) in LEAST.items():
+        for method in ["get"] * bool(reader) + ways_to_change(route) * bool(writer):
+            if not refused(ask(tally, method, route, everything)):
+                allowed.add(route)
+    public = {route for route, (reader, _) in LEAST.items() if reader == "anonymous"}
+    own_login = {"/", "/logout/", "/password/", "/tokens/", "/api/v1/tokens/"}
+    reporting = {"/tally/", "/calls/*/tally/", "/calls/*/tally/lifts/", "/calls/*/tally/events/", "/api/v1/events/"}
+    assert allowed - public - own_login == reporting
+    assert ask(tally, "get", "/", everything)["Location"] == "/tally/"

@@ -24,11 +24,13 @@ def test_the_migrations_match_the_models(db, capsys):
     assert "No changes detected" in capsys.readouterr().out
 
 
-def test_the_demo_has_one_planned_call_and_loads_once(admin_client, transactional_db):
+def test_the_demo_has_two_ships_alongside_with_one_under_way_and_loads_once(admin_client, transactional_db):
     load_demo()
     load_demo()
-    assert (Call.objects.count(), Schedule.objects.count()) == (3, 1)
-    assert text_of(admin_client.get("/")).count("plan it") == 2
+    assert (Call.objects.count(), Schedule.objects.count()) == (3, 2)
+    home = text_of(admin_client.get("/"))
+    assert [home.count(words) for words in ("plan it", "forecast", "⚠")] == [1, 1, 0]
+    assert "no container number yet" in text_of(admin_client.get(Call.objects.get(runs=None).get_absolute_url()))
     assert "DEMO PANAMAX" not in text_of(admin_client.get("/?q=feeder"))
 
 

@@ -70,9 +70,9 @@ def test_swaps_are_written_to_the_departure_plan_checked_and_kept_in_a_re_plan(k
     locked = swaps[0]["container"]
     kutay(f"plan {call} --swaps --iterations 5 --lock {locked.lower()} --set swap_tolerance_kg=500 --out plan")
     stated = json.loads((tmp_path / "plan").read_text())["swaps"]
-    assert (stated["swap_tolerance_kg"], locked in str(stated)) == (500, False)
+    assert (stated["swap_tolerance_kg"], locked in str(stated["boxes"])) == (500, False)
     assert "there is no yard list" in kutay("plan arrival.edi departure.edi --swaps --iterations 1")[2]
-    assert "a call that has not begun" in kutay(f"plan {call} --swaps --keep plan --until 9")[2]
+    assert "--hold goes with --swaps" in kutay(f"plan {call} --hold {locked}")[2]
 
 
 def test_a_movins_is_filled_from_a_load_list_and_the_plan_checked_against_either_departure(tmp_path, capsys):
@@ -103,3 +103,33 @@ def test_a_movins_is_filled_from_a_load_list_and_the_plan_checked_against_either
         assert kutay(f"check {command}") == 0
     assert kutay("plan in.edi --port TRMER --load-list list.csv") == 2
     assert "a load list needs a departure plan" in capsys.readouterr().err
+
+
+def test_quay_writes_a_plan_for_each_call_that_check_passes(kutay, tmp_path):
+    calls = []
+    for name, offset, side, ready_s in (("a", 0, "starboard", 0), ("b", 12, "port", 1800)):
+        kutay(f"generate --teu 700 --seed {offset} --out {name}")
+        files = {role: f"{name}/{role}.edi" for role in ("arrival", "departure")}
+        calls.append(
+            {"name": name, **files, "offset": offset, "berthing_side": side, "ready_s": ready_s, "due_s": 9000}
+        )
+
+    def quay(**changes):
+        (tmp_path / "quay.json").write_text(json.dumps({"cranes": 3, "calls": [calls[0], calls[1] | changes]}))
+        return kutay("quay quay.json --out plans/new --rules quay --iterations 2")
+
+    status, out, _ = quay()
+    assert (status, "In all:" in out) == (0, True)
+    for call in calls:
+        plan = json.loads((tmp_path / f"plans/new/{call['name']}.json").read_text())
+        assert (plan["settings"]["cranes"], plan["moves"][0]["start_s"] >= call["ready_s"]) == (3, True)
+        assert kutay(f"check plans/new/{call['name']}.json {call['arrival']} {call['departure']}")[0] == 0
+    assert "b lies where a does" in quay(offset=1)[2]
+    for changes, words in (
+        ({"name": "../b"}, "call 2: the name '../b' cannot be that of a file"),
+        ({"name": "A"}, "two calls are named a"),
+        ({"arrival": "none.edi"}, "call b: none.edi: cannot be read"),
+        ({"offset": 1.5}, "call 2: offset must be a whole number"),
+    ):
+        status, _, error = quay(**changes)
+        assert (status, words in error) == (2, True)

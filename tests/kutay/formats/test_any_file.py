@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydifact.segmentcollection import Interchange
 
-from kutay.formats.any_file import kind_of, read_any
+from kutay.formats.any_file import kind_of, read_any, read_any_or_load_list
 from kutay.formats.blank_tables import BLANK_TABLES
 from kutay.formats.plan_table import HEADING, WeightUnitError, plan_rows
 from kutay.formats.summary import summary_of
@@ -76,9 +76,9 @@ def test_a_damaged_file_of_any_kind_is_read_or_refused_in_words(kind, data):
 
 @pytest.mark.parametrize("write", [write_csv, write_xlsx])
 def test_each_template_reads_as_what_it_is_for(write):
-    read = [read_any(write(heading, rows)) for heading, *rows in BLANK_TABLES.values()]
-    assert [kind_of(content) for content in read] == ["bay plan", "yard list", "table of bay workloads"]
-    assert read[0].warnings == read[1].warnings == ()
+    read = [read_any_or_load_list(write(heading, rows)) for heading, *rows in BLANK_TABLES.values()]
+    assert [kind_of(content) for content in read] == ["bay plan", "load list", "yard list", "table of bay workloads"]
+    assert [content.warnings for content in read[:3]] == [(), (), ()]
 
 
 @pytest.mark.parametrize("write", [write_csv, write_xlsx, None])

@@ -1,0 +1,1 @@
+"""The berth chart, and planning all the ships of a period together."""

@@ -1,0 +1,119 @@
+"""The timings that a terminal's finished calls and uploaded COARRIs propose, and adopting them."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q
+
+from kutay.calls.models import Call, WorkEvent
+from kutay.calls.packed import pack, unpack
+from kutay.calls.uploads import read_upload
+from kutay.formats.any_file import read_list
+from kutay.formats.lists import ContainerList
+from kutay.shift.models import TimingLog
+from kutay.terminals.history import save_with_history
+from kutay.terminals.models import TERMINAL_SETTINGS, Terminal
+from solvers.errors import InputError, within
+from solvers.settings import MOST_CRANES, Crane
+from solvers.shift.cycles import Cycle, cycles_of
+from solvers.shift.timings import FITTED, Proposal, propose
+
+MOST_CALLS, MOST_LOGS = 12, 30  # the latest
+FINISHED_SHARE = 0.9  # of a call's boxes
+
+
+class Source(NamedTuple):
+    name: str
+    cycles: list[Cycle]
+    log: int | None = None  # if it is an uploaded COARRI
+
+    @property
+    def lifts(self) -> int:
+        return len(self.cycles)
+
+
+class Timing(NamedTuple):
+    name: str
+    label: str
+    present_s: float
+    proposed_s: float | None  # None: too few lifts
+    lifts: int
+
+
+def sources_of(terminal: Terminal) -> list[Source]:
+    is_reported = Q(coarri__isnull=False) | Q(Exists(WorkEvent.objects.filter(call=OuterRef("pk"))))
+    calls = Call.objects.filter(is_reported, vessel__terminal=terminal).select_related("vessel__terminal")[:MOST_CALLS]
+    sources = [Source(str(call), cycles_of(call.done(), _paths_s(call))) for call in calls if _is_finished(call)]
+    for log in terminal.timing_logs.all():
+        moves = ContainerList.from_json(unpack(bytes(log.packed))).done(terminal.zone)
+        sources.append(Source(log.file_name, cycles_of(moves, {}), log.pk))
+    return sources
+
+
+def _is_finished(call: Call) -> bool:
+    with suppress(InputError):  # its Lists tab says what is wrong
+        if progress := call.progress():
+            work = call.stowage().work
+            return len(progress.lifted) + len(progress.placed) >= FINISHED_SHARE * (len(work.lifted) + len(work.placed))
+    return False
+
+
+def _paths_s(call: Call) -> dict[tuple[str, str], float]:
+    run = call.runs.latest_schedule()
+    if run is None or (plan := run.schedule.plan()).settings.timing != "kinematic":
+        return {}
+    legs_s = 2 * plan.settings.starts_stops_s
+    return {(move.kind, move.container): move.end_s - move.start_s - legs_s for move in plan.moves if move.container}
+
+
+def proposal_for(terminal: Terminal, sources: Sequence[Source], with_stops: bool = False) -> Proposal:
+    cranes = [crane.for_solver() for crane in terminal.cranes.all()[:MOST_CRANES]] or [Crane()]
+    return propose(
+        [source.cycles for source in sources], terminal.settings(cranes, blocks=(), rules="quay"), with_stops
+    )
+
+
+def timings_in(proposal: Proposal, terminal: Terminal) -> list[Timing]:
+    return [
+        Timing(
+            name,
+            TERMINAL_SETTINGS[name].label,
+            getattr(terminal, name),
+            proposal.timings.get(name),
+            proposal.lifts[name],
+        )
+        for name in (*FITTED, "starts_stops_s")
+    ]
+
+
+@transaction.atomic
+def add_logs(terminal: Terminal, files: Sequence[Any]) -> None:
+    """All are kept, or none."""
+    if not 1 <= len(files) <= MOST_LOGS - terminal.timing_logs.count():
+        raise InputError(f"choose a COARRI; a terminal keeps up to {MOST_LOGS}")
+    for file in files:
+        with within(file.name):
+            listed = read_upload(file, lambda data: read_list(data, "COARRI")).content.after(None)
+            moves = listed.done(terminal.zone)
+            if not cycles_of(moves, {}):
+                raise InputError("it has no two moves in one bay with their times and cells")
+            digest = hashlib.sha256(repr(sorted(map(repr, moves))).encode()).hexdigest()
+            if same := terminal.timing_logs.filter(digest=digest).first():
+                raise InputError(f"its moves are those of {same}")
+        TimingLog.objects.create(
+            terminal=terminal, file_name=file.name[-200:], digest=digest, packed=pack(listed.to_json())
+        )
+
+
+@transaction.atomic
+def adopt_timings(terminal: Terminal, with_stops: bool, author: Any) -> None:
+    terminal = Terminal.objects.select_for_update().get(pk=terminal.pk)
+    timings = proposal_for(terminal, sources_of(terminal), with_stops).timings
+    if not timings:
+        raise InputError("there are too few lifts to propose any timing")
+    for name, seconds in timings.items():
+        setattr(terminal, name, seconds)
+    save_with_history(terminal, [terminal], author)

@@ -1,0 +1,122 @@
+import json
+from datetime import timedelta
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import ensure_csrf_cookie
+from django.views.decorators.http import require_POST
+
+from kutay.calls.access import get_call
+from kutay.calls.delays import MOST_MINUTES, REASONS
+from kutay.calls.models import Call
+from kutay.reports.report import Report
+from kutay.runs.alongside import LONGEST_CALL
+from kutay.runs.models import Run
+from kutay.shift.coarri import coarri_file
+from kutay.shift.events import record
+from kutay.shift.next_lifts import next_lifts
+from kutay.shift.timings import add_logs, adopt_timings, proposal_for, sources_of, timings_in
+from kutay.terminals.access import has_role, require, require_tally, tallied_by
+from kutay.terminals.models import Role, Terminal
+from solvers.errors import InputError, listed
+from solvers.shift.timings import LEAST_LIFTS
+
+LISTED_AFTER, LISTED_BEFORE = timedelta(days=1), timedelta(days=2)  # a ship's planned finish, and her start
+
+
+def _call_to_tally(request: HttpRequest, pk: int) -> Call:
+    call = get_object_or_404(Call.objects.select_related("vessel__terminal"), pk=pk)
+    require_tally(request, call.vessel.terminal)
+    return call
+
+
+def ships(request: HttpRequest) -> HttpResponse:
+    now = timezone.now()
+    runs = Run.objects.filter(working=True, call__vessel__terminal__in=tallied_by(request.user))
+    runs = runs.filter(call__starts_at__range=(now - LONGEST_CALL, now + LISTED_BEFORE), call__vessel__archived=False)
+    runs = runs.select_related("call__vessel__terminal").with_figures().order_by("call__starts_at")
+    return render(
+        request, "shift/ships.html", {"runs": [run for run in runs if run.on_new_clock().finish > now - LISTED_AFTER]}
+    )
+
+
+@never_cache
+@ensure_csrf_cookie
+def crane(request: HttpRequest, pk: int) -> HttpResponse:
+    call = _call_to_tally(request, pk)
+    context = {"call": call, "reasons": REASONS, "most_minutes": MOST_MINUTES}
+    return render(request, "shift/crane.html", {**context, "state": _state(call, request)})
+
+
+@never_cache
+def lifts(request: HttpRequest, pk: int) -> JsonResponse:
+    return JsonResponse(_state(_call_to_tally(request, pk), request))
+
+
+def _state(call: Call, request: HttpRequest) -> dict[str, Any]:
+    """The time lets a phone whose clock is wrong correct it."""
+    run, name = call.runs.filter(working=True).first(), request.GET.get("crane", "").replace("\0", "")[:30]
+    state = {"crane": name, "now_ms": 1000 * timezone.now().timestamp()}
+    if run is None:
+        return {**state, "schedule": None, "total": 0, "left": 0, "lifts": [], "bays": {}, "recent": []}
+    run.call = call
+    return {**state, **next_lifts(Report(run), name)}
+
+
+@require_POST
+def events(request: HttpRequest, pk: int) -> JsonResponse:
+    call = _call_to_tally(request, pk)
+    try:
+        outcomes = record(call, listed(json.loads(request.body), "events"), request.user)
+    except (ValueError, RecursionError) as error:
+        raise BadRequest(str(error)) from None
+    return JsonResponse({"outcomes": [each._asdict() for each in outcomes]})
+
+
+def coarri(request: HttpRequest, pk: int) -> HttpResponseBase:
+    call = get_call(request, pk)
+    try:
+        return coarri_file(call, request.GET.get("codes", "98"))
+    except InputError as error:
+        messages.error(request, f"There is no COARRI to write: {error}.")
+        return redirect(call)
+
+
+def timings(request: HttpRequest, pk: int) -> HttpResponse:
+    terminal = get_object_or_404(Terminal, pk=pk)
+    require(request, terminal, Role.ADMIN if request.method == "POST" else Role.VIEWER)
+    if request.method == "POST":
+        try:
+            _change_timings(request, terminal)
+        except InputError as error:
+            messages.error(request, f"Nothing is changed: {error}.")
+        return redirect("timings", pk)
+    sources = sources_of(terminal)
+    proposal = proposal_for(terminal, sources)
+    context = {
+        "terminal": terminal,
+        "sources": sources,
+        "proposal": proposal,
+        "timings": timings_in(proposal, terminal),
+        "least_lifts": LEAST_LIFTS,
+        "may_edit": has_role(request.user, terminal, Role.ADMIN),
+    }
+    return render(request, "shift/timings.html", context)
+
+
+def _change_timings(request: HttpRequest, terminal: Terminal) -> None:
+    sent = request.POST
+    if "adopt" in sent:
+        adopt_timings(terminal, "with_stops" in sent, request.user)
+        messages.success(request, "The timings are adopted. Schedules already made keep the settings they had.")
+    elif "remove" in sent:
+        terminal.timing_logs.filter(
+            pk__in=[log.pk for log in terminal.timing_logs.only("pk") if str(log.pk) == sent["remove"]]
+        ).delete()
+    else:
+        add_logs(terminal, request.FILES.getlist("files"))

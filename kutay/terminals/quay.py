@@ -1,0 +1,63 @@
+"""A terminal's quay, whose metres the solvers count in positions."""
+
+import math
+from functools import cached_property
+
+from kutay.terminals.models import Terminal
+from solvers.errors import InputError
+from solvers.quay.berth import Berth, reach_of, reaches_of
+from solvers.settings import Crane, Settings
+from solvers.ship.vessel import Vessel
+
+POSITION_M = 14  # a 40 ft bay with its lashing bridge
+BOW_AND_STERN_POSITIONS = 2
+
+
+def length_m(vessel: Vessel) -> int:
+    """A bay plan does not give it, so it is estimated from her bays."""
+    return POSITION_M * (max(vessel.section_at, default=1) + BOW_AND_STERN_POSITIONS)
+
+
+def require_on_quay(terminal: Terminal, vessel: Vessel, berth_m: int) -> None:
+    if terminal.quay_length_m is None:
+        raise InputError(f"{terminal} has no quay length yet; an admin can give it on the terminal's page")
+    if not 0 <= berth_m <= terminal.quay_length_m - length_m(vessel):
+        raise InputError(
+            f"she is about {length_m(vessel)} m long, so at {berth_m:,} m she lies beyond the quay "
+            f"of {terminal.quay_length_m:,} m"
+        )
+
+
+def berth_at(berth_m: int, vessel: Vessel, side: str) -> Berth:
+    return Berth(round(berth_m / POSITION_M), length_m(vessel) // POSITION_M, side)
+
+
+class QuayCranes:
+    """A terminal's cranes, numbered from 1 along the quay. A plan knows them by name."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self.terminal = terminal
+        self.rows = list(terminal.cranes.all())
+        self._number_of = {row.name: number for number, row in enumerate(self.rows, 1)}
+
+    def numbers_in(self, settings: Settings) -> list[int | None]:
+        """For each crane of a plan; None for one that the terminal no longer has."""
+        return [self._number_of.get(crane.name) for crane in settings.cranes]
+
+    def name(self, number: int) -> str:
+        return self.rows[number - 1].name
+
+    def for_solver(self) -> list[Crane]:
+        return [row.for_solver() for row in self.rows]
+
+    @cached_property
+    def own_reaches(self) -> list[tuple[float, float]]:
+        """In positions. No crane goes past the quay's ends."""
+        quay_m = self.terminal.quay_length_m
+        ends_m = (
+            (row.reach_from_m or 0, min(filter(None, (row.reach_to_m, quay_m)), default=None)) for row in self.rows
+        )
+        return [reach_of(from_m // POSITION_M + 1, to_m and math.ceil(to_m / POSITION_M)) for from_m, to_m in ends_m]
+
+    def reaches(self, safety_bays: int) -> list[tuple[float, float]]:
+        return reaches_of(self.own_reaches, safety_bays)

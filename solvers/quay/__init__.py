@@ -1,0 +1,1 @@
+"""Several ships on one quay, which share its cranes."""

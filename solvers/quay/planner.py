@@ -1,0 +1,44 @@
+"""Plans all the ships of a quay: least lateness first, and then least time alongside.
+
+The ships are sequenced; the cranes are allotted; and then each ship is planned in full around those before her.
+"""
+
+from dataclasses import replace
+
+from solvers.check import check_quay
+from solvers.errors import InputError, UnsoundPlanError, choice, within
+from solvers.planning.planner import plan_call
+from solvers.quay.problem import Quay, Ship
+from solvers.quay.sharing import Sharing, time_shares
+from solvers.quay.ship_plan import ShipPlan
+from solvers.quay.workloads import Workload
+from solvers.search import Search
+
+METHODS = ("best", "fixed-division", "first-come")
+MOST_SHIPS = 40
+SEQUENCING_SHARE = {"kinematic": 0.35, "fixed": 0.2}  # of the time
+
+
+def plan_quay(quay: Quay, search: Search, method: str = "best") -> list[ShipPlan]:
+    """A plan for each ship, in the quay's order of them. The checker has replayed each, and all together."""
+    choice(method, "method", METHODS)
+    if len(quay.ships) > MOST_SHIPS:
+        raise InputError(f"at most {MOST_SHIPS} ships can be planned together, not {len(quay.ships)}")
+    workloads = []
+    with search.portion(SEQUENCING_SHARE[quay.settings.timing]):
+        for ship, share in zip(quay.ships, time_shares(quay.ships), strict=True):
+            with search.portion(share), within(ship.name):
+                workloads.append(Workload(quay, ship, search))
+    plans = {each.ship: _with_no_work(quay, each.ship, search) for each in workloads if not each.times_s}
+    if busy := [each for each in workloads if each.times_s]:
+        plans |= {each.ship: each for each in Sharing(quay, busy, search).plans(method)}
+    found = [plans[ship] for ship in quay.ships]
+    for fault in check_quay([each.mooring() for each in found], dict(enumerate(quay.own_reaches, 1))):
+        names = " and ".join(quay.ships[index].name for index in fault.ships)
+        raise UnsoundPlanError(f"the plans failed their own check, and were discarded: {fault.rule}, {names}")
+    return found
+
+
+def _with_no_work(quay: Quay, ship: Ship, search: Search) -> ShipPlan:
+    settings = replace(quay.settings_for(ship, [1], (), 0), aways=())
+    return ShipPlan(ship, plan_call(ship.call, settings, search=search), [1])
