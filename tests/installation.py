@@ -93,6 +93,9 @@ class Remote:
     def post(self, path, **body):
         return self.ask("post", path, json=body)
 
+    def patch(self, path, **body):
+        return self.ask("patch", path, json=body)
+
     def add_terminal(self, cranes=3):
         terminal = self.post("terminals/", name="North Quay")["id"]
         for place in range(1, cranes + 1):

@@ -14,7 +14,7 @@ from kutay.terminals.quay import QuayCranes, berth_at
 from solvers.away import Away
 from solvers.check.quay import BERTH, CROSSING, DOUBLE_BOOKED, Mooring, QuayFault, Spell, check_quay, spells_of
 from solvers.errors import InputError
-from solvers.quay.berth import Berth, Stand, aways_for, on_board, stands_of
+from solvers.quay.berth import Berth, Stand, aways_for, on_board, reach_of, stands_of
 from solvers.settings import FOR_GOOD_S, Crane, Settings
 
 LONGEST_CALL = timedelta(days=21)
@@ -182,4 +182,17 @@ def on_the_quay(call: Call, settings: Settings) -> Settings:
     if between := [around.cranes.name(n) for n in range(min(chosen), max(chosen)) if n not in chosen]:
         raise InputError(f"{' and '.join(between)} would stand between the cranes chosen; choose neighbours")
     cranes = tuple(around.placed(crane, settings.safety_bays) for crane in settings.cranes)
+    _require_reach(call, cranes)
     return replace(settings, cranes=cranes, aways=(*settings.aways, *around.aways(numbers, settings)))
+
+
+def _require_reach(call: Call, cranes: Sequence[Crane]) -> None:
+    stowage = call.stowage()
+    cells = [stowage.arrival[name].cell for name in stowage.work.lifted]
+    cells += [stowage.departure[name].cell for name in stowage.work.placed]
+    reaches = [reach_of(crane.first_position, crane.last_position) for crane in cranes]
+    sections = {stowage.vessel.section_of(cell) for cell in cells}
+    missed = sorted(each.label for each in sections if not any(a <= each.position <= b for a, b in reaches))
+    if missed:
+        names = " and ".join(crane.name for crane in cranes)
+        raise InputError(f"{names} cannot reach bay {', '.join(missed)} where she lies; choose other cranes")

@@ -131,7 +131,7 @@ def _drain(ships: Ships, ship: int, lowest: int, highest: int, begin_s: float, t
     for crane in range(len(ships.speed)):
         times.start_s[ship, crane] = np.inf
     now_s, worked_s, manned_s = begin_s, 0.0, 0.0
-    while now_s < LONGEST_S:
+    while now_s < begin_s + LONGEST_S:
         rate, cranes, next_s = 0.0, 0, now_s + ships.work_s[ship] * 4 + 1
         for crane in range(lowest, highest + 1):
             is_free = True
@@ -157,7 +157,7 @@ def _drain(ships: Ships, ship: int, lowest: int, highest: int, begin_s: float, t
             worked_s += rate * (next_s - now_s)
             manned_s += next_s - now_s
         now_s = next_s
-    return LONGEST_S
+    return begin_s + LONGEST_S
 
 
 @inlined

@@ -57,6 +57,12 @@ def test_cranes_go_over_when_a_ship_is_done_which_beats_any_fixed_division():
     assert total_s(shared(4, *own, method="fixed-division")) == pytest.approx(best_fixed_s, rel=0.02)
 
 
+def test_it_makes_no_difference_where_the_common_clock_starts():
+    unix_h = 500_000
+    later = shared(4, ship("big", BIG, 0, unix_h, unix_h + 20), ship("small", SMALL, 20, unix_h + 1))
+    assert total_s(later) == pytest.approx(total_s(shared(4, ship("big", BIG, 0, 0, 20), ship("small", SMALL, 20, 1))))
+
+
 def test_lateness_comes_before_time_alongside():
     due_h = 1.05 * planned(BIG, settings_of(3)).sail_s / HOUR
     relaxed = shared(3, ship("big", BIG, 0), ship("small", SMALL, 20))
