@@ -7,7 +7,20 @@ from pathlib import Path
 from kutay.compiling import compile_all
 from solvers.planning.warm_up import warm_up_all
 
-WITH_DATA = ("bay", "split", "quay", "calls", "relocation", "row", "yard", "swaps", "replan", "fleet", "pages")
+WITH_DATA = (
+    "bay",
+    "split",
+    "quay",
+    "calls",
+    "relocation",
+    "row",
+    "yard",
+    "swaps",
+    "replan",
+    "fleet",
+    "timings",
+    "pages",
+)
 GENERATED = ("scaling", "scenarios", "tuning", "row_study", "reading", "load", "cancel", "sharing", "forecast")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

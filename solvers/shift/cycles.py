@@ -7,6 +7,7 @@ from typing import NamedTuple
 from solvers.shift.done import COVER_KINDS, Done
 
 STOP_S, COVER_STOP_S = 300, 900  # a lift, or a cover move, that takes longer holds a stop
+ELSEWHERE_S = 3600  # after a longer gap the crane has been in another bay, or on another ship
 TWIN_WITHIN_S = 20
 Lift = tuple[Done, ...]  # one move, or the two of a twin
 
@@ -31,7 +32,8 @@ def cycles_of(moves: Sequence[Done], paths_s: Mapping[tuple[str, str], float]) -
     streams: dict[object, list[Done]] = defaultdict(list)
     for done in sorted(timed, key=lambda done: done.at_s or 0):
         streams[done.crane or _bay_of(done, forties)].append(done)
-    return [cycle for own in streams.values() for cycle in _cycles(_lifts(own), forties, paths_s)]
+    cycles = (cycle for own in streams.values() for cycle in _cycles(_lifts(own), forties, paths_s))
+    return [cycle for cycle in cycles if cycle.seconds <= ELSEWHERE_S]
 
 
 def _bay_of(done: Done, forties: set[int]) -> int:

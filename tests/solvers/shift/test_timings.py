@@ -40,6 +40,11 @@ def test_times_to_the_minute_with_no_crane_still_give_the_mean_cycle():
     assert ("cover_s" in found.timings, found.lifts["cover_s"], found.left_out) == (False, 0, "bay")
 
 
+def test_hours_in_which_a_crane_was_elsewhere_are_no_stop():
+    moves = [done._replace(at_s=done.at_s + 20_000 * (done.at_s > 5000)) for done in reported(1)]
+    assert propose([cycles_of(moves, {})], PRESENT).stop_share < 0.02
+
+
 def test_a_few_lifts_propose_nothing():
     found = propose([cycles_of(reported(1)[:8], {})], PRESENT)
     assert (found.timings, found.error) == ({}, None)
