@@ -31,9 +31,9 @@ def opens_whole(kutay):
     with kutay.start("serve", "--port", "0", "--new-password") as server:
         api, pages = Remote(server.url, server.password), Session(server.url, server.password)
         assert api.get("calls/1/")["vessel_name"] == "ÇINAR & SONS"
-        assert [each["containers"] for each in api.get("revisions/")["results"]] == [100, 33, 101, 101]
+        assert [each["containers"] for each in api.get("revisions/", call=1)["results"]] == [100, 33, 101, 101]
         assert [api.get(f"schedules/{n}/")["figures"]["makespan_s"] for n in (1, 2, 3)] == [3346.3, 6889.1, 9190.0]
-        assert [each["id"] for each in api.get("schedules/", working=True)["results"]] == [2]
+        assert [each["id"] for each in api.get("schedules/", working=True, call=1)["results"]] == [2]
         assert api.ended(6)["status"] == "done"  # it was queued
         studies = api.get("studies/")["results"]
         assert len(studies) == 5  # two more are the planner's own
@@ -43,7 +43,7 @@ def opens_whole(kutay):
             assert "ÇINAR &amp; SONS" in pages.get(f"/calls/1/{page}")
         assert "North Quay" in pages.get("/terminals/1/edit/")
         assert api.ended(api.post("schedules/2/replan/", seconds=0.2)["id"])["status"] == "done"
-        assert api.add_call(1) == 2
+        assert api.get("calls/")["count"] + 1 == api.add_call(1)
     kutay.shell(
         "from django.test import Client\n"
         "(client := Client(SERVER_NAME='localhost')).force_login(User.objects.get(username='planner'))\n"
@@ -64,6 +64,21 @@ def test_twins_and_overrules_that_a_release_stored_are_still_there(tmp_path):
             assert (figures["makespan_s"], figures["twin_lifts"]) == (3649.9, 10)
             run = api.ended(api.post("schedules/8/replan/", seconds=0.2)["id"])
             assert [each["position"] for each in api.get(f"schedules/{run['id']}/plan/")["overrules"]] == [2]
+
+
+def test_the_load_plan_the_quay_and_the_tally_that_a_release_stored_are_still_there(tmp_path):
+    with installation(ONE_MACHINE, tmp_path) as kutay:
+        install(next(dump for dump in DUMPS if dump.name == "format-3.sql.gz"), kutay.folder / "data")
+        with kutay.start("serve", "--port", "0", "--new-password") as server:
+            api, pages = Remote(server.url, server.password), Session(server.url, server.password)
+            quay = api.get("terminals/2/quay/", from_at="2026-03-02T00:00")
+            assert ([ship["berth_m"] for ship in quay["ships"]], quay["conflicts"]) == ([100, 350], [])
+            progress = api.get(f"schedules/{quay['ships'][0]['schedule']}/progress/")
+            assert progress["delays"] == [{"reason": "trucks", "count": 1, "seconds": 300}]
+            assert progress["forecast"]["rate_share"] == pytest.approx(1 / 1.1, rel=0.05)
+            assert [each["name"] for each in api.get("terminals/2/timings/")["sources"]] == ["done.edi"]
+            assert "adopted" in pages.get("/quayplans/1/")
+            assert "KUTU" in pages.get("/runs/9/load/")
 
 
 @pytest.mark.services
