@@ -2,6 +2,7 @@
 
 from benchmarks.common import percent, print_table
 from solvers.generate.scenarios import SCENARIOS, scenario_call
+from solvers.planning.figures import figures_of
 from solvers.planning.planner import plan_call
 from solvers.search import Search
 from solvers.settings import Crane, Settings
@@ -21,9 +22,11 @@ def run() -> None:
         }
         plans["best"] = plan_call(call, settings, "best", Search(plans["grasp-ga"].search_s / 10))
         classical_s = plans.pop("classical").makespan_s
+        on_board = figures_of(plans["grasp-ga"], call.work.restows).restows_on_board
+        kept = {"Restows on board, by GRASP": f"{on_board:,} of {len(call.work.restows):,}"}
         cells = {}
         for method, plan in plans.items():
             change = percent(plan.makespan_s / classical_s - 1, 1)
             cells[f"`{method}`"] = f"{plan.makespan_s / 60:,.1f} ({change}), {plan.search_s:.2f} s"
-        rows.append({"Scenario": scenario, "`classical`": f"{classical_s / 60:,.1f}", **cells})
+        rows.append({"Scenario": scenario, "`classical`": f"{classical_s / 60:,.1f}", **cells, **kept})
     print_table("Makespan in minutes (against `classical`), and search time", rows)

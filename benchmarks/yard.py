@@ -1,12 +1,13 @@
 """Real calls with a yard list, beside a plan made without it and dug out by the nearest-lowest rule."""
 
 import json
+import subprocess
 import tempfile
 from itertools import product
 from pathlib import Path
 
 from benchmarks.common import percent, print_table
-from benchmarks.refereed import judged
+from benchmarks.refereed import judged, plan_command
 from kutay.formats.yard_list import read_yard_list
 from solvers.plan import Plan
 from solvers.planning.yard_work import work_yard
@@ -28,8 +29,20 @@ def run(data: Path) -> None:
             assert plan.yard
             row[f"`{method}`"] = f"{plan.yard.rehandles} ({percent(plan.yard.rehandles / dug.rehandles - 1, 1)})"
             row[f"`{method}` makespan"] = percent(plan.makespan_s / dug.makespan_s - 1)
+        flags = "--timing", timing, "--method", "qcdc-dr-ga", "--set", "restack=true"
+        row["With `restack`"] = _restacked(path, *flags)
         rows.append(row)
     print_table("Rehandles on real calls: 4 cranes, 5 s", rows)
+
+
+def _restacked(yard: Path, *flags: object) -> str:
+    """The referee knows nothing of stacking beforehand, so only Kutay's checker replays this."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = plan_command(yard.parent, path := Path(folder) / "plan.json", "--yard", yard, *flags)
+        subprocess.run(command, check=True, capture_output=True)
+        found = Plan.from_json(json.loads(path.read_text())).yard
+    assert found and found.restacking
+    return f"{found.rehandles}, after moving {found.restacking.boxes:,} boxes"
 
 
 def _planned(call: Path, *flags: object) -> Plan:

@@ -2,13 +2,13 @@
 
 import html
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 import plotly.graph_objects as go
 
-from solvers.plan import Sample
+from solvers.plan import Generation, Sample
 
 Chart = dict[str, Any]
 COLOURS = (
@@ -80,3 +80,23 @@ def best_so_far(history: Sequence[Sample], makespan_s: float | None = None) -> l
     if curve and makespan_s is not None and best_s > makespan_s:
         curve.append(curve[-1]._replace(best=makespan_s))
     return curve
+
+
+def generations_chart(curves: Mapping[str, Sequence[Generation]], step: str = "Generation") -> Chart:
+    """Best and mean fitness, step by step. Each curve's name goes before both."""
+    traces = []
+    for colour, (name, curve) in zip(COLOURS, curves.items(), strict=False):
+        steps, mode = list(range(len(curve))), "lines+markers" if len(curve) < 20 else "lines"
+        best = [each.best_s / 60 for each in curve]
+        traces.append(go.Scatter(x=steps, y=best, name=f"{name}: best", mode=mode, line={"color": colour}))
+        if any(means := [each.mean_s and each.mean_s / 60 for each in curve]):
+            line = {"color": colour, "dash": "dot", "width": 1}
+            traces.append(go.Scatter(x=steps, y=means, name=f"{name}: mean", mode="lines", line=line))
+    axes = {"xaxis": {"title": step, "rangemode": "tozero"}, "yaxis": {"title": "Fitness, min", "hoverformat": ".1f"}}
+    return chart(traces, 320, showlegend=True, **axes)
+
+
+def summed(curves: Collection[Sequence[Generation]]) -> list[Generation]:
+    """Generation by generation. A curve that has ended stays where it is."""
+    rows = ([curve[min(n, len(curve) - 1)] for curve in curves if curve] for n in range(max(map(len, curves))))
+    return [Generation(sum(each.best_s for each in row), sum(each.mean_s or 0 for each in row)) for row in rows]

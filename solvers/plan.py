@@ -13,6 +13,7 @@ from solvers.settings import Crane, Settings
 from solvers.ship.cell import Cell
 from solvers.ship.vessel import Vessel
 from solvers.swaps import Swaps
+from solvers.yard_list import YardList
 from solvers.yard_plan import YardPlan
 
 # Format 2 adds the quay rules, overrules, movable cranes, open covers and swaps. Format 3 adds the rest of load
@@ -91,6 +92,13 @@ class Sample(NamedTuple):
     replication: int = 1
 
 
+class Generation(NamedTuple):
+    """One step of the search for a bay's sequence. Fitness is the bay's time, with whatever else the method prices."""
+
+    best_s: float
+    mean_s: float | None = None  # of the population, where the method has one
+
+
 @dataclass(frozen=True)
 class Plan:
     vessel: Vessel
@@ -114,6 +122,9 @@ class Plan:
     covers_off: tuple[str, ...] = ()  # at the start, of a plan that holds only what is left of a call
     stated_sail_s: float | None = field(default=None, compare=False)  # as a plan file has it
     swaps: Swaps | None = None  # what load planning changed of the departure plan
+    generations: dict[int, tuple[Generation, ...]] = field(
+        default_factory=dict, hash=False
+    )  # of QCDC-DR-GA, by position
 
     @property
     def sail_s(self) -> float:
@@ -124,15 +135,25 @@ class Plan:
 
     @property
     def _format(self) -> int:
-        if self.settings.aways or (self.swaps and not self.swaps.only_trades_cells):
+        if (
+            self.settings.aways
+            or (self.yard and self.yard.restacking)
+            or (self.swaps and not self.swaps.only_trades_cells)
+        ):
             return 3
         has_movable_crane = any(outage.movable for outage in self.settings.outages)
         is_later = self.settings.has_quay_rules or self.overrules or self.covers_off or has_movable_crane or self.swaps
         return 2 if is_later else 1
 
+    def yard_as_worked(self, listed: YardList) -> YardList:
+        """When the work starts: with any boxes that this plan has stacked beforehand."""
+        return listed.after(self.yard.restacking.slots.items()) if self.yard and self.yard.restacking else listed
+
     def to_json(self) -> dict[str, Any]:
+        generations = [{"position": at, "curve": list(map(list, curve))} for at, curve in self.generations.items()]
         return {
             "format": self._format,
+            **({"generations": generations} if generations else {}),
             **({"covers_off": list(self.covers_off)} if self.covers_off else {}),
             **({"swaps": self.swaps.to_json()} if self.swaps else {}),
             "method": self.method,
@@ -186,6 +207,7 @@ class Plan:
             warnings=tuple(map(str, listed(data, "warnings") if "warnings" in data else [])),
             yard=yard,
             swaps=swaps,
+            generations=dict(each_in(data, "generations", "curve", _curve)) if "generations" in data else {},
             kept_until_s=kept_until_s,
             held_from_s=number(held_from_s, "held_from_s"),
             admitted_heel_t_m=number(data.get("admitted_heel_t_m", 0), "admitted_heel_t_m", 0, 1e15),
@@ -210,3 +232,11 @@ def _stated_settings(data: Any) -> Settings:
 def _sample(data: Any) -> Sample:
     with within("history"):
         return Sample(member(data, "seconds"), member(data, "best"), data.get("mean"), data.get("replication", 1))
+
+
+def _curve(data: Any) -> tuple[int, tuple[Generation, ...]]:
+    pairs = listed(data, "curve")
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise InputError("each generation must be a list of its best and its mean")
+    curve = tuple(Generation(*(number(value, "a fitness", 0, 1e18) for value in pair)) for pair in pairs)
+    return whole(member(data, "position"), "position"), curve

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from solvers.errors import choice, each_in, listed, member, number, whole
@@ -38,6 +38,27 @@ class YardMove(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Restacking:
+    """How the yard is to be stacked before the work starts. No box leaves its bay."""
+
+    slots: dict[str, Slot] = field(hash=False)  # of every box in the bays that change
+    boxes: int  # that must be set aside and put back: those in another slot, and all that lie on them
+
+    @property
+    def moves(self) -> int:
+        """Of the yard cranes, at most."""
+        return 2 * self.boxes
+
+    def to_json(self) -> dict[str, Any]:
+        return {"boxes": self.boxes, "slots": [{"number": name, **at._asdict()} for name, at in self.slots.items()]}
+
+    @classmethod
+    def from_json(cls, data: Any) -> Restacking:
+        slots = each_in(data, "slots", "slot", lambda item: (str(member(item, "number")), Slot.from_json(item)))
+        return cls(dict(slots), whole(member(data, "boxes"), "boxes", 0))
+
+
+@dataclass(frozen=True)
 class YardPlan:
     moves: tuple[YardMove, ...]
     no_room: tuple[YardBay, ...]  # bays that cannot be dug out, and are left out
@@ -45,6 +66,7 @@ class YardPlan:
     # The same call planned without regard to the yard, and dug out by the nearest-lowest rule.
     plain_rehandles: int
     plain_makespan_s: float
+    restacking: Restacking | None = None  # the moves start from this, where there is one
 
     @property
     def rehandles(self) -> int:
@@ -60,7 +82,9 @@ class YardPlan:
     def to_json(self) -> dict[str, Any]:
         no_room = [{"block": block, "bay": bay} for block, bay in self.no_room]
         moves = [move.to_json() for move in self.moves]
-        return {"rehandles": self.rehandles, **vars(self), "no_room": no_room, "moves": moves}
+        data = {"rehandles": self.rehandles, **vars(self), "no_room": no_room, "moves": moves}
+        del data["restacking"]
+        return {**data, "restacking": self.restacking.to_json()} if self.restacking else data
 
     @classmethod
     def from_json(cls, data: Any) -> YardPlan:
@@ -69,4 +93,6 @@ class YardPlan:
             (str(member(item, "block")), whole(member(item, "bay"), "bay")) for item in listed(data, "no_room")
         )
         delay_s, plain_makespan_s = (number(member(data, key), key) for key in ("delay_s", "plain_makespan_s"))
-        return cls(moves, no_room, delay_s, whole(member(data, "plain_rehandles"), "plain_rehandles"), plain_makespan_s)
+        plain_rehandles = whole(member(data, "plain_rehandles"), "plain_rehandles")
+        restacking = Restacking.from_json(data["restacking"]) if data.get("restacking") else None
+        return cls(moves, no_room, delay_s, plain_rehandles, plain_makespan_s, restacking)

@@ -39,12 +39,13 @@ ROUTES = {
         /api/v1/revisions/*/original/ /api/v1/runs/*/ /api/v1/schedules/*/compare/
         /api/v1/schedules/*/export/ /api/v1/schedules/*/moves/ /api/v1/schedules/*/pieces/ /api/v1/schedules/*/plan/
         /api/v1/schedules/*/report/ /api/v1/schedules/*/stacking/ /api/v1/schedules/*/visits/
-        /api/v1/schedules/*/yard-moves/ /api/v1/studies/*/results/ /api/v1/studies/*/trials/""",
+        /api/v1/schedules/*/yard-moves/ /api/v1/studies/*/results/ /api/v1/studies/*/trials/
+        /api/v1/studies/*/score/""",
     ("viewer", "planner"): """
         /vessels/*/ /vessels/*/edit/ /revisions/*/ /calls/*/files/ /calls/*/delete/ /calls/*/scheduling/
         /calls/*/studies/ /calls/*/fleet/ /calls/*/simulation/ /runs/*/adjust/ /runs/*/replan/ /runs/*/hold/
         /runs/*/bays/1/order/ /runs/*/move/ /api/v1/vessels/*/ /api/v1/calls/*/ /api/v1/schedules/*/
-        /api/v1/studies/*/ /terminals/*/quay/ /quayplans/*/""",
+        /api/v1/studies/*/ /terminals/*/quay/ /quayplans/*/ /calls/*/bay-study/""",
     (None, "planner"): """
         /calls/new/preview/ /calls/*/files/preview/ /calls/*/editor/check/ /calls/*/editor/save/
         /runs/*/adjust/preview/ /runs/*/working/ /runs/*/stop/ /studies/*/cancel/
@@ -59,7 +60,7 @@ ROUTES = {
         /runs/*/bays/1/order/preview/ /api/v1/schedules/*/overrule/ /api/v1/schedules/*/overrule/preview/
         /api/v1/schedules/*/overrule/release/
         /api/v1/studies/*/cancel/ /api/v1/studies/methods/ /api/v1/studies/cranes/ /api/v1/studies/hold/
-        /api/v1/studies/fleet/ /api/v1/studies/simulation/""",
+        /api/v1/studies/fleet/ /api/v1/studies/simulation/ /api/v1/studies/handling/ /api/v1/studies/bay/""",
     ("planner", None): "/calls/*/editor/ /calls/*/tally/ /calls/*/tally/lifts/",
     ("viewer", "admin"): """
         /api/v1/terminals/*/ /api/v1/cranes/*/ /api/v1/breaks/*/ /api/v1/blocks/*/ /api/v1/members/*/

@@ -14,7 +14,7 @@ from kutay.api.inputs import BASIC_RULES, Clock, Id, Strict, filled, id_in, read
 from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
 from kutay.runs import queue
-from kutay.runs.forms import PlanForm, crane_time_name, tuning_fields
+from kutay.runs.forms import PlanForm, crane_time_name
 from kutay.runs.models import Run, Status
 from kutay.runs.progress import progress_text, waiting_text
 
@@ -27,7 +27,7 @@ class CraneTimesSerializer(Strict):
 
 NewRun = serializer_of(
     "NewRun",
-    PlanForm.base_fields | tuning_fields(),
+    PlanForm.base_fields | PlanForm.parameter_fields(),
     call=Id(),
     crane_times=CraneTimesSerializer(many=True, required=False, help_text="For cranes that are not there throughout."),
 )

@@ -3,10 +3,13 @@
 from dataclasses import fields
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from kutay.api.inputs import Id, Strict, serializer_of
 from kutay.api.resources import strings
+from kutay.reports.report import Report
+from kutay.reports.trucks import truck_need
 from kutay.runs.alongside import Conflict
 from kutay.runs.models import Run
 from kutay.runs.replan_form import MoveForm, ReplanForm
@@ -164,9 +167,21 @@ class CraneTimeSerializer(serializers.Serializer[Any]):
     outage_s = serializers.FloatField(source="time.outage_s", help_text="Of `waiting_s`.")
 
 
+class TruckNeedSerializer(serializers.Serializer[Any]):
+    most = serializers.IntegerField(help_text="At once, for no crane to wait.")
+    mean = serializers.FloatField()
+    available = serializers.IntegerField(help_text="The terminal's, for the cranes that work.")
+    short_s = serializers.FloatField(help_text="For so long it needs more.")
+
+
 class ReportSerializer(serializers.Serializer[Any]):
     cranes, cost, warnings = CraneTimeSerializer(many=True), serializers.CharField(), strings(source="plan.warnings")
     conflicts = ConflictSerializer(many=True, help_text="With the other calls' working plans.")
+    trucks = serializers.SerializerMethodField()
+
+    @extend_schema_field(TruckNeedSerializer)
+    def get_trucks(self, report: Report) -> dict[str, Any]:
+        return truck_need(report)._asdict()
 
 
 class MoveSerializer(serializers.Serializer[Any]):

@@ -20,15 +20,26 @@ from kutay.calls.access import get_call
 from kutay.runs import queue
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run, Status
-from kutay.studies.fleet_forms import HoldForm
+from kutay.runs.tuning_form import ParametersForm
+from kutay.studies.bay import BayForm
+from kutay.studies.fleet import scored_fleets
+from kutay.studies.fleet_forms import HoldForm, OwnFleetForm
 from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
 from kutay.studies.models import KINDS, OF_RUNS, Study, Trial, start_study, start_trials
 from kutay.studies.progress import progress_of
 from kutay.terminals.forms import value_fields
+from solvers.errors import InputError
 
 _ROW = serializers.DictField(required=False, help_text="As for `kutay solve row`. It replaces the other fields.")
+
+
+def _fields(form: Any) -> dict[str, Any]:
+    return form.base_fields | (form.parameter_fields() if issubclass(form, ParametersForm) else {})
+
+
 INPUTS = {
-    **{kind: serializer_of(f"{kind.title()}Study", form.base_fields, call=Id()) for kind, form in FORMS.items()},
+    **{kind: serializer_of(f"{kind.title()}Study", _fields(form), call=Id()) for kind, form in FORMS.items()},
+    "bay": serializer_of("BayStudy", _fields(BayForm), call=Id()),
     **{
         kind: serializer_of(
             f"{kind.title()}Study",
@@ -38,8 +49,8 @@ INPUTS = {
         )
         for kind, form in FLEET_FORMS.items()
     },
-    "rows": serializer_of("RowsStudy", ROW_FORMS["rows"].base_fields),
-    "row": serializer_of("RowStudy", ROW_FORMS["row"].base_fields, file=None, problem=_ROW),
+    "rows": serializer_of("RowsStudy", _fields(ROW_FORMS["rows"])),
+    "row": serializer_of("RowStudy", _fields(ROW_FORMS["row"]), file=None, problem=_ROW),
     "hold": serializer_of("HoldStudy", HoldForm.base_fields, schedule=Id()),
 }
 # Of what a study's page is given, the part that holds its figures.
@@ -50,6 +61,8 @@ SUMMARIES = {
     "fleet": "points",
     "simulation": "sweeps",
     "hold": "result",
+    "handling": "weighings",
+    "bay": "sequences",
 }
 
 
@@ -63,6 +76,19 @@ class StudyResultsSerializer(serializers.Serializer[Any]):
     active, progress, text = serializers.BooleanField(), serializers.FloatField(), serializers.CharField()
     failures = serializers.ListField(child=serializers.CharField())
     summary = serializers.JSONField(allow_null=True, help_text="Of the runs that are done; its shape goes by the kind.")
+
+
+OwnFleet = serializer_of("OwnFleet", OwnFleetForm.base_fields)
+
+
+class ScoreSerializer(serializers.Serializer[Any]):
+    strategy = serializers.CharField()
+    hours = serializers.FloatField()
+    cost = serializers.FloatField()
+
+
+class ScoresSerializer(serializers.Serializer[Any]):
+    scores = ScoreSerializer(many=True)
 
 
 class TrialSerializer(serializers.ModelSerializer[Trial]):
@@ -86,7 +112,15 @@ class Studies(Resource):
     queryset, serializer_class = Study.objects.all(), StudySerializer
     terminal_path = ("call", "vessel", "terminal")
     filterset_class = filters(call=IdFilter(), kind=django_filters.ChoiceFilter(choices=list(KINDS.items())))
-    start_methods, start_cranes, start_rows, start_row, start_fleet, start_simulation, start_hold = map(_starts, KINDS)
+    start_methods = _starts("methods")
+    start_cranes = _starts("cranes")
+    start_handling = _starts("handling")
+    start_bay = _starts("bay")
+    start_rows = _starts("rows")
+    start_row = _starts("row")
+    start_fleet = _starts("fleet")
+    start_simulation = _starts("simulation")
+    start_hold = _starts("hold")
 
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
@@ -111,6 +145,16 @@ class Studies(Resource):
         done = [job for job in jobs if job.status == Status.DONE]
         return Response({**progress, "failures": failures, "summary": _summary(study.kind, done) if done else None})
 
+    @extend_schema(parameters=[OwnFleet], responses=ScoresSerializer)
+    @action()
+    def score(self, request: Request, pk: str) -> Response:
+        """What a fleet of your own makes of a fleet study's call. Double cycling needs two cranes of each kind."""
+        study = self.get_object()
+        fleet = filled(OwnFleetForm, read(OwnFleet, request.query_params)).fleet
+        if study.kind != "fleet":
+            raise InputError("only a study of fleet sizing can score a fleet")
+        return Response({"scores": scored_fleets(study.all_jobs(), fleet)})
+
     @extend_schema(responses=TrialSerializer(many=True))
     @action()
     def trials(self, request: Request, pk: str) -> Response:
@@ -134,9 +178,10 @@ def _start(request: Request, kind: str) -> Study:
         file = SimpleUploadedFile("problem", json.dumps(values["problem"]).encode()) if "problem" in values else None
         row_form: Any = filled(ROW_FORMS[kind], values, files={"row-file": file})
         return start_trials(kind, row_form.cases, request.user)
-    of_call = kind in OF_RUNS or (isinstance(request.data, dict) and "call" in request.data)
+    of_call = kind in (*OF_RUNS, "bay") or (isinstance(request.data, dict) and "call" in request.data)
     call = get_call(request._request, id_in(request, "call")) if of_call else None
-    form: Any = filled(partial((FORMS | FLEET_FORMS)[kind], call=call), BASIC_RULES | read(INPUTS[kind], request.data))
+    forms: dict[str, Any] = {**FORMS, **FLEET_FORMS, "bay": BayForm}
+    form: Any = filled(partial(forms[kind], call=call), BASIC_RULES | read(INPUTS[kind], request.data))
     if call and kind in OF_RUNS:
         return start_study(call, kind, form.cases, request.user)
     return start_trials(kind, form.cases, request.user, call)

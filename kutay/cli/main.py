@@ -74,7 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     plan = commands.add_parser("plan", help="make a crane schedule")
     _add_call(plan)
     plan.add_argument("--cranes", type=int, metavar="N", help="1 to 12 (default 4)")
-    plan.add_argument("--method", default="best", help="best (default), grasp-ga, aco, classical or qcdc-dr-ga")
+    plan.add_argument(
+        "--method", default="best", help="best (default), grasp-ga, aco, classical, qcdc-dr-ga or zhang-kim"
+    )
     _add_rules(plan)
     plan.add_argument("--berthing-side", choices=SIDES, help="default starboard")
     _add_loading(plan)

@@ -120,4 +120,6 @@ def _options(args: argparse.Namespace, base: Plan | None) -> tuple[Settings, Tun
         tuning = Tuning(**take(Tuning, values))
         swap_rules = replace(base.swaps.rules if base and base.swaps else SwapRules(), **take(SwapRules, values))
     require_none_left(values)
+    if tuning.restack and (args.method != "qcdc-dr-ga" or not args.yard or args.swaps or base):
+        raise InputError("--set restack needs --method qcdc-dr-ga and --yard, with no --swaps or --keep")
     return settings, tuning, swap_rules

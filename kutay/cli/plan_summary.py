@@ -7,6 +7,7 @@ from kutay.formats.durations import duration
 from solvers.plan import Plan
 from solvers.planning.figures import Figures, crane_times, figures_of, visits_of
 from solvers.planning.heel import ship_heel, ship_heel_limit_t_m
+from solvers.planning.trucks import trucks_busy
 from solvers.ship.call import Call
 from solvers.swaps import Swaps
 
@@ -30,6 +31,8 @@ def summary(plan: Plan, call: Call, ship: str | None) -> str:
         "Restows": f"{figures.restows_on_board} on board, {figures.restows_over_quay} over the quay, "
         f"{duration(figures.extra_handling_s)} of extra handling",
     }
+    trucks = trucks_busy(plan)
+    lines["Trucks"] = f"up to {trucks.most} for no crane to wait, and {trucks.mean:.1f} on average"
     if settings.has_quay_rules:
         lines.update(_quay_lines(plan, call, figures))
     if plan.swaps:
@@ -37,6 +40,8 @@ def summary(plan: Plan, call: Call, ship: str | None) -> str:
     if yard := plan.yard:
         lines["Rehandles"] = f"{yard.rehandles:,}; late boxes add {duration(yard.delay_s)}"
         lines["Yard ignored"] = f"{yard.plain_rehandles:,} rehandles, finish {duration(yard.plain_makespan_s)}"
+        if restacking := yard.restacking:
+            lines["Stacked before"] = f"{restacking.boxes:,} boxes, in at most {restacking.moves:,} yard crane moves"
     return "\n".join(f"{label:<15} {value}" for label, value in (*lines.items(), *_crane_lines(plan)))
 
 

@@ -107,7 +107,7 @@ def _fleet(method: str, parameters: dict[str, Any]) -> Solver:
     choice(method, "--method", FLEET_METHODS)
     sizes = {
         name: whole(parameters.pop(name), name, 4, 10_000)
-        for name in ("population", "generations")
+        for name in ("population", "generations", "upper_population", "upper_generations")
         if name in parameters
     }
     _no_parameters(parameters)

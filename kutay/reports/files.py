@@ -59,16 +59,19 @@ def moves_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
 
 
 def stacking_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
-    """A yard list, stacked so that nothing is rehandled. It can be uploaded again as it is."""
+    """A yard list that can be uploaded again: stacked as the plan asks, or else so that nothing is rehandled."""
     report = get_report(request, pk)
     run, plan = report.run, report.plan
     if not (listed := run.yard_list()) or not plan.yard:
         raise Http404("The schedule has no yard list.")
-    yard, orders = make_yard(listed, run.stowage().work.exports, plan.settings.blocks), plan.yard.picks()
+    yard, orders = (
+        make_yard(plan.yard_as_worked(listed), run.stowage().work.exports, plan.settings.blocks),
+        plan.yard.picks(),
+    )
     rows = (
         [name, *bay, row, tier, "; ".join(mark.text for mark in report.marks(name))]
         for bay, piles in yard.bays.items()
-        for row, pile in enumerate(stacked_beforehand(piles, orders.get(bay, [])), 1)
+        for row, pile in enumerate(piles if plan.yard.restacking else stacked_beforehand(piles, orders.get(bay, [])), 1)
         for tier, name in enumerate(pile, 1)
     )
     heading = ["container", "block", "bay", "row", "tier", "remarks"]

@@ -8,12 +8,13 @@ from django.shortcuts import redirect, render
 from kutay.calls.access import get_call
 from kutay.calls.bay_drawing import BayFrame
 from kutay.calls.views import neighbours
-from kutay.charts import best_so_far, fitness_chart
+from kutay.charts import best_so_far, fitness_chart, generations_chart, summed
 from kutay.pages import sought
 from kutay.reports import charts
 from kutay.reports.progress import outlook_of
 from kutay.reports.report import Report, get_report
 from kutay.reports.stepping import stays_through
+from kutay.reports.trucks import truck_need, trucks_chart
 from kutay.reports.whereabouts import OPERATIONS, find_containers, special_cargo_of
 from solvers.errors import InputError
 from solvers.plan import by_lift
@@ -37,14 +38,17 @@ def latest(request: HttpRequest, pk: int, tab: str) -> HttpResponse:
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_report(request, pk)
     history = best_so_far(report.plan.history, report.plan.makespan_s)
+    trucks, curves = truck_need(report), report.plan.generations.values()
     figures = report.plan.moves and {
+        "trucks": trucks_chart(report, trucks.available),
+        "generations": curves and generations_chart({"All bays": summed(curves)}),
         "gantt": charts.gantt(report),
         "positions": charts.positions(report),
         "heel": charts.ship_heel(report),
         "utilisation": charts.utilisation(report),
         "fitness": fitness_chart({report.run.inputs.method_name: [history]}, report.plan.lower_bound_s),
     }
-    return _page(request, report, "overview", charts=figures, outlook=outlook_of(report))
+    return _page(request, report, "overview", charts=figures, trucks=trucks, outlook=outlook_of(report))
 
 
 def gantt_moves(request: HttpRequest, pk: int) -> JsonResponse:
@@ -86,6 +90,7 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         raise Http404("The schedule has no work there.")
     stowage, moves, vessel = report.run.stowage(), report.moves_at[position], report.plan.vessel
     frame = BayFrame(stowage, vessel.section_at[position])
+    evolved = report.plan.generations.get(position)
     curve = bay_heels(moves, stowage, report.settings)[position]
     return _page(
         request,
@@ -99,6 +104,7 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         rows=report.lift_rows(moves),
         counts=report.counts_in(position),
         heeling=charts.heeling_chart(curve, report.settings.heel_limit_t_m),
+        generations=evolved and generations_chart({f"Bay {vessel.section_at[position].label}": evolved}),
         **neighbours(report.moves_at, position),
     )
 

@@ -53,7 +53,9 @@ def run_yard(request: HttpRequest, pk: int) -> HttpResponse:
     run, plan, stowage = report.run, report.plan, report.run.stowage()
     if not (listed := run.yard_list()) or not plan.yard:
         return render(request, "reports/yard_list.html", {**run.page_context("yard", "yard"), "report": report})
-    context = _block(request, make_yard(listed, stowage.work.exports, plan.settings.blocks), plan.yard)
+    context = _block(
+        request, make_yard(plan.yard_as_worked(listed), stowage.work.exports, plan.settings.blocks), plan.yard
+    )
     loads = {move.container: move for move in plan.moves if move.kind == "load"}
     work = []
     for move in (move for move in plan.yard.moves if move.source.block == context["yard_block"].name):

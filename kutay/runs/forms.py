@@ -1,5 +1,5 @@
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -13,10 +13,9 @@ from kutay.runs.free_cranes import crane_offers, proposed_cranes
 from kutay.runs.inputs import METHODS, Inputs
 from kutay.runs.load_planning import BoxChoiceForm
 from kutay.runs.models import Run
+from kutay.runs.tuning_form import ParametersForm
 from kutay.terminals.models import from_the_bow
 from solvers.away import Away
-from solvers.cranes.ga import SELECTIONS
-from solvers.cranes.published import LIMITS, PRESETS, Tuning
 from solvers.errors import InputError
 from solvers.planning.overruling import with_their_lifts
 from solvers.settings import DUAL_CYCLING_LABELS, FOR_GOOD_S, MOST_CRANES, RULES, TIMING_LABELS, Crane, Settings
@@ -25,42 +24,11 @@ MOST_SECONDS = 600
 USUAL_CRANES = 4
 WEEK_S = 7 * 86_400
 CHOSEN_PER_RUN = ("rules", "timing", "dual_cycling")
-PARAMETERS = {
-    "GRASP-GA and ant colony": {"replications": "Replications"},
-    "GRASP": {"grasp_threshold": "Threshold r", "grasp_seeds": "Seeds per bay"},
-    "Genetic algorithms": {
-        "population": "Population",
-        "elite_percent": "Elite, %",
-        "crossover_percent": "Crossover, %",
-        "selection": "Selection",
-        "mutation_percent": "Mutation, %",
-        "decay_percent": "Mutation decay, %",
-        "swaps": "Swaps per mutation",
-        "stall_generations": "Stop after idle generations",
-    },
-    "Ant colony": {
-        "ants": "Ants",
-        "deposit": "Deposit Δ",
-        "evaporation": "Evaporation ρ",
-        "stall_rounds": "Stop after idle rounds",
-    },
-}
 
 
 def crane_time_name(crane_id: int, end: str) -> str:
     """Of the field that says from when, or until when, a crane is on the ship."""
     return f"crane_{crane_id}_{end}"
-
-
-def tuning_fields() -> dict[str, forms.Field]:
-    labels = {name: label for group in PARAMETERS.values() for name, label in group.items()}
-    made: dict[str, forms.Field] = {}
-    for item in (item for item in fields(Tuning) if item.name in LIMITS):
-        kind: Any = forms.IntegerField if "int" in str(item.type) else forms.FloatField
-        least, most = LIMITS[item.name]
-        made[item.name] = kind(label=labels[item.name], min_value=least, max_value=most, required=False)
-        made[item.name].widget.attrs["placeholder"] = item.default or "preset"
-    return made
 
 
 class SearchForm(forms.Form):
@@ -108,16 +76,13 @@ class CraneChoiceForm(SearchForm):
         return [crane.for_solver() for crane in cranes]
 
 
-class PlanForm(CraneChoiceForm, BoxChoiceForm):
+class PlanForm(CraneChoiceForm, BoxChoiceForm, ParametersForm):
     method = forms.ChoiceField(choices=METHODS, initial="best")
     keep_overrules = forms.BooleanField(label="Keep what a planner has set in the leading schedule", required=False)
     seed = forms.IntegerField(min_value=0, max_value=2**31 - 1, initial=0, required=False)
-    preset = forms.ChoiceField(choices={"": "By the ship's size", **{p: p.title() for p in PRESETS}}, required=False)
-    selection = forms.ChoiceField(choices={"": "preset", **{name: name for name in SELECTIONS}}, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= tuning_fields()
         self._leading = self.call.runs.latest_schedule()
         self._offer_cranes()
         self.load_source = load_source(self.call)
@@ -200,18 +165,12 @@ class PlanForm(CraneChoiceForm, BoxChoiceForm):
             first=tuple(at for at in wishes.first if at in same),
         )
 
-    def parameters(self) -> dict[str, list[forms.BoundField]]:
-        return {title: [self[name] for name in group] for title, group in PARAMETERS.items()}
-
-    def has_parameters(self) -> bool:
-        return any(field.value() for group in self.parameters().values() for field in group)
-
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if not self.errors:
-            tuning = Tuning(
-                **{item.name: data[item.name] for item in fields(Tuning) if data[item.name] not in (None, "")}
-            )
+            tuning = self.tuning()
+            if tuning.restack and (data["method"] != "qcdc-dr-ga" or not self.call.yard_id or data["swap_boxes"]):
+                raise forms.ValidationError({"restack": "This needs QCDC-DR-GA and a yard list, with no swaps."})
             self.inputs = Inputs(
                 self._with_crane_times(self.settings(data["cranes"])),
                 data["method"],

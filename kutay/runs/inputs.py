@@ -20,6 +20,7 @@ METHODS = {
     "aco": "Ant colony",
     "classical": "Classical",
     "qcdc-dr-ga": "QCDC-DR-GA",
+    "zhang-kim": "Zhang and Kim",
 }
 
 

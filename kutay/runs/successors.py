@@ -104,7 +104,7 @@ def _yard_at(base: Run, until_s: float) -> dict[str, Any]:
     if not (listed and yard):
         return {}
     made = ((move.container, move.target) for move in yard.moves if move.start_s < until_s)
-    return {"yard_revision": base.yard_id, "yard": listed.after(made).to_json()}
+    return {"yard_revision": base.yard_id, "yard": base.schedule.plan().yard_as_worked(listed).after(made).to_json()}
 
 
 def _calendar(base: Run) -> tuple[Outage, ...]:

@@ -9,8 +9,9 @@ import plotly.graph_objects as go
 from kutay.charts import COLOURS, DASHES, chart, label
 from kutay.runs.execution import Monitor
 from kutay.runs.models import Run
+from kutay.studies.fleet_forms import OwnFleetForm
 from kutay.studies.models import Trial
-from solvers.fleet.front import solve_fleet
+from solvers.fleet.front import Fleet, score_fleet, solve_fleet
 from solvers.fleet.problem import FleetProblem
 from solvers.fleet.values import PHASES, STRATEGIES
 from solvers.search import Search
@@ -31,7 +32,17 @@ STILL_HELPS = 0.01  # the gain in productivity that more trucks must bring
 
 def size_fleet(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     monitor.search = search = Search(NSGA2_CAP_S, watch=monitor.watch)
-    return solve_fleet(FleetProblem.from_json(options["problem"]), options["method"], search)
+    problem = FleetProblem.from_json(options["problem"])
+    answer = solve_fleet(problem, options["method"], search, **options.get("parameters", {}))
+    if problem.uncertain:
+        certain = solve_fleet(replace(problem, uncertain=False), "best", Search())["front"]
+        answer["certain_front"] = [{"hours": point["hours"], "cost": point["cost"]} for point in certain]
+    return answer
+
+
+def scored_fleets(trials: Sequence[Trial], fleet: Fleet) -> list[dict[str, Any]]:
+    scores = ((str(trial), score_fleet(FleetProblem.from_json(trial.options["problem"]), fleet)) for trial in trials)
+    return [{"strategy": name, "hours": score[0], "cost": score[1]} for name, score in scores if score]
 
 
 def simulate_trucks(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
@@ -65,7 +76,16 @@ def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
         traces.append(
             _points(own, name=f"{name.capitalize()} cycling", mode="lines+markers", marker={"color": colour, "size": 8})
         )
+        if certain := result.get("certain_front"):
+            line = {"color": colour, "dash": "dot"}
+            traces.append(_marks(certain, name=f"{name.capitalize()}, with certain rates", mode="lines", line=line))
         points += own
+    own_fleet = OwnFleetForm(query if "trucks" in query else None)
+    scores = scored_fleets(trials, own_fleet.fleet) if own_fleet.is_valid() else []
+    if scores:
+        traces.append(
+            _marks(scores, name="Your fleet", mode="markers", marker={"symbol": "x", "size": 12, "color": "#1c2630"})
+        )
     try:
         by_hours = float(query.get("by", ""))
     except ValueError:
@@ -89,6 +109,7 @@ def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
     axes = {"xaxis": {"title": "Turnaround, h"}, "yaxis": {"title": f"Cost, {label(currency)}"}}
     phases = [(title, shown["phases"][name]) for name, title in PHASES.items() if shown and name in shown["phases"]]
     context = {"points": points, "shown": shown, "phases": phases, "by_hours": by_hours, "currency": currency}
+    context |= {"own_fleet": own_fleet, "scores": scores}
     most = {"trucks": max((phase["trucks"] for _, phase in phases), default=0)}
     for unit in ("quay_cranes", "yard_cranes"):  # under double cycling they count in pairs
         counts = (phase[unit] * (2 if name == "c" else 1) for name, phase in shown["phases"].items()) if shown else ()
@@ -110,9 +131,13 @@ def _advised(points: Sequence[dict[str, Any]], floor_h: float) -> dict[str, Any]
     return advised
 
 
+def _marks(points: Sequence[dict[str, Any]], **options: Any) -> go.Scatter:
+    return go.Scatter(x=[point["hours"] for point in points], y=[point["cost"] for point in points], **options)
+
+
 def _points(points: Sequence[dict[str, Any]], **options: Any) -> go.Scatter:
-    hours, costs = ([point[name] for point in points] for name in ("hours", "cost"))
-    return go.Scatter(x=hours, y=costs, customdata=[f"?point={point['key']}" for point in points], **options)
+    """Marks that can be clicked."""
+    return _marks(points, customdata=[f"?point={point['key']}" for point in points], **options)
 
 
 def show_sweep(trials: Sequence[Trial], _: Any) -> dict[str, Any]:

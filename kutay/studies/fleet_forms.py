@@ -12,6 +12,7 @@ from kutay.clock_fields import LocalTimeField
 from kutay.runs.models import Run
 from kutay.terminals.forms import value_fields
 from solvers.errors import InputError
+from solvers.fleet.front import Fleet
 from solvers.fleet.problem import VOLUMES, FleetProblem
 from solvers.fleet.values import LIMITS, PRICES, RATES, STRATEGIES, TASK_TIMES, Value
 from solvers.planning.planner import least_makespan_s
@@ -21,6 +22,7 @@ from solvers.simulation.cycling import COUNTS, Cycling
 
 FORMAT = 1
 LEAD_BAYS = 3
+NSGA2_SIZES = ("population", "generations", "upper_population", "upper_generations")
 MOST_LEAD_SHARE = 0.15  # of what could be double cycled, as in the paper's call
 REPLICATIONS_PER_TRIAL = 25
 MOST_SWEPT, MOST_SIMULATED_LOADS = 40, 60_000_000
@@ -103,11 +105,19 @@ class ValuesForm(forms.Form):
         return data
 
 
+def _size(label: str, most: int, usual: str) -> forms.IntegerField:
+    return forms.IntegerField(label=label, min_value=4, max_value=most, required=False, help_text=f"Empty: {usual}")
+
+
 class FleetForm(ValuesForm):
     title = "Fleet sizing"
     groups = {"The call": VOLUMES, "Prices": PRICES, "Equipment": LIMITS, "Rates": RATES, "Task times": TASK_TIMES}
     rates = forms.ChoiceField(choices={"given": "As given", "derived": "Derived from the task times"})
     method = forms.ChoiceField(choices={"best": "The exact front", "nsga2": "Two-level NSGA-II"})
+    population = _size("NSGA-II population", 1000, "100; the paper has 500.")
+    generations = _size("NSGA-II generations", 10_000, "100; the paper has 1,000.")
+    upper_population = _size("Population, second level", 1000, "as the first; the paper has 1,000.")
+    upper_generations = _size("Generations, second level", 10_000, "as the first; the paper has 2,000.")
     uncertain = forms.BooleanField(label="The rates are uncertain", required=False)
 
     def __init__(self, *args: Any, call: Call | None) -> None:
@@ -122,10 +132,21 @@ class FleetForm(ValuesForm):
         if not self.errors:
             problem = self.checked(FleetProblem.from_json, rates=data["rates"], uncertain=data["uncertain"])
             shared = {"format": FORMAT, "currency": self.currency, "method": data["method"]}
+            shared["parameters"] = {name: data[name] for name in NSGA2_SIZES if data[name]}
             if self.call and all(data[name] == self.initial[name] for name in ("imports_teu", "exports_teu")):
                 shared["floor_s"] = floor_s(self.call)
             self.cases = [{**shared, "name": name, "problem": {**problem, "strategy": name}} for name in STRATEGIES]
         return data
+
+
+class OwnFleetForm(forms.Form):
+    quay_cranes = forms.IntegerField(min_value=1, max_value=1000, initial=2)
+    yard_cranes = forms.IntegerField(min_value=1, max_value=1000, initial=2)
+    trucks = forms.IntegerField(min_value=1, max_value=10_000, initial=10)
+
+    @property
+    def fleet(self) -> Fleet:
+        return Fleet(**self.cleaned_data)
 
 
 class SimulationForm(ValuesForm):

@@ -5,10 +5,13 @@ from django import forms
 
 from kutay.runs.forms import CraneChoiceForm, SearchForm
 from kutay.runs.inputs import METHODS, Inputs
+from kutay.runs.tuning_form import LABELS, ParametersForm
+from solvers.cranes.published import Tuning
 from solvers.settings import MOST_CRANES, Crane
 
 MOST_REPLICATIONS = 20
 MOST_SEARCH_S = 3600
+HANDLING_WEIGHTS = (0, 0.5, 2, 5, 20)
 
 
 def _within_limit(cases: list[Inputs]) -> list[Inputs]:
@@ -20,11 +23,13 @@ def _within_limit(cases: list[Inputs]) -> list[Inputs]:
     return cases
 
 
-class MethodsForm(CraneChoiceForm):
+class MethodsForm(CraneChoiceForm, ParametersForm):
+    # Its own replications are whole runs.
+    parameter_names = tuple(name for name in LABELS if name not in ("replications", "restack"))
     prefix = "methods"
     methods = forms.MultipleChoiceField(
         choices=METHODS,
-        initial=list(METHODS),
+        initial=[name for name in METHODS if name != "zhang-kim"],
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one method."},
     )
@@ -36,7 +41,7 @@ class MethodsForm(CraneChoiceForm):
             settings, methods = self.settings(data["cranes"]), [name for name in METHODS if name in data["methods"]]
             seeds = range(1, data["replications"] + 1)
             self.cases = _within_limit(
-                [Inputs(settings, name, data["seconds"], seed) for seed in seeds for name in methods]
+                [Inputs(settings, name, data["seconds"], seed, self.tuning()) for seed in seeds for name in methods]
             )
         return data
 
@@ -58,4 +63,17 @@ class CranesForm(SearchForm):
             extra = [replace(own[-1] if own else Crane(), name=f"Extra {n}") for n in range(1, MOST_CRANES + 1)]
             fleets = [(own + extra)[:count] for count in range(1, data["most"] + 1)]
             self.cases = _within_limit([Inputs(self.settings(fleet), seconds=data["seconds"]) for fleet in fleets])
+        return data
+
+
+class HandlingForm(CraneChoiceForm):
+    prefix = "handling"
+    method = forms.ChoiceField(choices={name: METHODS[name] for name in ("best", "grasp-ga", "qcdc-dr-ga")})
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if not self.errors:
+            inputs = Inputs(self.settings(data["cranes"]), data["method"], data["seconds"])
+            tunings = (Tuning(handling_weight=weight) for weight in HANDLING_WEIGHTS)
+            self.cases = _within_limit([replace(inputs, tuning=tuning) for tuning in tunings])
         return data

@@ -17,8 +17,10 @@ KINDS = {
     "fleet": "Fleet sizing",
     "simulation": "Truck simulation",
     "hold": "Will it hold?",
+    "handling": "Makespan against extra handling",
+    "bay": "One bay sequenced",
 }
-OF_RUNS = ("methods", "cranes")  # the others are made of trials
+OF_RUNS = ("methods", "cranes", "handling")  # the others are made of trials
 
 
 class Study(models.Model):

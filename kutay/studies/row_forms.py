@@ -7,6 +7,7 @@ from django import forms
 from kutay.calls.uploads import ReadFileField
 from kutay.formats.table import whole_number
 from kutay.formats.text import read_json
+from kutay.runs.tuning_form import BREEDING, ParametersForm
 from kutay.studies.rows import trial_options
 from solvers.errors import InputError
 from solvers.yard.row import LIMITS, MOST_LOADS, PAPER_SIZES, Row, random_row
@@ -16,7 +17,8 @@ MOST_SECONDS, MOST_ROWS = 60, 50
 _SEPARATORS = re.compile(r"[\s,;]+")
 
 
-class TrialForm(forms.Form):
+class TrialForm(ParametersForm):
+    parameter_names = BREEDING
     rearrange = forms.BooleanField(label="The yard may be restacked beforehand", required=False)
     seconds = forms.FloatField(label="Time limit per method, s", min_value=0.1, max_value=MOST_SECONDS, initial=10)
 
@@ -42,6 +44,7 @@ class RowsForm(TrialForm):
             trial_options(
                 f"{size}, row {n}", size, random_row(*SIZES[size], n, data["rearrange"]), data["seconds"], n, False
             )
+            | {"breeding": self.given_parameters()}
             for size in SIZES
             if not self.errors and size in data["sizes"]
             for n in range(1, data["rows"] + 1)
@@ -86,7 +89,9 @@ class RowForm(TrialForm):
             if not any((*row.unloads, *row.loads)):
                 raise forms.ValidationError("This row has nothing to unload or load.")
             row = replace(row, rearrange=row.rearrange or data["rearrange"])
-            self.cases = [trial_options("The row", "", row, data["seconds"], 0, True)]
+            self.cases = [
+                trial_options("The row", "", row, data["seconds"], 0, True) | {"breeding": self.given_parameters()}
+            ]
         return data
 
     def _typed(self) -> Row:

@@ -9,6 +9,7 @@ from kutay.charts import COLOURS, chart
 from kutay.runs.execution import Monitor
 from kutay.studies.models import Trial
 from solvers.search import Search
+from solvers.yard.genetic import Breeding
 from solvers.yard.row import Row
 from solvers.yard.row_methods import ROW_METHODS, solve_row
 
@@ -31,10 +32,11 @@ def trial_options(name: str, size: str, row: Row, seconds: float, seed: int, kee
 
 def solve_with_every_method(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     answers = {}
+    row, breeding = Row.from_json(options["row"]), Breeding.from_json(options.get("breeding", {}))
     for method in ROW_METHODS:
         seconds = min(options["seconds"], MOST_BEST_S) if method == "best" else options["seconds"]
         search, monitor.stage = Search(seconds, options["seed"], watch=monitor.watch), method
-        answer = {**solve_row(Row.from_json(options["row"]), method, search), "seconds": round(search.elapsed_s, 3)}
+        answer = {**solve_row(row, method, search, breeding), "seconds": round(search.elapsed_s, 3)}
         answers[method] = answer if options["keep_moves"] else {**answer, "moves": None, "yard": None}
     return answers
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from kutay.runs.execution import Monitor
-from kutay.studies import fleet, rows
+from kutay.studies import bay, fleet, rows
 from kutay.studies.models import Trial
 
 FORMAT = 1
@@ -14,6 +14,7 @@ WORK = {
     "fleet": fleet.size_fleet,
     "simulation": fleet.simulate_trucks,
     "hold": fleet.rehearse,
+    "bay": bay.sequence_one_bay,
 }
 
 

@@ -7,6 +7,7 @@ urlpatterns = [
     path("studies/", views.row_studies, name="row-studies"),
     *(path(f"studies/{kind}/", views.fleet_study, {"kind": kind}, name=kind) for kind in views.FLEET_FORMS),
     *(path(f"calls/<int:pk>/{kind}/", views.fleet_study, {"kind": kind}, name=kind) for kind in views.FLEET_FORMS),
+    path("calls/<int:pk>/bay-study/", views.bay_study, name="bay-study"),
     path("runs/<int:pk>/hold/", views.hold, name="hold"),
     path("studies/<int:pk>/", views.study_page, name="study"),
     path("studies/<int:pk>/progress/", views.progress, name="study-progress"),

@@ -10,6 +10,7 @@ from kutay.pages import posted
 from kutay.runs import queue
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Status
+from kutay.studies.bay import BayForm
 from kutay.studies.fleet_forms import HoldForm
 from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
 from kutay.studies.models import OF_RUNS, Study, start_study, start_trials
@@ -66,6 +67,19 @@ def fleet_study(request: HttpRequest, kind: str, pk: int | None = None) -> HttpR
     earlier = _counted((call.studies.all() if call else Study.own(request.user)).filter(kind=kind))
     context = {"call": call, "tab": "studies", "study": form.title, "kind": kind, "form": form, "studies": earlier}
     return render(request, "studies/fleet_form.html", context)
+
+
+def bay_study(request: HttpRequest, pk: int) -> HttpResponse:
+    call = get_call(request, pk)
+    try:
+        form = BayForm(*posted(request), call=call)
+    except InputError:  # the Stowage tab says what is wrong
+        return redirect("stowage", pk)
+    if form.is_valid():
+        return redirect(start_trials("bay", form.cases, request.user, call))
+    form.initial["position"] = request.GET.get("position", form.initial["position"])
+    context = {"call": call, "tab": "studies", "kind": "bay", "form": form}
+    return render(request, "studies/bay_form.html", {**context, "studies": _counted(call.studies.filter(kind="bay"))})
 
 
 def hold(request: HttpRequest, pk: int) -> HttpResponse:

@@ -14,7 +14,7 @@ from solvers.check.ship import check_sailing, check_ship_heel
 from solvers.check.structure import check_inferred_covers, check_inferred_sections, check_places
 from solvers.check.swaps import as_loaded, check_swaps
 from solvers.check.violation import Violation
-from solvers.check.yard import check_yard
+from solvers.check.yard import check_restacking, check_yard
 from solvers.errors import InputError
 from solvers.plan import SLACK_S, Plan
 from solvers.ship.bayplan import BayPlan, Container, port_codes
@@ -56,7 +56,9 @@ def check_plan(
         return broken
     broken = check_moves(plan, before, after, vessel or plan.vessel, free_cells=departure is None)
     if yard_list:
-        broken += check_yard(plan, make_yard(yard_list, after.keys() - before.keys(), plan.settings.blocks))
+        stacked = plan.yard_as_worked(yard_list)
+        broken += check_restacking(yard_list, stacked)
+        broken += check_yard(plan, make_yard(stacked, after.keys() - before.keys(), plan.settings.blocks))
     return broken[:MOST_REPORTED]
 
 

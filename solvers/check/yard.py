@@ -1,13 +1,27 @@
 """The rules on the yard: only a top box moves, within its bay, and each export reaches the quay in time."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from solvers.check.violation import Violation
 from solvers.plan import SLACK_S, Plan
-from solvers.yard_list import Yard, YardBay
+from solvers.yard_list import Yard, YardBay, YardList
 from solvers.yard_plan import YardMove
 
 _Bays = dict[YardBay, list[list[str]]]
+
+
+def check_restacking(listed: YardList, stacked: YardList) -> Iterator[Violation]:
+    """Stacking beforehand keeps every box in its bay, and gives each that moves a slot of its own."""
+    holders = Counter(stacked.slots.values())
+    for name, slot in stacked.slots.items():
+        was = listed.slots.get(name)
+        if was is None or was.yard_bay != slot.yard_bay:
+            yield Violation(
+                "yard", f"{name} is stacked beforehand at {slot}, but the list does not have it in that bay"
+            )
+        elif slot != was and holders[slot] > 1:
+            yield Violation("yard", f"{name} is stacked beforehand at {slot}, which another box has")
 
 
 def check_yard(plan: Plan, yard: Yard) -> Iterator[Violation]:

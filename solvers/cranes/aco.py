@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from solvers.compiled import kernel, pick
-from solvers.cranes.lists import makespans, nearest_in_reach, work_lists
+from solvers.cranes.lists import dealt_from_the_bow, makespans, nearest_in_reach, work_lists
 from solvers.cranes.problem import Piece, SplitProblem, Tables
 from solvers.cranes.replications import replicate
 from solvers.errors import check_limits
@@ -17,6 +17,7 @@ LIMITS = {
     "ants": (1, 2000),
     "deposit": (0, 1000),
     "evaporation": (0, 0.99),
+    "nearness": (0, 20),
     "replications": (1, 30),
     "stall_rounds": (1, 100_000),
 }
@@ -29,6 +30,7 @@ class AcoParameters:
     evaporation: float  # the paper's rho
     replications: int = 5
     stall_rounds: int = 200
+    nearness: float = 4  # a step weighs 1 / (1 + distance) to this power; 0 leaves only the pheromone
 
     def __post_init__(self) -> None:
         check_limits(self, LIMITS)
@@ -59,6 +61,7 @@ class Colony:
         self._in_reach = nearest_in_reach(tables)
         cranes, tasks = tables.earliest.shape
         self._pheromone = np.ones((tasks + cranes, tasks))  # from each task, then from each crane's start
+        self._guide = (1 + step_distances(tables)) ** -float(parameters.nearness)
         self.best, self._idle_rounds = np.inf, 0
         self._send_ants()
 
@@ -71,7 +74,9 @@ class Colony:
         self._send_ants()
 
     def _send_ants(self) -> None:
-        orders, cranes = _walk(self._pheromone, self._parameters.ants, self._search.draw_seed())
+        orders, cranes = walk(self._pheromone * self._guide, self._parameters.ants, self._search.draw_seed())
+        if self.best == np.inf:  # the head start that the genetic algorithm has
+            cranes = dealt_from_the_bow(self._tables, cranes)
         cranes = np.ascontiguousarray(self._in_reach[cranes, np.arange(cranes.shape[1])])
         fitness = makespans(self._tables, orders, cranes)
         leader, self.mean = int(fitness.argmin()), float(fitness.mean())
@@ -79,6 +84,16 @@ class Colony:
         if fitness[leader] < self.best:
             self.best, self._idle_rounds = float(fitness[leader]), 0
             self.champion: tuple[np.ndarray, np.ndarray] = orders[leader], cranes[leader]
+
+
+def step_distances(tables: Tables) -> np.ndarray:
+    """In positions, and laid out as the pheromone is. A crane with no start is taken to be where its share begins."""
+    positions, starts = tables.position, []
+    for crane, earliest in enumerate(tables.earliest):
+        has_start = np.ptp(earliest[np.isfinite(earliest)]) > 0 if np.isfinite(earliest).any() else False
+        share_begins = np.sort(positions)[crane * len(positions) // len(tables.earliest)]
+        starts.append(positions[earliest.argmin()] if has_start else share_begins)
+    return np.abs(np.append(positions, starts)[:, None] - positions).astype(float)
 
 
 def lay_pheromone(
@@ -95,10 +110,11 @@ def lay_pheromone(
 
 
 @kernel
-def _walk(pheromone: np.ndarray, ants: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def walk(weights: np.ndarray, ants: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each ant's order of the tasks and their cranes, by roulette on the weights of the steps."""
     np.random.seed(seed)
-    tasks = pheromone.shape[1]
-    count = len(pheromone) - tasks
+    tasks = weights.shape[1]
+    count = len(weights) - tasks
     orders, cranes = np.zeros((ants, tasks), np.int64), np.zeros((ants, tasks), np.int64)
     for ant in range(ants):
         shares, order = np.zeros(count, np.int64), orders[ant]
@@ -111,10 +127,10 @@ def _walk(pheromone: np.ndarray, ants: int, seed: int) -> tuple[np.ndarray, np.n
             for _ in range(shares[crane]):
                 total = 0.0
                 for other in range(place, tasks):
-                    total += pheromone[here, order[other]]
+                    total += weights[here, order[other]]
                 ball, chosen = np.random.random() * total, place
-                while chosen < tasks - 1 and ball >= pheromone[here, order[chosen]]:
-                    ball -= pheromone[here, order[chosen]]
+                while chosen < tasks - 1 and ball >= weights[here, order[chosen]]:
+                    ball -= weights[here, order[chosen]]
                     chosen += 1
                 order[place], order[chosen] = order[chosen], order[place]
                 here = order[place]

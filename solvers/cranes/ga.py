@@ -9,14 +9,14 @@ from functools import partial
 import numpy as np
 
 from solvers.compiled import kernel, pick
-from solvers.cranes.lists import makespans, nearest_in_reach, work_lists
+from solvers.cranes.lists import dealt_from_the_bow, makespans, nearest_in_reach, work_lists
 from solvers.cranes.problem import Piece, SplitProblem, Tables
 from solvers.cranes.replications import replicate
 from solvers.errors import check_limits, choice
+from solvers.mating import mating_weights
 from solvers.search import Search
 
 SELECTIONS = ("roulette", "rank", "tournament")
-SIGMA_TRUNCATION = 3
 TOURNAMENT_SIZE = 3
 GENERATIONS_PER_DECAY = 50
 LIMITS = {
@@ -39,7 +39,7 @@ class GaParameters:
     selection: str
     mutation_percent: float
     decay_percent: float  # of the mutation rate, every GENERATIONS_PER_DECAY
-    swaps: int  # the most that one mutation makes
+    swaps: int  # that one mutation makes
     replications: int = 5
     stall_generations: int = 200
 
@@ -75,8 +75,7 @@ class Population:
         self.generation = self.stalled_for = 0
         size, tasks, count = parameters.population, len(tables.position), len(tables.earliest)
         orders = random.permuted(np.tile(np.arange(tasks), (size, 1)), axis=1)
-        # Cranes cannot cross, so the cranes drawn for a chromosome are dealt out from bow to stern.
-        cranes = np.sort(random.integers(count, size=(size, tasks)), axis=1)[:, tables.position.argsort().argsort()]
+        cranes = dealt_from_the_bow(tables, random.integers(count, size=(size, tasks)))
         self._adopt(orders, *self._evaluate(orders, cranes))
 
     @property
@@ -123,12 +122,6 @@ class Population:
             self.best, self.champion = float(fitness[leader]), (orders[leader].copy(), cranes[leader].copy())
 
 
-def mating_weights(fitness: np.ndarray) -> np.ndarray:
-    """Sigma truncation: how far each makespan lies under mean + c sigma. Those at or over it may not mate."""
-    weights = np.maximum(fitness.mean() + SIGMA_TRUNCATION * fitness.std() - fitness, 0)
-    return weights if weights.any() else np.ones(len(fitness))
-
-
 def select(weights: np.ndarray, selection: str, count: int, random: np.random.Generator) -> np.ndarray:
     pool = np.flatnonzero(weights)
     if selection == "tournament":
@@ -157,12 +150,12 @@ def cross_orders(mothers: np.ndarray, fathers: np.ndarray, from_father: np.ndarr
 
 
 @kernel
-def mutate(orders: np.ndarray, cranes: np.ndarray, chosen: np.ndarray, most_swaps: int, seed: int) -> None:
+def mutate(orders: np.ndarray, cranes: np.ndarray, chosen: np.ndarray, swaps: int, seed: int) -> None:
     """Swap pairs of genes, each pair in one of the two layers."""
     np.random.seed(seed)
     for row in range(len(orders)):
         if chosen[row]:
-            for _ in range(1 + pick(1 + pick(most_swaps))):
+            for _ in range(swaps):
                 layer = orders if np.random.random() < 0.7 else cranes
                 one, other = pick(layer.shape[1]), pick(layer.shape[1])
                 layer[row, one], layer[row, other] = layer[row, other], layer[row, one]

@@ -110,3 +110,8 @@ def nearest_in_reach(tables: Tables) -> np.ndarray:
     numbers = np.arange(len(tables.earliest))
     apart = np.abs(numbers[:, None] - numbers[None, :])[:, :, None]
     return np.where(np.isinf(tables.earliest)[None], np.inf, apart).argmin(axis=1)
+
+
+def dealt_from_the_bow(tables: Tables, cranes: np.ndarray) -> np.ndarray:
+    """Each row's cranes with as many tasks as before, but side by side along the ship, as cranes cannot cross."""
+    return np.sort(cranes, axis=1)[:, tables.position.argsort().argsort()]

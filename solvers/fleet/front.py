@@ -1,7 +1,7 @@
 """The fleets that no other beats on both time and cost, and three ways to choose among them."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,24 @@ from solvers.search import Search
 FLEET_METHODS = ("best", "nsga2")
 CHOICES = {"topsis": np.argmax, "decision_index": np.argmin, "fuzzy": np.argmax}
 SUMS_AT_A_TIME = 1_000_000
+
+
+class Fleet(NamedTuple):
+    quay_cranes: int
+    yard_cranes: int
+    trucks: int
+
+
+def score_fleet(problem: FleetProblem, fleet: Fleet) -> tuple[float, float] | None:
+    """Hours and cost with one fleet throughout. None if it has no pair of each crane for double cycling."""
+    in_pairs = Fleet(fleet.quay_cranes // 2, fleet.yard_cranes // 2, fleet.trucks)
+    phases = problem.phases(Search().random)  # the samples that the front was scored on
+    fleets = [in_pairs if phase.name == "c" else fleet for phase in phases]
+    if not all(map(all, fleets)):
+        return None
+    by_phase = [phase.hours_and_cost(np.array([own]))[0] for phase, own in zip(phases, fleets, strict=True)]
+    hours, cost = np.sum(by_phase, axis=0).tolist()
+    return hours, cost
 
 
 def undominated(points: np.ndarray) -> np.ndarray:

@@ -40,15 +40,26 @@ class _RandomReset(Mutation):
 
 
 def two_level_front(
-    phases: Sequence[Phase], search: Search, population: int = 100, generations: int = 100
+    phases: Sequence[Phase],
+    search: Search,
+    population: int = 100,
+    generations: int = 100,
+    upper_population: int | None = None,
+    upper_generations: int | None = None,
 ) -> np.ndarray:
-    """[point, phase, unit]. Hours and cost rank a phase's fleets just as the paper's rate and unit cost do."""
+    """[point, phase, unit]. Hours and cost rank a phase's fleets just as the paper's rate and unit cost do.
+
+    The second level, which joins the phases, has the first's sizes unless it is given its own.
+    """
 
     def evolve(sizes: Sequence[int], score: Callable[[np.ndarray], np.ndarray], levels_left: int) -> np.ndarray:
+        is_upper = levels_left == 1
+        members = (is_upper and upper_population) or population
+        steps = (is_upper and upper_generations) or generations
         crossover, mutation = UniformCrossover(prob=CROSSOVER), _RandomReset(search.random)
-        algorithm = NSGA2(population, IntegerRandomSampling(), crossover=crossover, mutation=mutation)
+        algorithm = NSGA2(members, IntegerRandomSampling(), crossover=crossover, mutation=mutation)
         algorithm.tournament_type, algorithm.mating.n_max_iterations = "comp_by_rank_and_crowding", MATING_TRIES
-        algorithm.setup(_Counts(sizes, score), termination=("n_gen", generations + 1), seed=search.draw_seed())
+        algorithm.setup(_Counts(sizes, score), termination=("n_gen", steps + 1), seed=search.draw_seed())
         algorithm.next()
         for _ in search.rounds("NSGA-II", 1 / levels_left):
             if not algorithm.has_next():

@@ -1,20 +1,20 @@
 """The methods for a whole call."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from solvers.cranes.best import share_sections
+from solvers.cranes.best import share_sections, touched_up
 from solvers.cranes.bounds import split_bound
 from solvers.cranes.problem import Piece, makespan
 from solvers.cranes.published import Tuning, split_as_published
 from solvers.cranes.sweep import sweeps
-from solvers.plan import Move
+from solvers.plan import Generation, Move
 from solvers.planning.assemble import Quayside, Sequenced, Solution
 from solvers.planning.covering import with_covers_closed
-from solvers.planning.qcdc import evolve_sections
+from solvers.planning.qcdc import CallEvolution, Evolved, YardToDig
 from solvers.planning.reorder import Reordering
 from solvers.planning.righting import HeelLimit, Righting
 from solvers.planning.yard_work import YardWork, work_yard
@@ -26,8 +26,10 @@ from solvers.sequencing.grasp import grasp_once
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.sequence import LiftSequence
 from solvers.sequencing.timing import Pace, mean_pace
+from solvers.sequencing.zhang_kim import zhang_kim_sequence
 from solvers.settings import Settings
 from solvers.yard.genetic import Breeding
+from solvers.yard.restacking import restacking_of
 from solvers.yard_list import Yard
 from solvers.yard_plan import YardPlan
 
@@ -35,8 +37,10 @@ from solvers.yard_plan import YardPlan
 SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # under the basic rules, fixed timing leaves little to improve
 SEQUENCING_SHARE_BY_TIER = 0.8
 SHARE_BEFORE_RIGHTING = {5000: 0.65, 20_000: 0.35}  # by the boxes to move: a large ship takes long to right
-SHARE_WITHOUT_YARD = {"best": 0.5, "qcdc-dr-ga": 0.4}
+SHARE_WITHOUT_YARD = {"best": 0.5, "qcdc-dr-ga": 0.3}
 SHARE_WITHOUT_YARD_BY_TIER = {"best": 0.7, "qcdc-dr-ga": 0.45}
+EVOLVING_SHARE = 0.9
+SHARING_SECTIONS = ("best", "qcdc-dr-ga", "zhang-kim")  # the others give each bay to one crane
 ROUNDS_PER_SAMPLE = 3
 LEAST_EFFORT, URGENT_EFFORT = 0.2, 4
 CROWDED = 0.96  # of the heaviest stretch of neighbouring sections
@@ -55,6 +59,11 @@ class Task:
     given: dict[int, LiftSequence] = field(default_factory=dict)  # by position: sequences that no method is to make
     sections: Sequence[BestSequence] | None = None  # for `best`: those of `open_works`, if they have been searched
     _searched: dict[SectionWork, Candidate] = field(default_factory=dict, init=False)
+    evolved: dict[SectionWork, Evolved] = field(default_factory=dict, init=False)  # by QCDC-DR-GA
+
+    @property
+    def generations(self) -> dict[int, tuple[Generation, ...]]:
+        return dict(sorted((work.section.position, each.curve) for work, each in self.evolved.items()))
 
     @cached_property
     def pace(self) -> Pace:
@@ -100,16 +109,17 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
     """With a yard, the method first plans without regard to it: that plan is the one to compare with."""
     shares = SHARE_WITHOUT_YARD_BY_TIER if task.quayside.settings.has_quay_rules else SHARE_WITHOUT_YARD
     with task.search.portion(shares.get(method, 1) if yard else 1):
-        solution = best(task) if method == "best" else qcdc(task) if method == "qcdc-dr-ga" else published(task, method)
+        solution = SOLVERS[method](task)
     if yard is None:
-        moves = task.moves(solution, may_even_out=method in shares)
+        moves = task.moves(solution, may_even_out=method in SHARING_SECTIONS)
         return work_yard(moves, None, task.quayside.vessel, task.quayside.settings, None), None
     if method in shares and task.heel:
         with task.search.portion(0.8):  # an upright ship comes before the yard
             solution = task.upright(solution, (), may_split=True)
-    worked = None
+    worked = restacking = None
     if method == "qcdc-dr-ga":
-        worked = task.work_yard(qcdc(task, yard), yard)
+        dug_for, stacked = qcdc_for_yard(task, solution, yard)
+        worked, restacking = task.work_yard(dug_for, stacked), restacking_of(yard, stacked)
     elif method == "best":
         reordering = Reordering(solution, yard, task.heel)
         reordering.vary_split(task.search, 0.45)
@@ -119,7 +129,9 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
     if method == "best" and worked and worked.makespan_s > MOST_PRICE * plain.makespan_s:
         worked = task.work_yard(solution, yard, task.search)
     worked = worked or plain
-    yard_plan = YardPlan(worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s)
+    yard_plan = YardPlan(
+        worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s, restacking
+    )
     return worked, yard_plan
 
 
@@ -186,23 +198,62 @@ def published(task: Task, method: str) -> Solution:
                 rival = grasp_once(work, task.pace, tuning.grasp_threshold, search.random)
                 sections[index] = min(sections[index], rival, key=lambda section: section.cost_s)
         sequenced = task.sequenced(sections)
-        pieces = split_as_published(sequenced.problem, method.removeprefix("grasp-"), search, tuning)
+        boxes = sum(work.layout.boxes for work in task.works)
+        pieces = split_as_published(sequenced.problem, method, search, tuning, boxes)
     return task.upright(Solution(sequenced, pieces), sections, may_split=False)
 
 
-def qcdc(task: Task, yard: Yard | None = None) -> Solution:
-    """The paper has one crane, so the split over several is that of `best`."""
+def zhang_kim(task: Task) -> Solution:
+    """The paper has one bay, so the split over the cranes is that of `best`."""
+    with task.search.portion(task.share_before_righting):
+        sections = [zhang_kim_sequence(work, task.pace) for work in task.open_works]
+        sequenced = task.sequenced(sections)
+        solution = Solution(sequenced, share_sections(sequenced.problem, task.search))
+    return task.upright(solution, sections, may_split=True)
+
+
+def qcdc(task: Task) -> Solution:
+    """With no regard to the yard. The paper has one crane, so the split over several is that of `best`."""
     search = task.search
     with search.portion(task.share_before_righting):
         rough = task.sequenced([Candidate(w, task.pace, [ranked(w, w.stacks, w.stacks, 0)]) for w in task.open_works])
-        reached = dict.fromkeys(piece.task for piece in sorted(_sweep(rough), key=lambda piece: piece.start))
-        works = [task.works[index] for index in reached if task.works[index] in task.open_works]
-        sections = evolve_sections(works, yard, task.pace, task.tuning.override(Breeding()), search, 0.85)
+        evolution = CallEvolution(task.pace, task.tuning.override(Breeding()), search, makespan(_sweep(rough)))
+        sections = _evolved(task, evolution, task.open_works)
         sequenced = task.sequenced(sections)
-        search.history.clear()
         solution = Solution(sequenced, share_sections(sequenced.problem, search))
     return task.upright(solution, sections, may_split=True)
 
 
+def qcdc_for_yard(task: Task, plain: Solution, yard: Yard) -> tuple[Solution, Yard]:
+    """The sections evolve on, with their rehandles, while the cranes keep their order. Also the yard to start from."""
+    search, (before, pieces) = task.search, plain
+    times_s = {each.work: own[0] for each, own in zip(before.sequences, before.lift_times_s(pieces), strict=True)}
+    loaded_s = {move.container or "": move.start_s for move in before.moves(pieces) if move.kind == "load"}
+    dug = YardToDig(yard, loaded_s, times_s, task.tuning.restack)
+    with search.portion(task.share_before_righting):
+        evolution = CallEvolution(task.pace, task.tuning.override(Breeding()), search, makespan(pieces), dug)
+        sections = _evolved(task, evolution, sorted(task.open_works, key=lambda work: times_s[work][0]))
+        sequenced = task.sequenced(sections)
+        pieces = touched_up(sequenced.problem, sequenced.in_order_of(before.shares_of(pieces)), search.seed)
+    return task.upright(Solution(sequenced, pieces), sections, may_split=True), evolution.yard
+
+
+def _evolved(task: Task, evolution: CallEvolution, works: Sequence[SectionWork]) -> list[Candidate]:
+    with task.search.portion(EVOLVING_SHARE):
+        found = evolution.run(works, {work: each.order for work, each in task.evolved.items()})
+    task.evolved.update(zip(works, found, strict=True))
+    return [each.section for each in found]
+
+
 def _sweep(sequenced: Sequenced) -> list[Piece]:
     return sweeps(sequenced.problem, split_bound(sequenced.problem))[0]
+
+
+SOLVERS: dict[str, Callable[[Task], Solution]] = {
+    "best": best,
+    "grasp-ga": partial(published, method="ga"),
+    "aco": partial(published, method="aco"),
+    "classical": partial(published, method="classical"),
+    "qcdc-dr-ga": qcdc,
+    "zhang-kim": zhang_kim,
+}

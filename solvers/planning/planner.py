@@ -29,7 +29,7 @@ from solvers.ship.call import Call
 from solvers.yard_list import Yard, YardList, make_yard
 from solvers.yard_plan import YardPlan
 
-METHODS = ("best", "grasp-ga", "aco", "classical", "qcdc-dr-ga")
+METHODS = tuple(methods.SOLVERS)
 
 
 class Draft(NamedTuple):
@@ -73,6 +73,7 @@ def draft_plan(
     first: Sequence[int] = (),
 ) -> Draft:
     choice(method, "method", METHODS)
+    tuning = tuning or Tuning()
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     plan = Plan(call.vessel, settings, (), 0, 0, method, search.seed, port=call.port, warnings=call.warnings)
     plan = replace(plan, covers_off=tuple(sorted(call.covers_off)))
@@ -84,15 +85,19 @@ def draft_plan(
             warnings=(*call.warnings, "the two plans are the same, so there is nothing to do"),
         )
         return Draft(plan, work_yard((), None, call.vessel, settings, None), yard)
+    for work in works:
+        work.weigh_extra_handling(tuning.handling_weight)
     given = {work.section.position: overruled(work, mean_pace(settings)) for work in works if work.overrule}
     heel = heel_limit(call, settings)
-    task = methods.Task(
-        works, Quayside(call.vessel, settings, None, pins, first), search, tuning or Tuning(), heel, given
-    )
+    task = methods.Task(works, Quayside(call.vessel, settings, None, pins, first), search, tuning, heel, given)
     worked, yard_plan = methods.solve(task, method, yard)
     followed = tuple(replace(each, lifts=()) for each in overrules if each.position in given)
     bounds_s = None if given else {work.section.position: s for work, s in zip(works, task.bounds_s, strict=True)}
-    return Draft(replace(plan, yard=yard_plan, overrules=followed), worked, yard, bounds_s)
+    plan = replace(plan, yard=yard_plan, overrules=followed, generations=task.generations)
+    if yard_list and yard and yard_plan and yard_plan.restacking:
+        stacked = make_yard(plan.yard_as_worked(yard_list), call.work.exports, settings.blocks)
+        yard = replace(yard, bays=stacked.bays)
+    return Draft(plan, worked, yard, bounds_s)
 
 
 def heel_limit(call: Call, settings: Settings, done: Sequence[Move] = ()) -> HeelLimit | None:

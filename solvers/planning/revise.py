@@ -73,16 +73,25 @@ def draft_revision(call: Call, base: Plan, changes: Changes, search: Search, yar
     keeps_order = changes.order or changes.overrules or changes.only_moves
     rest = Rest(call, base, changes, not keeps_order, settings)
     moves = [*done, *_moves_left(call, rest, changes, search)]
+    yard_list = yard_list and base.yard_as_worked(yard_list)
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
     past = past_of(base, changes.until_s, yard_list)
     worked = work_yard(moves, yard, call.vessel, settings, search, past)
     yard_plan = None
     if yard:
         plain = work_yard(moves, yard, call.vessel, settings, None, past)
-        yard_plan = YardPlan(worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s)
+        yard_plan = YardPlan(
+            worked.yard_moves,
+            worked.no_room,
+            worked.delay_s,
+            plain.rehandles,
+            plain.makespan_s,
+            base.yard.restacking if base.yard else None,
+        )
     past_fits = not done or not (base.held_from_s or _faults(call, as_made))
     plan = replace(
         base,
+        generations=base.generations if changes.only_moves else {},
         method=base.method if changes.only_moves else "by hand" if keeps_order else "best",
         seed=search.seed,
         port=call.port,

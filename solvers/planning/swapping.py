@@ -85,6 +85,7 @@ def revise_loading(
     call: Call, base: Plan, changes: Changes, search: Search, yard_list: YardList | None, loading: Loading
 ) -> tuple[Plan, Call]:
     """As `revise_plan`, and the boxes that are still to be loaded are chosen again. `call` has the base's swaps."""
+    yard_list = yard_list and base.yard_as_worked(yard_list)
     base, changes = on_new_clock(call, base, changes, yard_list)
     past = past_of(base, changes.until_s, yard_list)
     loaded = {move.container or "" for move in split_at(base, changes.until_s)[0]}
@@ -94,7 +95,10 @@ def revise_loading(
     will_swap = choosing.will_swap(yard_list)
     with search.portion(PLANNING_SHARE if will_swap else 1):
         draft = draft_revision(choosing.call, base, changes, search, None if will_swap else yard_list)
-    return choosing.finished(draft, yard_list, past)
+    plan, call = choosing.finished(draft, yard_list, past)
+    if plan.yard and base.yard:
+        plan = replace(plan, yard=replace(plan.yard, restacking=base.yard.restacking))
+    return plan, call
 
 
 def _with_room_to_swap(settings: Settings) -> Settings:

@@ -62,9 +62,13 @@ def _shift(work: SectionWork, layout: Layout, lift: Lift, parked: set[str]) -> t
         return spot if name in parked else off, on
     place = work.locate(lift.target) if lift.target else None
     fits = lift.target and lift.target.is_twenty == (layout.operations[on]["fore"] == layout.operations[on]["aft"])
-    if spot == NONE or name in parked or not (lift.target and lift.target.on_deck and place and fits):
+    if spot == NONE or name in parked or not (lift.target and place and fits):
         raise InputError(f"{name} cannot be parked in cell {lift.target}")
-    layout.operations[["fore", "aft", "lane", "tier"]][spot] = (*place, lift.target.tier)
+    layout.operations[["fore", "aft", "lane", "tier", "on_deck"]][spot] = (
+        *place,
+        lift.target.tier,
+        lift.target.on_deck,
+    )
     parked.add(name)
     return off, spot
 

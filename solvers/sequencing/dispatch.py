@@ -4,8 +4,21 @@ import numpy as np
 
 from solvers.compiled import inlined, inner
 from solvers.sequencing.making import begin, in_other_hatch, is_parked, make_lift, move_covers, reach
-from solvers.sequencing.parking import find_spot
-from solvers.sequencing.tables import COVER_ON, GATE, LOAD, NONE, OFF, ON, PARKS, WAITS, Choices, Layout, Scratch
+from solvers.sequencing.parking import find_spot, find_spot_below
+from solvers.sequencing.tables import (
+    COVER_ON,
+    GATE,
+    LOAD,
+    NONE,
+    OFF,
+    ON,
+    PARKS,
+    PARKS_BELOW,
+    WAITS,
+    Choices,
+    Layout,
+    Scratch,
+)
 from solvers.sequencing.turns import WITHIN_RANK, set_turns
 
 # Added to a turn, each outweighing those before it.
@@ -41,7 +54,10 @@ def _take_off(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> N
     _reach_lift(layout, scratch, off)
     if not can_shift(layout, scratch, off):
         may_park = box["spot"] != NONE and choices.habit[off] & PARKS and _stays_single(layout, scratch, off)
-        if may_park and find_spot(layout, scratch, off, NONE, NONE):
+        may_park_below = may_park and choices.habit[off] & PARKS_BELOW
+        if (may_park and find_spot(layout, scratch, off, NONE, NONE)) or (
+            may_park_below and find_spot_below(layout, scratch, off, NONE, NONE)
+        ):
             make_lift(layout, scratch, off, box["spot"], NONE)
             return
         on = _next_on(layout, choices, scratch, off, FOR_DUAL_CYCLE, np.inf) if box["may_dual"] else NONE

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.compiled import inner, wide
 from solvers.sequencing.making import begin, in_other_hatch, is_parked, make_lift, move_covers
-from solvers.sequencing.parking import find_spot
+from solvers.sequencing.parking import find_spot, find_spot_below
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.tables import (
     COVER_OFF,
@@ -172,7 +172,14 @@ def _lift_fault(layout: Layout, scratch: Scratch, lift: np.void) -> tuple[Fault,
             return Fault.PARKED_ON, operation
     if lift["kind"] == SHIFT and layout.operations[lift["target"]]["kind"] == SPOT:
         spot = layout.operations[lift["target"]]
-        tier = spot["tier"]
-        if not find_spot(layout, scratch, source, wide(spot["lane"]), wide(spot["fore"])) or spot["tier"] != tier:
+        tier, lane, half = spot["tier"], wide(spot["lane"]), wide(spot["fore"])
+        if spot["on_deck"]:
+            is_found = find_spot(layout, scratch, source, lane, half)
+        else:
+            is_found = find_spot_below(layout, scratch, source, lane, half)
+        if not is_found or spot["tier"] != tier:
             return Fault.NO_PARKING, source
+    leaves_spot = lift["kind"] == SHIFT and layout.operations[source]["kind"] == SPOT
+    if leaves_spot and layout.operations[source]["covers"] & ~scratch.state[0]["open"]:
+        return Fault.COVER_IN_THE_WAY, wide(lift["target"])
     return Fault.NO_FAULT, NONE

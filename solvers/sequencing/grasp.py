@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.sequencing.candidate import Candidate, freedom_of, ranked
 from solvers.sequencing.section import SectionWork, Stack
-from solvers.sequencing.tables import PARKS
+from solvers.sequencing.tables import PARKS, PARKS_BELOW
 from solvers.sequencing.timing import Pace
 
 STACKS_PER_SIDE = 3  # cleared on one side of a deck before their mirror images
@@ -19,7 +19,7 @@ def grasp_once(work: SectionWork, pace: Pace, threshold: float, random: np.rando
     """One construction and its local search. `threshold` is the paper's r."""
     order = draw_order(work, threshold, random)
     untouched = [stack for stack in work.stacks if not stack.lifts_off]
-    candidate = Candidate(work, pace, [ranked(work, order, untouched + order, PARKS)])
+    candidate = Candidate(work, pace, [ranked(work, order, untouched + order, PARKS | PARKS_BELOW)])
     # The decks over covers keep their alternating order, and restows their rule.
     blocks = [stack.groups for stack in work.stacks if not (stack.on_deck and stack.covers)]
     candidate.improve(freedom_of(work, blocks, habits=False), LOCAL_SEARCH_TRIALS, int(random.integers(2**31)))

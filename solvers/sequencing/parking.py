@@ -1,7 +1,8 @@
-"""Finding a restow a place on deck that is out of the way.
+"""Finding a restow a place on board that is out of the way.
 
-A parked box only ever holds up boxes that belong higher in the ship than it does. None of those is needed
-to make its own cell ready, so parking cannot lock a section.
+On deck, a parked box only ever holds up boxes that belong higher in the ship than it does. None of those is needed
+to make its own cell ready. Below, it never stands in a row that it, or another parked box, is bound for, and while
+one stands there no parked box is put on another. So parking cannot lock a section.
 """
 
 from solvers.compiled import inner
@@ -39,8 +40,57 @@ def find_spot(layout: Layout, scratch: Scratch, off: int, only_lane: int, only_h
                 spot["fore"] = half
                 spot["aft"] = half + span
                 spot["tier"] = fore["next_tier"]
+                spot["on_deck"] = True
+                spot["covers"] = 0
                 spot["base_m"] = max(fore["top_m"], aft["top_m"])
     return nearest != NONE
+
+
+@inner
+def find_spot_below(layout: Layout, scratch: Scratch, off: int, only_lane: int, only_half: int) -> bool:
+    """As `find_spot`, for a box that is bound for the hold: a cell under open covers that is next to be loaded."""
+    box, state = layout.operations[off], scratch.state[0]
+    spot, target = layout.operations[box["spot"]], layout.operations[box["restow"]]
+    if target["on_deck"] or layout.one_hatch_open:
+        return False
+    nearest = NONE
+    for on in scratch.ready[ON, : state["ready"][ON]]:
+        cell = layout.operations[on]
+        across_m = layout.lanes[cell["lane"]]["starboard_m"] - layout.lanes[box["lane"]]["starboard_m"]
+        distance = abs(cell["lane"] - box["lane"]) + abs(cell["fore"] - box["fore"]) * (
+            1000 if layout.changes_cost else 1
+        )
+        if (
+            (nearest == NONE or distance < nearest)
+            and (only_lane == NONE or (cell["lane"] == only_lane and cell["fore"] == only_half))
+            and cell["lends_cell"]
+            and not scratch.blocked[on]
+            and cell["aft"] - cell["fore"] == box["aft"] - box["fore"]
+            and cell["covers"] & ~state["open"] == 0
+            and cell["lane"] != target["lane"]
+            and layout.least_heel_t_m <= state["heel_t_m"] + box["weight_t"] * across_m <= layout.most_heel_t_m
+            and not _is_awaited_below(layout, scratch, cell["lane"])
+        ):
+            nearest = distance
+            spot["lane"] = cell["lane"]
+            spot["fore"] = cell["fore"]
+            spot["aft"] = cell["aft"]
+            spot["tier"] = cell["tier"]
+            spot["on_deck"] = False
+            spot["covers"] = cell["covers"]
+            spot["base_m"] = cell["base_m"]
+    return nearest != NONE
+
+
+@inner
+def _is_awaited_below(layout: Layout, scratch: Scratch, lane: int) -> bool:
+    """Whether a parked box is bound for this row of the hold."""
+    for index in range(layout.boxes, len(layout.operations)):
+        if layout.operations[index]["kind"] == SPOT and scratch.unmet[index] == NONE:
+            target = layout.operations[layout.operations[index]["restow"]]
+            if target["lane"] == lane and not target["on_deck"]:
+                return True
+    return False
 
 
 @inner
@@ -75,6 +125,10 @@ def _survey_deck(layout: Layout, scratch: Scratch) -> None:
     for half in range(layout.deck.shape[0]):
         for lane in range(layout.deck.shape[1]):
             scratch.deck[half, lane] = layout.deck[half, lane]
+    may_pile = True
+    for index in range(layout.boxes, len(layout.operations)):
+        spot = layout.operations[index]
+        may_pile &= not (spot["kind"] == SPOT and scratch.unmet[index] == NONE and not spot["on_deck"])
     for index in range(len(layout.operations)):
         operation = layout.operations[index]
         if not operation["on_deck"]:
@@ -92,7 +146,7 @@ def _survey_deck(layout: Layout, scratch: Scratch) -> None:
                     column["free"] = operation["carries"]
                     column["top_m"] = operation["base_m"] + operation["height_m"]
                 if operation["kind"] == SPOT:
-                    column["depth"] = min(column["depth"], operation["depth"] + 1)
+                    column["depth"] = min(column["depth"], operation["depth"] + 1) if may_pile else 0
             elif operation["kind"] == ON:
                 column["depth"] = min(column["depth"], operation["depth"])
 
@@ -105,7 +159,7 @@ def occupy(layout: Layout, scratch: Scratch, spot: int, change: int) -> None:
     for index in range(len(layout.operations)):
         other = layout.operations[index]
         in_line = other["lane"] == place["lane"] and other["fore"] <= place["aft"] and place["fore"] <= other["aft"]
-        if in_line and other["on_deck"] and index != spot:
+        if in_line and other["on_deck"] == place["on_deck"] and index != spot:
             if other["kind"] == ON and scratch.unmet[index] != NONE:
                 scratch.blocked[index] += change
             elif other["kind"] == SPOT and scratch.unmet[index] == NONE:

@@ -32,7 +32,24 @@ def price_s(layout: Layout, pace: Pace, lifts: np.ndarray, scratch: Scratch) -> 
             last_out_s = total_s
     crossing_s = last_out_s + max(0.0, total_s - first_in_s)
     others_s = CROSSING_WEIGHT * crossing_s + heel_price_s(layout, lifts, scratch.seconds)
+    if layout.handling_weight:
+        others_s += layout.handling_weight * _extra_handling_s(layout, lifts, scratch.seconds)
     return total_s + others_s + (untidiness_s(layout, lifts, 0, len(lifts)) if layout.by_tier else 0.0)
+
+
+@inner
+def _extra_handling_s(layout: Layout, lifts: np.ndarray, seconds: np.ndarray) -> float:
+    """The time spent on restows. Each box of a twin counts for half of its lift."""
+    total_s = 0.0
+    for index in range(len(lifts)):
+        lift = lifts[index]
+        if lift["kind"] < COVER_OFF:
+            share = 1.0 if lift["twin"] == NONE else 0.5
+            for operation in (lift["target"] if lift["kind"] == LOAD else lift["source"], lift["twin"]):
+                if operation != NONE:
+                    box = layout.operations[operation]
+                    total_s += share * seconds[index] * (box["restow"] != NONE or box["crosses"])
+    return total_s
 
 
 @inner

@@ -32,7 +32,7 @@ from solvers.sequencing.tables import (
 from solvers.settings import Settings
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
-from solvers.ship.cell import Cell
+from solvers.ship.cell import TIER_STEP, Cell, Column
 from solvers.ship.midway import Midway, midway
 from solvers.ship.stow import Lifts
 from solvers.ship.twins import pairs_in
@@ -144,6 +144,10 @@ class SectionWork:
         self.layout = self._layout(self._with_gates_and_spots(work))
         self.scratch = make_scratch(self.layout)
         self.stacks = self._stacks()
+
+    def weigh_extra_handling(self, weight: float) -> None:
+        """For the searches that start from now on."""
+        self.layout = self.layout._replace(handling_weight=float(weight))
 
     def cell(self, fore: int, aft: int, lane: int, tier: int) -> Cell:
         return Cell((self._halves[fore] + self._halves[aft]) // 2, self._shape.rows[lane], tier)
@@ -267,6 +271,8 @@ class SectionWork:
             for name, off in self.operation_of[OFF].items()
             if parks and work["restow"][off] != NONE and not any(box.needs_deck for box in self._in_plans(name))
         ]
+        if parkable:
+            work["lends_cell"][self._carried_below()] = True
         gates = np.zeros(gate_count(len(self.covers)), OPERATION)
         gates["kind"] = GATE
         gates["restow"] = gates["twin"] = gates["spot"] = NONE
@@ -279,6 +285,22 @@ class SectionWork:
         spots["on_deck"] = True
         spots["covers"] = spots["hatch"] = 0
         return np.concatenate([work, gates, spots], dtype=OPERATION)
+
+    def _carried_below(self) -> list[int]:
+        """The loads into hold cells that would carry any box of their length. A carrier's plan may have odd ones."""
+        lowest: dict[Column, int] = {}
+        for cell in self._shape.cells:
+            lowest |= {column: min(cell.tier, lowest.get(column, cell.tier)) for column in cell.columns}
+        box_at = {(column, box.cell.tier): box for box in self._cargo.departure.values() for column in box.cell.columns}
+
+        def is_carried(cell: Cell, column: Column) -> bool:
+            if beneath := box_at.get((column, cell.tier - TIER_STEP)):
+                pile = (box_at.get((column, tier)) for tier in range(cell.tier))
+                return carries(beneath) and not (cell.is_twenty and any(b and not b.cell.is_twenty for b in pile))
+            return cell.tier == lowest[column]
+
+        cells = ((index, self._cargo.departure[name].cell) for name, index in self.operation_of[ON].items())
+        return [n for n, cell in cells if not cell.on_deck and all(is_carried(cell, each) for each in cell.columns)]
 
     def _layout(self, operations: np.ndarray) -> Layout:
         settings, shape = self.settings, self._shape
@@ -303,6 +325,7 @@ class SectionWork:
             room_t_m=np.zeros((0, 2)),
             heel_s_per_t_m=0.0,
             tidiness=1.0,
+            handling_weight=0.0,
             boxes=len(work),
             highest_deck_tier=shape.highest_deck_tier,
             deck_step=settings.deck_step or 0,

@@ -9,8 +9,9 @@ import numpy as np
 OFF, ON, GATE, SPOT = range(4)
 # Kinds of lift, in the order of plan.KINDS.
 DISCHARGE, LOAD, SHIFT, COVER_OFF, COVER_ON = range(5)
-# Habits, as bits. A restow whose own cell is not ready may wait or park. A box that goes alone is not twinned.
-WAITS, PARKS, ALONE = 1, 2, 4
+# Habits, as bits. A restow whose own cell is not ready may wait, or park on deck or below. A box that goes alone is not
+# twinned.
+WAITS, PARKS, ALONE, PARKS_BELOW = 1, 2, 4, 8
 
 NONE = -1
 
@@ -30,6 +31,7 @@ OPERATION = np.dtype(
         ("on_deck", np.bool_),
         ("may_dual", np.bool_),  # may be half of a dual cycle
         ("carries", np.bool_),  # a box may be parked on it
+        ("lends_cell", np.bool_),  # a box may be parked in its hold cell before it comes
         ("crosses", np.bool_),  # a restow to or from another section
         ("covers", np.int64),  # bits of the covers to be opened that lie over it or under it
         ("hatch", np.int64),  # below deck: bits of all covers of its hatch
@@ -106,6 +108,7 @@ class Layout(NamedTuple):
     room_t_m: np.ndarray  # [part, 2]; empty: no limit
     heel_s_per_t_m: float  # the price of each lift that ends outside that room
     tidiness: float  # how much it counts that the sequence is easy to read
+    handling_weight: float  # what a second spent on a restow costs, beyond that second
     boxes: int  # the operations that come off or go on
     highest_deck_tier: int
     deck_step: int  # 0: none

@@ -20,6 +20,7 @@ from solvers.plan import Move, Plan, by_lift
 from solvers.planning.figures import Visit, visits_of
 from solvers.planning.retime import travelling_s
 from solvers.settings import FOR_GOOD_S, RELEASE, Block, Outage
+from solvers.simulation.yard_cranes import YardCranes
 
 LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
 WAITS = ("trucks", "the yard", "other cranes", "repairs", "breaks")
@@ -51,6 +52,7 @@ class _Pick(NamedTuple):
     start_s: float
     yard_crane: tuple[str, int] | None  # its block and number
     rehandles: int  # before it
+    has_slot: bool = True
 
 
 class Outcome(NamedTuple):
@@ -99,7 +101,7 @@ class Rehearsal:
         )
         failures_per_s = 1 / (3600 * (conditions.hours_between_breakdowns or math.inf))
         pools: dict[int, list[float]] = defaultdict(lambda: [-math.inf] * conditions.trucks)  # when each is back
-        yard_free_s: dict[tuple[str, int], float] = defaultdict(lambda: -math.inf)
+        yard_cranes = YardCranes(settings.blocks)
         stops = [outage for outage in settings.outages if outage.reason != RELEASE]  # a late crane ends its work first
         stops += [
             Outage(away.crane, max(0, away.from_s), away.to_s, movable=True)
@@ -132,14 +134,16 @@ class Rehearsal:
                 start_s = max(start_s, stop.to_s)
             by_truck = [name for name in names if name not in self._restows]
             if move.kind == "load" and by_truck:
-                start_s = self._fetch(by_truck, start_s, trucks, yard_free_s, yard[index], road[index], waits)
+                start_s = self._fetch(by_truck, start_s, trucks, yard_cranes, yard[index], road[index], waits)
             repair_s = repairs_s[index] * (chances[index] < failures_per_s * length_s)
             waits["repairs"], end_s = waits["repairs"] + repair_s, start_s + length_s + repair_s
             if move.kind == "discharge" and by_truck:
                 late_s = max(0.0, _take(trucks, end_s) - end_s)
                 waits["trucks"], end_s = waits["trucks"] + late_s, end_s + late_s
                 unloading_s = len(by_truck) * settings.pick_s * yard[index]
-                insort(trucks, end_s + 2 * self._usual_drive_s * road[index] + unloading_s)
+                stacker = yard_cranes.next_in_turn()
+                drive_s = (self._drive_s[stacker[0]] if stacker else self._usual_drive_s) * road[index]
+                insort(trucks, yard_cranes.book(stacker, end_s + drive_s, unloading_s) + drive_s)
             if move.kind == "discharge":
                 landed |= {name: (end_s, at[crane]) for name in names if name in self._restows}
             if move.target and move.target.on_deck:
@@ -174,31 +178,32 @@ class Rehearsal:
         names: list[str | None],
         due_s: float,
         trucks: list[float],
-        yard_free_s: dict[tuple[str, int], float],
+        yard_cranes: YardCranes,
         yard_factor: float,
         road_factor: float,
         waits: dict[str, float],
     ) -> float:
         """Send one truck for an export, or for the two of a twin. Returns when the load can start."""
         settings = self._plan.settings
-        picks = sorted((self._picks.get(name, _Pick(0, None, 0)) for name in names), key=lambda pick: pick.start_s)
+        picks = [self._picks.get(name) or _Pick(0, yard_cranes.next_in_turn(), 0, has_slot=False) for name in names]
+        picks.sort(key=lambda pick: pick.start_s)
         drives_s = [self._drive_s[pick.yard_crane[0]] if pick.yard_crane else self._usual_drive_s for pick in picks]
         called_s = due_s - drives_s[0] - len(picks) * settings.pick_s - settings.yard_lead_s
         truck_s, cause = -math.inf, "the yard"
         for index, pick in enumerate(picks):
             ready_s = called_s
-            if pick.yard_crane:
-                ready_s = max(
-                    ready_s, yard_free_s[pick.yard_crane] + pick.rehandles * settings.rehandle_s * yard_factor
-                )
+            if pick.yard_crane and pick.has_slot:
+                digging_s = pick.rehandles * settings.rehandle_s * yard_factor
+                dug_s = yard_cranes.book(pick.yard_crane, yard_cranes.picked_s[pick.yard_crane], digging_s)
+                ready_s = max(ready_s, dug_s)
             if index == 0:
                 truck_s = _take(trucks, ready_s - drives_s[0]) + drives_s[0] * road_factor
                 cause = "trucks" if truck_s > ready_s else cause
             else:
                 truck_s += abs(drives_s[index] - drives_s[index - 1]) * road_factor
-            truck_s = max(ready_s, truck_s) + settings.pick_s * yard_factor
-            if pick.yard_crane:
-                yard_free_s[pick.yard_crane] = truck_s
+            truck_s = yard_cranes.book(pick.yard_crane, max(ready_s, truck_s), settings.pick_s * yard_factor)
+            if pick.yard_crane and pick.has_slot:
+                yard_cranes.picked_s[pick.yard_crane] = truck_s
         start_s = max(due_s, truck_s + drives_s[-1] * road_factor)
         waits[cause] += start_s - due_s
         insort(trucks, start_s + settings.landing_s)

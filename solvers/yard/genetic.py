@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 
 from solvers.compiled import inlined, inner, kernel, roll
-from solvers.errors import InputError, check_limits
+from solvers.errors import InputError, check_limits, choice
+from solvers.mating import SCALINGS, mating_weights
+from solvers.plan import Generation
 from solvers.search import Search
 
 FREE = -1
+NEIGHBOURS = 50  # tried in each step of the local search
 LIMITS = {
     "population": (4, 2000),
     "crossover_percent": (0, 100),
@@ -33,19 +36,24 @@ class Breeding:
     elite_percent: float = 20
     generations: int = 2000
     stall_generations: int = 100
+    scaling: str = "sigma"  # the paper's is "inverse"
 
     def __post_init__(self) -> None:
         check_limits(self, LIMITS)
+        choice(self.scaling, "scaling", SCALINGS)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Breeding":
-        if unknown := sorted(data.keys() - LIMITS.keys()):
-            raise InputError(f"there is no parameter {unknown[0]}; choose from {', '.join(LIMITS)}")
+        if unknown := sorted(data.keys() - vars(cls()).keys()):
+            raise InputError(f"there is no parameter {unknown[0]}; choose from {', '.join(vars(cls()))}")
         return cls(**data)
 
 
 class Evolution:
-    """Evolves the order, the yard or both; what is not evolved stays as given. `costs` scores rows of each."""
+    """Evolves the order, the yard or both; what is not evolved stays as given. `costs` scores rows of each.
+
+    With `searches_locally`, the best yard of each generation also tries swaps of two boxes.
+    """
 
     def __init__(
         self,
@@ -55,7 +63,10 @@ class Evolution:
         costs: Costs,
         breeding: Breeding,
         random: np.random.Generator,
+        searches_locally: bool = False,
     ) -> None:
+        self._searches_locally = searches_locally
+        self.curve: list[Generation] = []
         self._evolves, self._costs, self._breeding, self._random = evolves, costs, breeding, random
         self.orders, self.yards = np.tile(order, (breeding.population, 1)), np.tile(yard, (breeding.population, 1, 1))
         if evolves[0]:
@@ -85,7 +96,7 @@ class Evolution:
     def advance(self) -> None:
         breeding, random = self._breeding, self._random
         elite = np.argsort(self.fitness, kind="stable")[: int(breeding.population * breeding.elite_percent / 100)]
-        odds = 1 / self.fitness
+        odds = mating_weights(self.fitness, breeding.scaling)
         mothers, fathers = random.choice(len(odds), (2, breeding.population - len(elite)), p=odds / odds.sum())
         orders, yards = self.orders[mothers], self.yards[mothers]
         crosses = random.random(len(mothers)) < breeding.crossover_percent / 100
@@ -105,9 +116,24 @@ class Evolution:
     def _adopt(self, orders: np.ndarray, yards: np.ndarray, fitness: np.ndarray) -> None:
         self.orders, self.yards, self.fitness = orders, yards, fitness
         leader = int(fitness.argmin())
+        if self._searches_locally:
+            self._search_around(leader)
         if fitness[leader] < self.best:
             self.best, self._idle = float(fitness[leader]), 0
             self.order, self.yard = orders[leader].copy(), yards[leader].copy()
+        self.curve.append(Generation(round(self.best, 1), round(float(fitness.mean()), 1)))
+
+    def _search_around(self, member: int) -> None:
+        """Takes the best of some swaps, for as long as that gains."""
+        boxes, dice = int((self.yards[member] != FREE).sum()), self._random.integers(2**63, size=1, dtype=np.uint64)
+        orders, every = np.tile(self.orders[member], (NEIGHBOURS, 1)), np.ones(NEIGHBOURS, bool)
+        while True:
+            swapped = np.tile(self.yards[member], (NEIGHBOURS, 1, 1))
+            breed_yards(swapped, swapped.copy(), boxes, ~every, every, dice)
+            costs = self._costs(orders, swapped)
+            if costs.min() >= self.fitness[member]:
+                return
+            self.yards[member], self.fitness[member] = swapped[costs.argmin()], costs.min()
 
 
 @inlined

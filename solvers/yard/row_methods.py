@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from solvers.errors import InputError, choice
 from solvers.search import Search
 from solvers.sequencing.stacks import Job, count_cycles, johnson_order
-from solvers.yard.genetic import FREE, Breeding, Evolution
+from solvers.yard.genetic import FREE, Breeding, Costs, Evolution
 from solvers.yard.relocation import Digger, dig_out
 from solvers.yard.row import Row, RowMove, replay
 from solvers.yard.row_best import best_loading
@@ -74,20 +75,35 @@ def _best(row: Row, search: Search) -> RowPlan:
 
 def _published(row: Row, method: str, search: Search, breeding: Breeding) -> RowPlan:
     order, yard, tables = np.arange(len(row.loads)), yard_array(row.numbered_yard, row.max_height), tables_of(row)
-    evolves = method in ("qcdc-dr-ga", "bilevel-ga"), row.rearrange and method not in ("greedy", "bilevel-ga")
+    generations = 0
+
+    def evolve(evolves: tuple[bool, bool], costs: Costs, share: float = 1, searches_locally: bool = False) -> None:
+        nonlocal order, yard, generations
+        evolution = Evolution(order, yard, evolves, costs, breeding, search.random, searches_locally)
+        evolution.run(search, "Genetic algorithm", share)
+        order, yard, generations = evolution.order, evolution.yard, generations + evolution.generation
+
+    def total_s(orders: np.ndarray, yards: np.ndarray, digs: bool = True) -> np.ndarray:
+        dual_cycles, rehandles = stack_by_stack(tables, orders, yards, digs)
+        return np.asarray(row.seconds(dual_cycles, rehandles), float)
+
+    def rehandles(orders: np.ndarray, yards: np.ndarray) -> np.ndarray:
+        return 1.0 + stack_by_stack(tables, orders, yards, True)[1]  # the paper's roulette divides by it
+
+    def rehandles_at_as_few_cycles(orders: np.ndarray, yards: np.ndarray) -> np.ndarray:
+        dual_cycles, dug = stack_by_stack(tables, orders, yards, True)
+        return 1.0 + dug + len(row.names) * row.max_height * (dual_cycles < most_dual_cycles)
+
     if method == "greedy":
         order = np.argsort(np.subtract(row.unloads, row.loads), kind="stable")
-
-    def costs(orders: np.ndarray, yards: np.ndarray) -> np.ndarray:
-        dual_cycles, rehandles = stack_by_stack(tables, orders, yards, method != "bilevel-ga")
-        # One more than the rehandles, since the roulette divides by the cost.
-        return 1.0 + rehandles if method.startswith("ilsrs") else np.asarray(row.seconds(dual_cycles, rehandles), float)
-
-    generations = 0
-    if any(evolves):
-        evolution = Evolution(order, yard, evolves, costs, breeding, search.random)
-        evolution.run(search, "Genetic algorithm")
-        order, yard, generations = evolution.order, evolution.yard, evolution.generation
+    elif method == "qcdc-dr-ga":
+        evolve((True, row.rearrange), total_s)
+    elif method == "bilevel-ga":
+        evolve((True, False), partial(total_s, digs=False), share=0.5)
+        most_dual_cycles = stack_by_stack(tables, order[None], yard[None], False)[0, 0]
+        evolve((True, False), rehandles_at_as_few_cycles)
+    elif row.rearrange:
+        evolve((False, True), rehandles, searches_locally=True)
     stacks = [[box for box in stack if box != FREE] for stack in yard.tolist()]
     return RowPlan(order.tolist(), _whole_stacks(row, order.tolist()), stacks, generations)
 

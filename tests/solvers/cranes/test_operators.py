@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from solvers.cranes.aco import AcoParameters, lay_pheromone
-from solvers.cranes.ga import SELECTIONS, cross_orders, mating_weights, mutate, select
+from solvers.cranes.ga import SELECTIONS, cross_orders, mutate, select
+from solvers.mating import mating_weights
 
 
 def test_sigma_truncation_bars_the_far_outlier():
@@ -35,6 +36,19 @@ def test_mutation_only_swaps_and_only_where_chosen():
     changed = (orders != np.arange(20)).any(axis=1)
     assert not changed[0]
     assert changed.sum() > 20
+
+
+def test_a_mutation_makes_as_many_swaps_as_it_is_given():
+    orders, cranes = np.tile(np.arange(2000), (2, 50, 1))
+    mutate(orders, cranes, np.ones(50, bool), 15, 1)
+    changed = (orders != np.arange(2000)).sum(axis=1) + (cranes != np.arange(2000)).sum(axis=1)
+    assert np.median(changed) == 30
+
+
+def test_the_papers_roulette_hardly_selects_and_sigma_truncation_does():
+    fitness = np.array([1000.0, 1010, 1020])
+    ratios = [weights[0] / weights[2] for weights in (mating_weights(fitness, s) for s in ("inverse", "sigma"))]
+    assert ratios == pytest.approx([1.02, 2.38], abs=0.01)
 
 
 def test_the_best_steps_gain_and_the_rest_evaporate():

@@ -117,3 +117,25 @@ def test_the_paired_test_is_on_the_differences():
     greedy = paired_summary(table).iloc[1]
     assert list(greedy[["min", "max", "mean", "std", "gain"]]) == pytest.approx([11, 33, 22, 11, 1 / 11])
     assert (greedy["t"], greedy["p"]) == pytest.approx((2 * 3**0.5, 0.0742), abs=1e-4)
+
+
+def test_the_second_level_saves_rehandles_and_gives_up_no_dual_cycle():
+    row = random_row(15, 8, 3)
+    found, greedy = (solve_row(row, method, Search(None, 0, 60)) for method in ("bilevel-ga", "greedy"))
+    assert row.seconds(found["dual_cycles"], 0) == solve_row(replace(row, rearrange=True), "best", Search())["total_s"]
+    assert found["rehandles"] < 0.93 * greedy["rehandles"]
+
+
+def test_one_generation_with_the_local_search_goes_further_than_many_without():
+    row = random_row(10, 5, 3, rearrange=True)
+    searched, plain = (solve_row(row, m, Search(None, 0, n)) for m, n in (("ilsrs-dual", 1), ("qcdc-dr-ga", 5)))
+    assert searched["rehandles"] < plain["rehandles"] / 2
+
+
+def test_scaled_fitness_converges_sooner_than_the_papers():
+    row = random_row(15, 8, 3, rearrange=True)
+    scaled, inverse = (
+        solve_row(row, "qcdc-dr-ga", Search(None, 0, 80), Breeding(elite_percent=1, scaling=scaling))["total_s"]
+        for scaling in ("sigma", "inverse")
+    )
+    assert scaled < 0.995 * inverse
