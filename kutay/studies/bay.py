@@ -1,5 +1,6 @@
 """One bay, sequenced by each method asked for, before any cranes are chosen."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import pairwise
@@ -39,10 +40,10 @@ class BayForm(SearchForm, ParametersForm):
         stowage = self.call.stowage()
         cells = [stowage.arrival[name].cell for name in stowage.work.lifted]
         cells += [stowage.departure[name].cell for name in stowage.work.placed]
-        positions = sorted({stowage.vessel.position_of[cell.bay] for cell in cells})
-        self._labels = {position: stowage.vessel.section_at[position].label for position in positions}
+        boxes = Counter(stowage.vessel.position_of[cell.bay] for cell in cells)
+        self._labels = {position: stowage.vessel.section_at[position].label for position in sorted(boxes)}
         self.fields["position"].widget.choices = list(self._labels.items())
-        self.initial.update(seconds=2, position=min(positions, default=None))
+        self.initial.update(seconds=2, position=max(boxes, key=boxes.__getitem__, default=None))
         self.order_fields(["position"])
 
     def clean_position(self) -> int:
@@ -104,7 +105,7 @@ def show_bay(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
         "quickest": quickest,
         "shown": shown,
         "lifts": [(KIND_NAMES[lift[0].kind], lift) for lift in lifts_of[shown.method]],
-        "chart": generations_chart({shown.name: curves[shown.name]}, "Generation, seed or round"),
+        "chart": generations_chart({"Fitness": curves[shown.name]}, "Generation, seed or round"),
     }
 
 

@@ -35,7 +35,7 @@ def weigh_handling(runs: Sequence[Run], _: Any) -> dict[str, Any]:
     points = go.Scatter(
         x=[row.extra_handling_s / 60 for row in rows],
         y=[row.makespan_s / 3600 for row in rows],
-        text=[f"{row.weight:g}" for row in rows],
+        text=[", ".join(f"{row.weight:g}" for row, at in zip(rows, pairs, strict=True) if at == own) for own in pairs],
         customdata=[row.run.get_absolute_url() for row in rows],
         mode="markers+text",
         textposition="top center",

@@ -38,7 +38,7 @@ SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # under the basic rules, fi
 SEQUENCING_SHARE_BY_TIER = 0.8
 SHARE_BEFORE_RIGHTING = {5000: 0.65, 20_000: 0.35}  # by the boxes to move: a large ship takes long to right
 SHARE_WITHOUT_YARD = {"best": 0.5, "qcdc-dr-ga": 0.3}
-SHARE_WITHOUT_YARD_BY_TIER = {"best": 0.7, "qcdc-dr-ga": 0.45}
+SHARE_WITHOUT_YARD_BY_TIER = {"best": 0.7, "qcdc-dr-ga": 0.35}
 EVOLVING_SHARE = 0.9
 SHARING_SECTIONS = ("best", "qcdc-dr-ga", "zhang-kim")  # the others give each bay to one crane
 ROUNDS_PER_SAMPLE = 3
@@ -113,7 +113,7 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
     if yard is None:
         moves = task.moves(solution, may_even_out=method in SHARING_SECTIONS)
         return work_yard(moves, None, task.quayside.vessel, task.quayside.settings, None), None
-    if method in shares and task.heel:
+    if method == "best" and task.heel:
         with task.search.portion(0.8):  # an upright ship comes before the yard
             solution = task.upright(solution, (), may_split=True)
     worked = restacking = None

@@ -29,7 +29,7 @@ def test_one_bay_is_sequenced_before_there_is_any_schedule(planner, api, call):
     assert [each["method"] for each in sequences] == ["best", "grasp", "qcdc-dr-ga", "zhang-kim"]
     page = planner.get(f"/studies/{study}/", {"method": "qcdc-dr-ga"})
     curves = {trace["name"]: len(trace["y"]) for trace in chart_of(page, "generations")["data"]}
-    assert (curves, Run.objects.count()) == ({"QCDC-DR-GA: best": 8, "QCDC-DR-GA: mean": 8}, 0)
+    assert (curves, Run.objects.count()) == ({"Fitness: best": 8, "Fitness: mean": 8}, 0)
 
 
 def test_the_trade_off_has_a_schedule_for_each_weight(planner, api, call):
