@@ -61,7 +61,7 @@ class Events(mixins.ListModelMixin, viewsets.GenericViewSet[WorkEvent]):
         terminals = terminals_of(self.request.user, Role.TALLY)
         return WorkEvent.objects.filter(call__vessel__terminal__in=terminals).select_related("author")
 
-    @extend_schema(request=NewEventsSerializer, responses=OutcomesSerializer)
+    @extend_schema(request=NewEventsSerializer, responses={200: OutcomesSerializer})
     def create(self, request: Request) -> Response:
         """Each event is recorded, known already, or refused with the reason."""
         call = get_object_or_404(Call, pk=id_in(request, "call"))

@@ -101,8 +101,8 @@ def test_the_ga_records_best_and_mean_for_each_replication():
 
 def test_the_colony_learns():
     learning, blind = (Search(None, 0, 40) for _ in range(2))
-    solve_split(problem_from_json(PAPER), "aco", learning)
-    solve_split(problem_from_json(PAPER), "aco", blind, Tuning(deposit=0, evaporation=0))
+    solve_split(problem_from_json(PAPER), "aco", learning, Tuning(nearness=0))
+    solve_split(problem_from_json(PAPER), "aco", blind, Tuning(nearness=0, deposit=0, evaporation=0))
     assert learning.history[-1].mean < 0.85 * blind.history[-1].mean
 
 

@@ -68,7 +68,8 @@ def test_equal_plans_need_no_moves():
 def test_the_same_seed_and_iterations_give_the_same_plan(method):
     call, settings = generated_call(), settings_of(3, "kinematic")
     first, again, other = (planned(call, settings, method, 4, seed).moves for seed in (7, 7, 8))
-    assert first == again != other
+    assert first == again
+    assert first != other or method == "zhang-kim"  # whose sequences draw nothing
 
 
 @pytest.mark.parametrize("timing", ["fixed", "kinematic"])
@@ -137,7 +138,7 @@ def test_a_faulty_plan_is_never_returned(monkeypatch):
         sequenced, pieces = honest(*args)
         return sequenced, [piece._replace(start=0) for piece in pieces]
 
-    monkeypatch.setattr(methods, "best", faulty)
+    monkeypatch.setitem(methods.SOLVERS, "best", faulty)
     with pytest.raises(UnsoundPlanError):
         planned(generated_call(), settings_of())
 

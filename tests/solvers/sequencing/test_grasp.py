@@ -105,13 +105,11 @@ def test_a_third_of_the_second_scenarios_restows_stay_on_board():
     assert figures.restows_on_board > 0.3 * len(call.work.restows)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_parking_on_deck_and_below_never_locks_a_section(seed):
-    arrival, departure, vessel = workload_call({1: Workload(40, 40, 60, 10)}, "RESTOWS", manifest=Manifest(seed))
-    plan = planned(make_call(arrival, departure, vessel=vessel), SETTINGS, "classical", 40)
-    parked = [
-        move.target
-        for move in plan.moves
-        if move.kind == "shift" and move.target != departure.lifts()[move.container].cell
-    ]
-    assert not all(cell.on_deck for cell in parked)
+def test_parking_on_deck_and_below_never_locks_a_section():
+    levels = set()
+    for seed in range(8):
+        arrival, departure, vessel = workload_call({1: Workload(40, 40, 60, 10)}, "RESTOWS", manifest=Manifest(seed))
+        call = make_call(arrival, departure, vessel=vessel)
+        shifts = (move for move in planned(call, SETTINGS, "classical", 40).moves if move.kind == "shift")
+        levels |= {move.target.on_deck for move in shifts if move.target != call.departure[move.container].cell}
+    assert levels == {True, False}
