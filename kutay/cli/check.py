@@ -2,9 +2,10 @@
 
 import argparse
 
-from kutay.cli.inputs import call_file_names, read_call_files, read_file, warn_of_files, work_left
+from kutay.cli.inputs import call_file_names, read_call_files, warn_of_files, work_left
 from kutay.formats.durations import duration
 from kutay.formats.text import read_json
+from kutay.library.files import read_file
 from solvers.check import check_plan
 from solvers.errors import within
 from solvers.plan import Plan

@@ -3,41 +3,23 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
-from kutay.formats.any_file import kind_of, read_any, read_list
-from kutay.formats.bay_plan import arrival_of, completed_arrival, departure_of, read_plan_or_instructions
+from kutay.formats.any_file import read_list
 from kutay.formats.columns import ColumnChoices, column_choices
 from kutay.formats.lists import ContainerList
-from kutay.formats.profile import read_vessel
-from kutay.formats.text import MOST_BYTES
-from kutay.formats.workload_table import Workloads
-from kutay.formats.yard_list import read_yard_list
+from kutay.library.files import CallFiles, CallPaths, read_file, read_files
+from kutay.library.options import limits_of
 from solvers.errors import InputError, within
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.call import Call
 from solvers.ship.progress import progress_of
-from solvers.ship.vessel import Vessel
 from solvers.yard_list import YardList
 
-T = TypeVar("T")
-CHUNK_BYTES = 100_000
 MOST_WARNINGS = 20
-DEFAULT_SECONDS = 5
-
-
-def read_file(path: Path, reader: Callable[[bytes], T]) -> T:
-    with within(str(path)):
-        try:
-            with path.open("rb") as file:
-                data = b"".join(islice(iter(partial(file.read, CHUNK_BYTES), b""), MOST_BYTES // CHUNK_BYTES + 1))
-        except OSError as error:
-            raise InputError(f"cannot be read ({error.strerror})") from None
-        return reader(data)
 
 
 def write_file(path: Path, data: bytes) -> None:
@@ -60,37 +42,12 @@ def table_options(args: argparse.Namespace) -> dict[str, Any]:
     return {"weights": getattr(args, "weights", None), "columns": columns}
 
 
-class CallFiles(NamedTuple):
-    arrival: BayPlan
-    departure: BayPlan | None
-    vessel: Vessel | None
-    yard_list: YardList | None
-
-
 def read_call_files(args: argparse.Namespace, originals: dict[Path, bytes] | None = None) -> CallFiles:
-    """`originals` receives the bay plans' files as they are, since a pipe can be read only once."""
-    options, departure, vessel = table_options(args), None, None
-    files = {} if originals is None else originals
+    return read_files(_paths(args), args.port, table_options(args), originals)
 
-    def read_plan(path: Path, reader: Callable[..., T]) -> T:
-        return read_file(path, lambda data: reader(files.setdefault(path, data), **options))
 
-    arrival = read_plan(args.arrival, read_any)
-    if isinstance(arrival, Workloads) and not args.departure:
-        warn(args.arrival, arrival.warnings)
-        arrival, departure, vessel = arrival.call(args.arrival.stem)
-    if not isinstance(arrival, BayPlan):
-        raise InputError(f"{args.arrival}: this is a {kind_of(arrival)}, not a bay plan of the arrival")
-    with within(str(args.arrival)):
-        arrival = arrival_of(arrival)
-    if args.departure:
-        read = read_plan(args.departure, read_plan_or_instructions)
-        with within(str(args.departure)):
-            departure = departure_of(read, arrival, args.port)
-        arrival = completed_arrival(arrival, departure, args.port)
-    vessel = read_file(args.vessel, read_vessel) if args.vessel else vessel
-    yard_list = read_file(args.yard, partial(read_yard_list, **options)) if args.yard else None
-    return CallFiles(arrival, departure, vessel, yard_list)
+def _paths(args: argparse.Namespace) -> CallPaths:
+    return CallPaths(args.arrival, args.departure, args.vessel, args.yard)
 
 
 def warn_of_files(args: argparse.Namespace, files: CallFiles) -> None:
@@ -118,12 +75,11 @@ def work_left(call: Call, arrival: BayPlan, yard_list: YardList | None, coarri: 
 
 
 def call_file_names(args: argparse.Namespace) -> str:
-    return ", ".join(str(path) for path in (args.arrival, args.departure, args.vessel) if path)
+    return str(_paths(args))
 
 
 def search_limits(args: argparse.Namespace) -> dict[str, Any]:
-    seconds = DEFAULT_SECONDS if args.seconds is None and args.iterations is None else args.seconds
-    return {"seconds": seconds, "iterations": args.iterations, "seed": args.seed}
+    return limits_of(args.seconds, args.iterations, args.seed)
 
 
 def assignments(texts: Iterable[str]) -> dict[str, Any]:

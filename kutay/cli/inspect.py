@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import Any
 
-from kutay.cli.inputs import read_file, table_options, warn
+from kutay.cli.inputs import table_options, warn
 from kutay.formats.any_file import Content, kind_of, read_any, tables_in
 from kutay.formats.columns import LOAD_LIST
 from kutay.formats.load_list import read_load_list
@@ -12,6 +12,7 @@ from kutay.formats.movins import Instructions
 from kutay.formats.summary import summary_of, warnings_of
 from kutay.formats.table import Table
 from kutay.formats.workload_table import Workloads
+from kutay.library.files import read_file
 from solvers.ship.bayplan import Container
 
 

@@ -3,10 +3,11 @@
 import argparse
 from functools import partial
 
-from kutay.cli.inputs import CallFiles, read_file, table_options, warn
+from kutay.cli.inputs import table_options, warn
 from kutay.formats.as_sent import Sent
 from kutay.formats.bay_plan import departure_of, read_plan_or_instructions
 from kutay.formats.load_list import read_load_list
+from kutay.library.files import CallFiles, read_file
 from solvers.errors import InputError, within
 from solvers.load_list import LoadList
 from solvers.loading.wishes import Loading

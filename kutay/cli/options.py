@@ -1,15 +1,13 @@
 """The settings that `--settings`, `--set` and their own flags give to `plan` and `quay`."""
 
 import argparse
-from dataclasses import fields, replace
 from typing import Any
 
-from kutay.cli.inputs import read_file
 from kutay.formats.text import read_json
+from kutay.library.files import read_file
+from kutay.library.options import changed
 from solvers.errors import InputError, within
-from solvers.settings import Crane, Settings, check_crane_count, null_as_off
-
-NOT_FOR_SET = {"cranes", "blocks", "outages", "aways"}
+from solvers.settings import Crane, Settings, check_crane_count
 
 
 def settings_in(args: argparse.Namespace, usual: Settings, cranes: int | None, values: dict[str, Any]) -> Settings:
@@ -20,19 +18,9 @@ def settings_in(args: argparse.Namespace, usual: Settings, cranes: int | None, v
         check_crane_count(count)
     side = getattr(args, "berthing_side", None)
     flags = {"timing": args.timing, "berthing_side": side, "dual_cycling": args.single_cycle and "off"}
+    values.update({name: value for name, value in flags.items() if value})
     with within("--set"):
-        rules = values.pop("rules", None) or args.rules
-        settings = settings if rules in (None, settings.rules) else settings.under(rules)
-        speeds = take(Crane, values)
-        own = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * count)[:count])
-        changes = take(Settings, values) | {name: value for name, value in flags.items() if value}
-        return replace(settings, cranes=own, **changes)
-
-
-def take(kind: Any, values: dict[str, Any]) -> dict[str, Any]:
-    """Takes out the values that are fields of a dataclass."""
-    names = {item.name for item in fields(kind)} & values.keys() - NOT_FOR_SET
-    return null_as_off(kind, {name: values.pop(name) for name in names})
+        return changed(settings, count, values.pop("rules", None) or args.rules, values)
 
 
 def require_none_left(values: dict[str, Any]) -> None:

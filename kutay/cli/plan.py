@@ -3,6 +3,7 @@
 import argparse
 import json
 import re
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +13,6 @@ from kutay.cli.inputs import (
     assignments,
     call_file_names,
     read_call_files,
-    read_file,
     search_limits,
     warn,
     warn_of_files,
@@ -20,20 +20,21 @@ from kutay.cli.inputs import (
     write_file,
 )
 from kutay.cli.loading import read_loading, require_fitting_flags
-from kutay.cli.options import require_none_left, settings_in, take
+from kutay.cli.options import require_none_left, settings_in
 from kutay.cli.plan_summary import summary
 from kutay.cli.progress import progress_bar
 from kutay.formats.as_sent import Sent
 from kutay.formats.baplie_writer import write_baplie
 from kutay.formats.edifact_writer import Partners
 from kutay.formats.text import read_json
+from kutay.library.files import read_file
+from kutay.library.options import take
+from kutay.library.request import PlanRequest, require_same_settings
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice, number, within
 from solvers.plan import Plan
-from solvers.planning.planner import METHODS, plan_call
-from solvers.planning.revise import Changes, revise_plan
-from solvers.planning.swapping import plan_loading, revise_loading, with_swaps
-from solvers.planning.warm_up import warm_up, warm_up_swapping
+from solvers.planning.planner import METHODS
+from solvers.planning.swapping import with_swaps
 from solvers.search import Search
 from solvers.settings import Outage, Settings
 from solvers.ship.call import make_call
@@ -50,12 +51,10 @@ def run(args: argparse.Namespace) -> None:
     settings, tuning, swap_rules = _options(args, base)
     outages = tuple(map(_outage, args.crane_off))
     with within("--crane-off"):
-        with_outages = replace(settings, outages=(*settings.outages, *outages))
-    if base and (
-        differing := [name for name, value in vars(settings).items() if value != getattr(base.settings, name)]
-    ):
-        first = "rules" if "rules" in differing else differing[0]
-        raise InputError(f"{args.keep}: a plan goes on with the settings it began with, but {first} differs")
+        replace(settings, outages=(*settings.outages, *outages))  # refuses a crane that is not there
+    if base:
+        with within(str(args.keep)):
+            require_same_settings(settings, base)
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the files are read
     for path in (args.out, args.departure_out):
@@ -77,23 +76,11 @@ def run(args: argparse.Namespace) -> None:
     loading = read_loading(args, files, swap_rules, listed_as_sent)
     if not args.load_list and (projected := sum(not call.departure[name].number for name in call.work.exports)):
         warn(args.departure, (f"{projected:,} exports have no number, and get stand-in names; --load-list fills them",))
+    until_s = number(args.until or 0, "--until")
+    request = PlanRequest(call, settings, args.method, tuning, limits, yard_list, outages, loading, base, until_s)
     ensure_compiled()
-    with progress_bar(limits["seconds"]) as watch:
-        warm_up(["best" if base else args.method], bool(yard_list), bool(base), settings.has_quay_rules)
-        if loading:
-            warm_up_swapping(with_filling=bool(args.load_list))
-        search = Search(**limits, watch=watch)
-        if base:
-            with within(str(args.keep)):
-                changes = Changes(number(args.until, "--until"), outages)
-                if loading:
-                    plan, call = revise_loading(call, base, changes, search, yard_list, loading)
-                else:
-                    plan = revise_plan(call, base, changes, search, yard_list)
-        elif loading:
-            plan, call = plan_loading(call, with_outages, yard_list, loading, args.method, search, tuning)
-        else:
-            plan = plan_call(call, with_outages, args.method, search, tuning, yard_list)
+    with progress_bar(limits["seconds"]) as watch, within(str(args.keep)) if base else nullcontext():
+        plan, call = request.carry_out(watch)
     warn("the call", plan.warnings)
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")

@@ -8,11 +8,12 @@ from itertools import combinations
 from pathlib import Path
 
 from kutay.cli.compile import ensure_compiled
-from kutay.cli.inputs import assignments, read_call_files, read_file, search_limits, warn, warn_of_files, write_file
+from kutay.cli.inputs import assignments, read_call_files, search_limits, warn, warn_of_files, write_file
 from kutay.cli.options import require_none_left, settings_in
 from kutay.cli.progress import progress_bar
 from kutay.formats.durations import duration
 from kutay.formats.quay_file import FILES, QuayCall, read_quay_file
+from kutay.library.files import read_file
 from solvers.errors import InputError, choice, within
 from solvers.planning.warm_up import warm_up
 from solvers.quay.berth import Berth, Stand, reach_of

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kutay.cli.inputs import assignments, read_file, search_limits
+from kutay.cli.inputs import assignments, search_limits
 from kutay.formats.text import read_json_lines
+from kutay.library.files import read_file
 from solvers.errors import InputError, choice, whole, within
 from solvers.search import Search
 

@@ -43,9 +43,9 @@ ACO_PRESETS = {
 }
 # From `make bench ONLY=tuning`.
 ACO_TUNED = {
-    "small": AcoParameters(100, 1, 0.1),
-    "medium": AcoParameters(100, 2, 0.1),
-    "large": AcoParameters(100, 4, 0.1),
+    "small": AcoParameters(100, 4, 0.1),
+    "medium": AcoParameters(50, 2, 0.4),
+    "large": AcoParameters(100, 1, 0.1),
 }
 
 

@@ -55,8 +55,8 @@ GA_PRESETS = {
 }
 # From `make bench ONLY=tuning`.
 GA_TUNED = {
-    "small": GaParameters(90, 5, 90, "roulette", 60, 5, 15),
-    "medium": GaParameters(90, 5, 60, "rank", 60, 5, 15),
+    "small": GaParameters(70, 10, 75, "rank", 45, 5, 10),
+    "medium": GaParameters(70, 10, 75, "rank", 30, 10, 5),
     "large": GaParameters(90, 10, 75, "tournament", 30, 10, 5),
 }
 

@@ -28,5 +28,6 @@ def test_the_manuals_steps_go_from_upload_to_schedule_and_edit(tmp_path):
             Remote(server.url, server.password).post("runs/", call=1, seconds="soon")
     moves = json.loads((tmp_path / "plan.json").read_text())["moves"]
     assert len(list(openpyxl.load_workbook(tmp_path / "moves.xlsx").active.rows)) == 1 + len(moves) > 500
-    assert done.stdout.endswith('[\n  "departure plan"\n]\n')
+    assert '[\n  "departure plan"\n]\n' in done.stdout
+    assert '"boxes_done": 1,' in done.stdout
     assert json.loads(str(refused.value)) == json.loads(re.search(r"```json\n(.*?)```", MANUAL, re.DOTALL)[1])

@@ -1,0 +1,48 @@
+"""`kutay.read_call`"""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from kutay.library.files import CallFiles, CallPaths, read_files
+from solvers.errors import within
+from solvers.ship.call import Call, make_call
+
+File = str | PathLike[str]
+
+
+@dataclass(frozen=True, repr=False)
+class VesselCall:
+    """One ship's call, as `read_call` gives it."""
+
+    files: CallFiles  # each as it was read
+    stowage: Call  # the boxes on arrival and on departure, the vessel, and the work between the two
+    warnings: tuple[str, ...]  # of whatever was odd in the files
+
+    def __repr__(self) -> str:
+        work = self.stowage.work
+        counts = f"{len(work.imports):,} imports, {len(work.exports):,} exports, {len(work.restows):,} restows"
+        return f"<VesselCall {self.files.arrival.vessel or 'with no name'}: {counts}>"
+
+
+def read_call(
+    arrival: File,
+    departure: File | None = None,
+    *,
+    vessel: File | None = None,
+    port: str | None = None,
+    yard: File | None = None,
+) -> VesselCall:
+    """Reads a call from its files, in any format that Kutay takes.
+
+    With no `departure`, all that is for `port` is discharged. With no `vessel` profile, sections and hatch covers are
+    inferred. `yard` is a yard list. Raises InputError, which names the file, the place and the cause.
+    """
+    paths = CallPaths(Path(arrival), *(None if each is None else Path(each) for each in (departure, vessel, yard)))
+    port = port and port.upper()
+    files = read_files(paths, port, {})
+    with within(str(paths)):
+        stowage = make_call(files.arrival, files.departure, port, files.vessel)
+    read = (paths.arrival, files.arrival), (paths.departure, files.departure), (paths.yard, files.yard_list)
+    warnings = [f"{path}: {text}" for path, content in read if content for text in content.warnings]
+    return VesselCall(files, stowage, (*warnings, *stowage.warnings))

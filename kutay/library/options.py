@@ -1,0 +1,30 @@
+"""From settings and parameters, given by name, to what the solvers take."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from solvers.settings import Crane, Settings, null_as_off
+
+DEFAULT_SECONDS = 5
+NOT_BY_NAME = {"cranes", "blocks", "outages", "aways"}
+
+
+def limits_of(seconds: float | None, iterations: int | None, seed: int) -> dict[str, Any]:
+    """The arguments of a `Search`. With only `iterations` there is no cap on the time."""
+    seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
+    return {"seconds": seconds, "iterations": iterations, "seed": seed}
+
+
+def take(kind: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """Takes out the values that are fields of a dataclass."""
+    names = {item.name for item in fields(kind)} & values.keys() - NOT_BY_NAME
+    return null_as_off(kind, {name: values.pop(name) for name in names})
+
+
+def changed(settings: Settings, cranes: int, rules: str | None, values: dict[str, Any]) -> Settings:
+    """With so many cranes, under those rules, and with the `values` that are settings, which are taken out."""
+    if rules not in (None, settings.rules):
+        settings = settings.under(str(rules))
+    speeds = take(Crane, values)
+    own = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * cranes)[:cranes])
+    return replace(settings, cranes=own, **take(Settings, values))

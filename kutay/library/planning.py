@@ -1,0 +1,113 @@
+"""`kutay.plan` and `kutay.check`"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from kutay.compiling import compile_all
+from kutay.formats.load_list import read_load_list
+from kutay.library.calls import File, VesselCall
+from kutay.library.files import read_file
+from kutay.library.options import changed, limits_of, take
+from kutay.library.request import PlanRequest, require_same_settings
+from solvers.check import Violation, check_plan
+from solvers.cranes.published import Tuning
+from solvers.errors import InputError, choice, number, whole
+from solvers.loading.wishes import Loading
+from solvers.plan import Plan
+from solvers.planning.planner import METHODS
+from solvers.planning.swapping import with_swaps
+from solvers.search import Search
+from solvers.settings import MOST_CRANES, Crane, Outage, Settings
+from solvers.swaps import SwapRules
+
+
+def plan(
+    call: VesselCall,
+    *,
+    cranes: int | None = None,
+    rules: str | None = None,
+    method: str = "best",
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    single_cycle: bool = False,
+    crane_off: Iterable[tuple[int, float, float]] = (),
+    keep: Plan | None = None,
+    until: float | None = None,
+    swaps: bool = False,
+    load_list: File | None = None,
+    **settings: Any,
+) -> Plan:
+    """Plans a call, and returns a plan that the checker has replayed. The arguments are the flags of `kutay plan`.
+
+    Left out, there are four `cranes`, the basic `rules` and 5 `seconds` of search. With `iterations` and no `seconds`,
+    a `seed` always gives the same plan. Each of `crane_off` is a crane, from 1, and the seconds from and to which it
+    stands still. `keep` and `until` keep that plan's moves that start before that second, and plan the rest. Any other
+    setting or parameter goes by its name, as in `timing="fixed"`.
+
+    The first call on a machine compiles the solvers, which does not count against `seconds`. Raises InputError.
+    """
+    _require(call, VesselCall, "the call", "kutay.read_call")
+    choice(method, "method", METHODS)
+    if (keep is None) != (until is None):
+        raise InputError("keep and until go together: the plan to go on from, and the second until which it stands")
+    if keep is not None:
+        _require(keep, Plan, "keep", "kutay.plan")
+    usual = keep.settings if keep else Settings()
+    count = len(usual.cranes) if cranes is None else whole(cranes, "cranes", 1, MOST_CRANES)
+    chosen = changed(usual, count, rules, values := settings | ({"dual_cycling": "off"} if single_cycle else {}))
+    tuning = Tuning(**take(Tuning, values))
+    swap_rules = replace(keep.swaps.rules if keep and keep.swaps else SwapRules(), **take(SwapRules, values))
+    _require_none_left(values)
+    if keep:
+        require_same_settings(chosen, keep)
+    if tuning.restack and (method != "qcdc-dr-ga" or not call.files.yard_list or swaps or keep):
+        raise InputError('restack needs method="qcdc-dr-ga" and a call with a yard list, with no swaps or keep')
+    limits = limits_of(seconds, iterations, seed)
+    Search(**limits)  # refuses bad limits before anything is compiled
+    ship = call.files.departure or call.files.arrival
+    listed = read_file(Path(load_list), lambda data: read_load_list(data).for_ship(ship)) if load_list else None
+    request = PlanRequest(
+        call=with_swaps(call.stowage, keep.swaps) if keep and keep.swaps else call.stowage,
+        settings=chosen,
+        method=method,
+        tuning=tuning,
+        limits=limits,
+        yard_list=call.files.yard_list,
+        outages=tuple(map(_outage, crane_off)),
+        loading=Loading(swap_rules, swaps, listed) if swaps or listed else None,
+        base=keep,
+        until_s=number(until or 0, "until"),
+    )
+    compile_all()
+    made = request.carry_out()[0]
+    return replace(made, warnings=(*made.warnings, *listed.warnings)) if listed else made
+
+
+def check(plan: Plan, call: VesselCall) -> list[Violation]:
+    """Replays a plan against a call. Returns the rules that it breaks, each with `rule`, `text` and `move`."""
+    _require(plan, Plan, "the plan", "kutay.plan, or kutay.Plan.from_json for a file's JSON")
+    _require(call, VesselCall, "the call", "kutay.read_call")
+    files = call.files
+    return check_plan(plan, files.arrival, files.departure, call.stowage.port, files.vessel, files.yard_list)
+
+
+def _require(value: object, kind: type, what: str, source: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{what} must come from {source}, but is a {type(value).__name__}")
+
+
+def _require_none_left(values: dict[str, Any]) -> None:
+    for name in values:
+        known = [each for kind in (Settings, Crane, Tuning, SwapRules) for each in vars(kind())]
+        hint = next((f"did you mean {each}?" for each in get_close_matches(name, known)), "`kutay settings` lists them")
+        raise InputError(f"there is no setting or parameter {name}; {hint}")
+
+
+def _outage(stop: Any) -> Outage:
+    if not (isinstance(stop, tuple | list) and len(stop) == 3):
+        raise InputError("crane_off must list a crane and two seconds for each stop, as in [(2, 3600, 10800)]")
+    return Outage(*stop)
