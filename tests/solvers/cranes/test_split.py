@@ -99,6 +99,20 @@ def test_the_ga_records_best_and_mean_for_each_replication():
         assert all(sample.mean >= sample.best for sample in curve)
 
 
+def test_selection_alone_improves_the_population():
+    search = Search(None, 0, 15)
+    tuning = Tuning(replications=1, elite_percent=0, crossover_percent=0, mutation_percent=0)
+    solve_split(problem_from_json(PAPER), "ga", search, tuning)
+    assert search.history[-1].mean < 0.9 * search.history[0].mean
+
+
+@pytest.mark.parametrize(("times", "starts"), [((10, 11), [11, 0]), ((11, 10), [0, 11])])
+def test_where_two_cranes_would_meet_the_classical_split_lets_the_busier_go_first(times, starts):
+    tasks = [{"bay": bay, "time": time} for bay, time in enumerate(times, 1)]
+    problem = {"travel": 0, "safety_bays": 1, "cranes": [{"start_bay": 1}, {"start_bay": 3}], "tasks": tasks}
+    assert [each["start"] for each in answer(problem, "classical")["schedule"]] == starts
+
+
 def test_the_colony_learns():
     learning, blind = (Search(None, 0, 40) for _ in range(2))
     solve_split(problem_from_json(PAPER), "aco", learning, Tuning(nearness=0))

@@ -85,6 +85,15 @@ def test_a_deck_over_a_cover_is_cleared_by_a_few_stacks_and_then_their_mirror_im
         assert not order[-1].on_deck
 
 
+def test_the_sequence_follows_the_order_that_was_drawn():
+    work = work_of({**DECK, "IH": "0020102"}, {})
+    for seed in range(5):
+        drawn = draw_order(work, 0.3, np.random.default_rng(seed))
+        lifts = grasp_once(work, mean_pace(SETTINGS), 0.3, np.random.default_rng(seed)).sequence().lifts
+        lanes = work.layout.operations["lane"][lifts["source"][: len(DECK)]]
+        assert lanes.tolist() == [stack.lane for stack in drawn if stack.on_deck]
+
+
 def test_the_local_search_and_more_seeds_each_shorten_the_sequence(monkeypatch):
     works, pace = section_works(generated_call(2500), SETTINGS), mean_pace(SETTINGS)
 
