@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.errors import choice
+from solvers.fleet.dominance import undominated
 from solvers.fleet.problem import FleetProblem, Phase
 from solvers.search import Search
 
@@ -30,13 +31,6 @@ def score_fleet(problem: FleetProblem, fleet: Fleet) -> tuple[float, float] | No
     by_phase = [phase.hours_and_cost(np.array([own]))[0] for phase, own in zip(phases, fleets, strict=True)]
     hours, cost = np.sum(by_phase, axis=0).tolist()
     return hours, cost
-
-
-def undominated(points: np.ndarray) -> np.ndarray:
-    """Indexes into rows of hours and cost, fastest first. Of equals, the first listed stays."""
-    order = np.lexsort((points[:, 1].round(6), points[:, 0].round(9)))
-    cheapest_before = np.append(np.inf, np.minimum.accumulate(points[order, 1])[:-1])
-    return order[points[order, 1] < cheapest_before - 1e-6]
 
 
 def exact_front(phases: Sequence[Phase]) -> np.ndarray:

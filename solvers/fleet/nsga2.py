@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 
-from solvers.fleet.front import undominated
+from solvers.fleet.dominance import undominated
 from solvers.fleet.problem import Phase
 from solvers.search import Search
 

@@ -125,10 +125,12 @@ def test_work_that_no_crane_reaches_is_refused():
 
 
 def test_a_stopped_search_keeps_its_best():
-    search = Search(3600, watch=lambda search: len(search.history) > 1)
-    plan = plan_call(generated_call(), settings_of(2, "kinematic"), search=search)
-    assert search.stopped
-    assert plan.moves
+    call, settings = generated_call(1500), settings_of(2, "kinematic")
+    at_once, later = (Search(3600, watch=lambda search, n=n: len(search.history) >= n) for n in (0, 3))
+    unsearched, plan = (plan_call(call, settings, search=search) for search in (at_once, later))
+    assert later.stopped
+    assert plan.makespan_s == pytest.approx(later.best, abs=1)
+    assert plan.makespan_s < unsearched.makespan_s
 
 
 def test_a_faulty_plan_is_never_returned(monkeypatch):

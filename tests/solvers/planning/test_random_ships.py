@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -56,9 +57,26 @@ def test_starts_and_reaches_are_honoured_or_refused(ship, terminal, data):
         )
         cranes.append(replace(crane, start_position=start, first_position=first, last_position=last))
     call, terminal = make_call(arrival, departure, vessel=vessel), replace(terminal, cranes=tuple(cranes))
-    try:
-        plan = planned(call, terminal, data.draw(st.sampled_from(METHODS)), rounds=1)
-    except InputError as error:
-        assert "no crane can reach" in str(error)
-        return
-    assert check_plan(plan, arrival, departure, vessel=vessel) == []
+    cells = [call.arrival[name].cell for name in call.work.lifted]
+    cells += [call.departure[name].cell for name in call.work.placed]
+    method = data.draw(st.sampled_from(METHODS))
+    if all(is_reached(vessel.position_of[cell.bay], cranes, spacing) for cell in cells):
+        assert check_plan(planned(call, terminal, method, rounds=1), arrival, departure, vessel=vessel) == []
+    else:
+        with pytest.raises(InputError, match="no crane can reach"):
+            planned(call, terminal, method, rounds=1)
+
+
+def is_reached(position, cranes, spacing):
+    """Whether some crane can stand there, with those ahead of it and astern pushed no further than they reach."""
+    return any(
+        all(
+            (crane.first_position is None or crane.first_position <= position - (own - n) * spacing)
+            for n, crane in enumerate(cranes[: own + 1])
+        )
+        and all(
+            (crane.last_position is None or crane.last_position >= position + n * spacing)
+            for n, crane in enumerate(cranes[own:])
+        )
+        for own in range(len(cranes))
+    )
