@@ -28,6 +28,7 @@ def within(place: str) -> Iterator[None]:
 
 
 def number(value: Any, name: str, least: float = 0, most: float = 1e9) -> float:
+    """Returns the value if it is a number within the limits. Otherwise raises InputError, which calls it `name`."""
     if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
         raise InputError(f"{name} must be a number, not {value!r:.40}")
     if not least <= value <= most:
@@ -36,6 +37,7 @@ def number(value: Any, name: str, least: float = 0, most: float = 1e9) -> float:
 
 
 def whole(value: Any, name: str, least: int = 0, most: int = 10**9) -> int:
+    """As `number`, for a whole one. 3.0 passes as 3."""
     if number(value, name, least, most) != math.floor(value):
         raise InputError(f"{name} must be a whole number, not {value}")
     return int(value)
@@ -54,12 +56,14 @@ def check_limits(values: Any, limits: Mapping[str, tuple[float, float]]) -> None
 
 
 def choice(value: Any, name: str, options: tuple[Any, ...]) -> Any:
+    """Returns the value if it is one of the options. Otherwise raises InputError, which lists them."""
     if value not in options:
         raise InputError(f"{name} must be one of {', '.join(map(str, options))}, not {value!r:.40}")
     return value
 
 
 def member(data: Any, key: str) -> Any:
+    """What a JSON object holds under the key. Raises InputError if it is no object, or lacks the key."""
     if not isinstance(data, dict):
         raise InputError(f'expected an object with "{key}"')
     if key not in data:
@@ -68,6 +72,7 @@ def member(data: Any, key: str) -> Any:
 
 
 def listed(data: Any, key: str) -> list[Any]:
+    """As `member`, for a value that must be a list."""
     value = member(data, key)
     if not isinstance(value, list):
         raise InputError(f'"{key}" must be a list')

@@ -23,6 +23,12 @@ SLACK_S = 0.11  # times are written to a tenth of a second
 
 
 class Move(NamedTuple):
+    """One box or cover, moved by one crane.
+
+    Cranes count from 1, and times from the start of work. `kind` is one of KINDS. A discharge has only a `source`, a
+    load only a `target`, and a shift both.
+    """
+
     crane: int
     start_s: float
     end_s: float
@@ -101,6 +107,11 @@ class Generation(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """Every move of a call in order of start, with the vessel and the settings that it was made for.
+
+    `makespan_s` is when the last move ends, and no plan under those settings ends before `lower_bound_s`.
+    """
+
     vessel: Vessel
     settings: Settings
     moves: tuple[Move, ...]

@@ -41,6 +41,8 @@ T = TypeVar("T", bound="Crane | Settings")
 
 @dataclass(frozen=True)
 class Crane:
+    """A quay crane: its speeds, and when and where it can work on this ship."""
+
     name: str = ""
     hoist_loaded_m_per_min: float = setting(90, "hoist loaded", "m/min", _SPEED_M_PER_MIN)
     hoist_empty_m_per_min: float = setting(180, "hoist empty", "m/min", _SPEED_M_PER_MIN)
@@ -76,6 +78,8 @@ class Crane:
 
 @dataclass(frozen=True)
 class Block:
+    """A block of the yard."""
+
     name: str
     bays: int = setting(40, "bays", limits=(1, 999), is_whole=True)
     rows: int = setting(6, "rows", limits=(1, 40), is_whole=True)

@@ -18,6 +18,8 @@ YardBay = tuple[str, int]  # block and bay
 
 
 class Slot(NamedTuple):
+    """A place in the yard. Bays, rows and tiers count from 1."""
+
     block: str
     bay: int
     row: int
@@ -32,11 +34,13 @@ class Slot(NamedTuple):
 
     @classmethod
     def from_json(cls, data: Any) -> Slot:
-        return cls(str(member(data, "block")), *(whole(member(data, key), key) for key in cls._fields[1:]))
+        return cls(str(member(data, "block")), *(whole(member(data, key), key) for key in ("bay", "row", "tier")))
 
 
 @dataclass(frozen=True)
 class YardList:
+    """Where each box lies, as the terminal's file says. `make_yard` turns it into bays that can be dug out."""
+
     slots: dict[str, Slot]  # by container
     warnings: tuple[str, ...] = ()
     details: LoadList | None = None  # if the list gives types and ports, so that it can fill projected cells

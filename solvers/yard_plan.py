@@ -25,7 +25,9 @@ class YardMove(NamedTuple):
         return "rehandle" if self.target else "pick"
 
     def to_json(self) -> dict[str, Any]:
-        values = {name: getattr(self, name) for name in ("kind", *self._fields[:5])}
+        values = {
+            name: getattr(self, name) for name in ("kind", "container", "yard_crane", "start_s", "end_s", "due_s")
+        }
         return {**values, "from": self.source._asdict(), **({"to": self.target._asdict()} if self.target else {})}
 
     @classmethod

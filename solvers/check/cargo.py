@@ -18,6 +18,8 @@ class _BrokenError(Exception):
 
 
 class CargoReplay:
+    """Follows each box and cover through the moves, and finds the first rule that they break."""
+
     def __init__(
         self,
         arrival: Mapping[str, Container],

@@ -15,6 +15,8 @@ Boxes = Mapping[str, Container]
 
 
 class TimedLift(NamedTuple):
+    """The moves that a crane makes at once, and where it stands for them."""
+
     moves: list[Move]  # two for a twin
     position: int
 

@@ -34,6 +34,8 @@ class Mooring(NamedTuple):
 
 
 class QuayFault(NamedTuple):
+    """A rule that is broken on the quay, with the ships and cranes concerned."""
+
     rule: str
     ships: tuple[int, ...]  # indexes of the moorings
     cranes: tuple[int, ...]  # the quay's numbers
@@ -41,6 +43,7 @@ class QuayFault(NamedTuple):
 
 
 def spells_of(plan: Plan) -> list[Spell]:
+    """Each crane's unbroken stays at one position, in order of start."""
     spells: list[Spell] = []
     latest: dict[int, int] = {}
     for move in sorted(plan.moves, key=lambda move: move.start_s):

@@ -33,6 +33,7 @@ def check_ship_heel(plan: Plan, arrival: Boxes, departure: Boxes) -> Iterator[Vi
 
 
 def check_sailing(plan: Plan) -> Iterator[Violation]:
+    """The sailing time that a plan file states must leave time for the last lift and the lashing."""
     if plan.stated_sail_s is None or not plan.settings.lash_s:
         return
     ends_s = [move.end_s for move in plan.moves]

@@ -14,6 +14,7 @@ MOST_COVERS_ABREAST = 5
 
 
 def check_places(plan: Plan, vessel: Vessel, boxes: Sequence[Container]) -> Iterator[Violation]:
+    """Every box must lie in a section, and every move must name a crane and a place that exist."""
     for cell in {box.cell.bay: box.cell for box in boxes}.values():
         if not vessel.holds(cell):
             yield Violation("vessel", f"cell {cell} lies in no section")
@@ -51,6 +52,7 @@ def check_inferred_covers(vessel: Vessel, boxes: Sequence[Container]) -> Iterato
 
 
 def check_inferred_sections(vessel: Vessel) -> Iterator[Violation]:
+    """A plan's own guess at the sections must keep them in order, and no further apart than their bay numbers."""
     for fore, aft in pairwise(sorted(vessel.sections, key=lambda section: min(section.bays))):
         apart_bays = (min(aft.bays) + max(aft.bays) - min(fore.bays) - max(fore.bays)) / 2
         if not 0 < aft.position - fore.position < 1 + apart_bays / 4:

@@ -6,6 +6,8 @@ from solvers.plan import Move
 
 
 class Violation(NamedTuple):
+    """`rule` is a short name for what is broken, and `move` the one that breaks it, if one does."""
+
     rule: str
     text: str
     move: Move | None = None

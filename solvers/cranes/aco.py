@@ -56,6 +56,8 @@ def ant_colony(problem: SplitProblem, search: Search, parameters: AcoParameters,
 
 
 class Colony:
+    """One replication. Each round lays pheromone on the best schedule so far, and sends the ants again."""
+
     def __init__(self, tables: Tables, parameters: AcoParameters, search: Search) -> None:
         self._tables, self._parameters, self._search = tables, parameters, search
         self._in_reach = nearest_in_reach(tables)

@@ -45,6 +45,7 @@ def share_sections(problem: SplitProblem, search: Search) -> list[Piece]:
 
 
 def split_whole_tasks(problem: SplitProblem, search: Search) -> list[Piece]:
+    """For a benchmark problem, in which each task goes to one crane."""
     if not problem.tasks:
         return []
     bound = whole_bound(problem)

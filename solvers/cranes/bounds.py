@@ -9,6 +9,7 @@ from solvers.cranes.problem import SplitProblem
 
 
 def split_bound(problem: SplitProblem) -> float:
+    """A makespan that no split can beat, even if cranes share the tasks."""
     least_work: dict[int, float] = defaultdict(float)
     for task in problem.tasks:
         least_work[task.position] += float(task.times.min(axis=0).sum())
@@ -47,6 +48,7 @@ def split_bound(problem: SplitProblem) -> float:
 
 
 def in_whole_units(problem: SplitProblem) -> bool:
+    """Whether all its times are whole numbers, so that any makespan is one too."""
     tables = problem.tables
     times = np.concatenate([tables.elapsed.ravel(), tables.earliest.ravel(), tables.lag, [tables.travel]])
     return bool((times == np.floor(times)).all())

@@ -68,6 +68,8 @@ def genetic(problem: SplitProblem, search: Search, parameters: GaParameters, tar
 
 
 class Population:
+    """One replication. `champion` is the best chromosome so far, and `best` its makespan."""
+
     def __init__(self, tables: Tables, parameters: GaParameters, random: np.random.Generator) -> None:
         self._tables, self._parameters, self._random = tables, parameters, random
         self._in_reach = nearest_in_reach(tables)
@@ -123,6 +125,7 @@ class Population:
 
 
 def select(weights: np.ndarray, selection: str, count: int, random: np.random.Generator) -> np.ndarray:
+    """The indexes of so many parents. A member whose weight is 0 is never drawn."""
     pool = np.flatnonzero(weights)
     if selection == "tournament":
         rivals = pool[random.integers(len(pool), size=(count, TOURNAMENT_SIZE))]

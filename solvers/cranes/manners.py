@@ -35,6 +35,7 @@ class Manners(NamedTuple):
 
 
 def manners_of(problem: SplitProblem) -> Manners:
+    """The tables by which a search prices short visits, and covers that are left off."""
     tasks = [task for task in problem.tasks if task.lifts is not None]
     least = split_bound(problem) if tasks else 0.0
     linked = {task for link in problem.links for task in (link.before, link.after)}
@@ -62,6 +63,7 @@ def manners_price(tables: Tables, manners: Manners, pieces: Sequence[Piece]) -> 
 
 @inner
 def price_entries(tables: Tables, manners: Manners, entries: np.ndarray, times: np.ndarray, count: int) -> float:
+    """What a schedule's short visits and unattended covers cost, in the problem's unit of time."""
     if len(manners.lifts) == 0:
         return 0.0
     visit, price = manners.visit, 0.0

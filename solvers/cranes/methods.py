@@ -10,6 +10,7 @@ SPLIT_METHODS = ("best", "ga", "aco", "classical")
 
 
 def solve_split(problem: SplitProblem, method: str, search: Search, tuning: Tuning | None = None) -> list[Piece]:
+    """A piece for each task, by one of SPLIT_METHODS."""
     choice(method, "method", SPLIT_METHODS)
     if method == "best" or not problem.tasks:
         return split_whole_tasks(problem, search)

@@ -88,6 +88,8 @@ def _ties(feeds: np.ndarray) -> np.ndarray:
 
 
 class State(NamedTuple):
+    """An assignment of tasks to cranes, with the sums that let a change to it be timed quickly."""
+
     cranes: np.ndarray  # by task
     work: np.ndarray  # by cell
     tasks_in: np.ndarray  # by cell

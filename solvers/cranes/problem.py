@@ -34,6 +34,8 @@ class Gantry(NamedTuple):
 
 
 class Task(NamedTuple):
+    """The work at one position. On a call it is a section's sequence, and its steps are the cycles."""
+
     position: int
     times: np.ndarray  # [crane, step]. Steps run in order, and a crane may leave after any of them.
     only: frozenset[int] = frozenset()  # the cranes that may work it; empty: all
@@ -54,6 +56,8 @@ class Link(NamedTuple):
 
 
 class Piece(NamedTuple):
+    """Some steps of a task, given to one crane from `start` to `end`. Tasks and cranes count from 0."""
+
     task: int
     crane: int
     first_step: int
@@ -100,6 +104,8 @@ def no_boom(position: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class SplitProblem:
+    """Tasks for cranes that share one rail. `travel` is the time per position."""
+
     tasks: Sequence[Task]
     cranes: Sequence[Gantry]
     travel: float

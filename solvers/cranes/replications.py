@@ -9,6 +9,8 @@ from solvers.search import Search
 
 
 class Evolving(Protocol):
+    """What `replicate` needs of a population or a colony. `best` and `mean` are makespans."""
+
     best: float
     mean: float
     champion: tuple[np.ndarray, np.ndarray]  # the order of the tasks, and the crane of each

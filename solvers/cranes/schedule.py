@@ -13,6 +13,7 @@ START, END = range(2)
 
 
 def make_entries(rows: list[tuple[int, int, int]], spare: int = 0) -> np.ndarray:
+    """The kernels' table of an order of work, from rows of task, crane and steps. It has `spare` more columns."""
     entries = np.zeros((5, len(rows) + spare), np.int64)
     entries[:3, : len(rows)] = np.array(rows, np.int64).reshape(-1, 3).T
     return entries
@@ -26,6 +27,7 @@ def entries_of(pieces: Sequence[Piece]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def to_pieces(entries: np.ndarray, times: np.ndarray, count: int) -> list[Piece]:
+    """The first `count` entries, once they have been timed."""
     rows = zip(entries[:4, :count].T.tolist(), times[:, :count].T.tolist(), strict=True)
     return [Piece(task, crane, first, first + steps, start, end) for (task, crane, steps, first), (start, end) in rows]
 

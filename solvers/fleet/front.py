@@ -66,6 +66,7 @@ def scores(hours: np.ndarray, costs: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def solve_fleet(problem: FleetProblem, method: str, search: Search, **parameters: Any) -> dict[str, Any]:
+    """The answer of `kutay solve fleet`: the front, fastest first, and the point that each score chooses."""
     phases = problem.phases(search.random)
     if choice(method, "method", FLEET_METHODS) == "best":
         plans = exact_front(phases)

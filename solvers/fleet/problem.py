@@ -37,6 +37,8 @@ _DOUBLE_TRIP = "y8 s3 q5 s5 q4 s2 y1 s6"
 
 @dataclass(frozen=True, eq=False)
 class Phase:
+    """A part of the call: discharge only (a), both ways (c) or load only (b). `limits` are the most of each unit."""
+
     name: str
     teu: float
     rates: np.ndarray  # [sample, unit]: TEU per hour. Every fleet is scored on the same samples.

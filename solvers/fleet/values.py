@@ -7,6 +7,8 @@ from solvers.errors import InputError, number, whole
 
 
 class Value(NamedTuple):
+    """How one input of the fleet studies is named and limited."""
+
     label: str
     default: float
     least: float
@@ -83,9 +85,11 @@ def read_values(data: Mapping[str, Any], known: Mapping[str, Value], others: tup
 
 
 def hourly_price(values: Mapping[str, float], quay_cranes: Any, yard_cranes: Any, trucks: Any) -> Any:
+    """Of so many machines with their operators. The counts may be arrays."""
     machines = quay_cranes * values["quay_crane_price"] + yard_cranes * values["yard_crane_price"]
     return (machines + trucks * values["truck_price"]) * (1 + values["operator_percent"] / 100)
 
 
 def minutes(values: Mapping[str, float], tasks: str) -> float:
+    """The mean time of some tasks together, named as in "q1 q2"."""
     return sum(values[f"{task}_min"] for task in tasks.split())

@@ -20,6 +20,8 @@ class GeneratedCall(NamedTuple):
 
 
 class Manifest:
+    """Numbers the boxes of a made-up call, and gathers its two bay plans."""
+
     def __init__(self, seed: int) -> None:
         self.random = Random(seed)
         self.arrival: list[Container] = []
@@ -49,6 +51,7 @@ def numbered_section(index: int, position: int) -> Section:
 
 
 def covers_over(section: Section, deck_rows: list[int], hold_rows: list[int]) -> list[Cover]:
+    """One to four covers abreast, by the width of the hold. The outer ones also carry the deck's wing rows."""
     count = 1 if len(hold_rows) < 5 else 2 if len(hold_rows) < 9 else 3 if len(hold_rows) < 20 else 4
     wing = (len(deck_rows) - len(hold_rows)) // 2
     cuts = [0, *(wing + round(len(hold_rows) * index / count) for index in range(1, count)), len(deck_rows)]

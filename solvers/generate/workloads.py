@@ -22,6 +22,8 @@ WIDEST = 24
 
 
 class Workload(NamedTuple):
+    """How many boxes of each kind one bay has."""
+
     imports: int
     exports: int
     restows: int

@@ -18,6 +18,8 @@ MOST_NAMED = 40  # in one warning
 
 
 class CellChoice(NamedTuple):
+    """One cell: the box that the carrier planned for it, and the box that it gets."""
+
     cell: Cell
     planned: Container | None  # None: the carrier planned nothing there
     box: Container | None  # None: it stays empty

@@ -57,6 +57,7 @@ class Kind(NamedTuple):
 
 
 def kind_of(box: Container, rules: SwapRules) -> Kind:
+    """What counts in telling whether two boxes are alike, under these rules."""
     code = iso_type(box.type or "") or ""
     build = BUILDS.get(code[2:3], f"of type {code}") if len(code) > 2 else None
     is_live = box.temperature_c is not None

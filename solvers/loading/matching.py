@@ -23,11 +23,15 @@ LOWER_TIER_T = 0.001  # of two cells planned alike, the lower is to get the heav
 
 
 class OpenCell(NamedTuple):
+    """A cell that is to get a box, with what the carrier planned for it."""
+
     planned: Container
     carries: int  # how many boxes would have a gap beneath them without it; one that must sail counts for many
 
 
 class Candidate(NamedTuple):
+    """A box that may fill an open cell."""
+
     box: Container
     had: Cell | None = None  # from an earlier filling
     needs_cell: bool = False  # the carrier has given it one, which a locked box has taken

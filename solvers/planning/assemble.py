@@ -178,5 +178,7 @@ class Sequenced:
 
 
 class Solution(NamedTuple):
+    """A sequence for every section, and the crane split of those."""
+
     sequenced: Sequenced
     pieces: list[Piece]

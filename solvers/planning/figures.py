@@ -52,6 +52,8 @@ class Visit:
 
 @dataclass(frozen=True)
 class CraneTime:
+    """How one crane spends its time on the ship."""
+
     crane: int
     container_moves: int  # boxes
     working_s: float
@@ -81,6 +83,8 @@ class CraneTime:
 
 @dataclass(frozen=True)
 class Figures:
+    """The headline figures of a plan, as the reports show them."""
+
     makespan_s: float
     lower_bound_s: float
     search_s: float
@@ -116,6 +120,7 @@ class Figures:
 
 
 def visits_of(plan: Plan) -> list[Visit]:
+    """In order of start, each with the travel and the wait before it."""
     visits: list[Visit] = []
     latest: dict[int, Visit] = {}
     for move in plan.moves:
@@ -197,6 +202,7 @@ def dual_cycles_of(moves: Iterable[Move], vessel: Vessel) -> Iterator[tuple[_Lif
 
 
 def dual_cycle_moves(plan: Plan) -> set[Move]:
+    """The loads and discharges that are half of a dual cycle."""
     return {move for cycle in dual_cycles_of(plan.moves, plan.vessel) for lift in cycle for move in lift}
 
 
@@ -218,6 +224,7 @@ def spreader_changes(plan: Plan) -> dict[Move, int]:
 
 
 def figures_of(plan: Plan, restows: Collection[str]) -> Figures:
+    """`restows` are the names of the call's restows, whose moves count as extra handling."""
     settings, visits = plan.settings, visits_of(plan)
     kinds = Counter(move.kind for move in plan.moves)
     cycles = list(dual_cycles_of(plan.moves, plan.vessel))

@@ -31,6 +31,7 @@ class HeelCurve(NamedTuple):
 
 
 def ship_heel_limit_t_m(call: Call, settings: Settings) -> float | None:
+    """`ship_heel_m` times the weight of the heavier bay plan; None if there is no limit."""
     if not settings.ship_heel_m:
         return None
     cargo_kg = max(sum(box.weight_kg or 0 for box in plan.values()) for plan in (call.arrival, call.departure))
@@ -38,6 +39,7 @@ def ship_heel_limit_t_m(call: Call, settings: Settings) -> float | None:
 
 
 def ship_heel(moves: Iterable[Move], call: Call, settings: Settings) -> HeelCurve:
+    """The whole ship's moment after each move, in the order in which they end."""
     arms_m = {row: heel_arm_m(row, settings) for row in range(100)}
     return _curve(sorted(moves, key=lambda move: (move.end_s, move.start_s)), call, arms_m)
 

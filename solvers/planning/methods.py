@@ -136,6 +136,7 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
 
 
 def best(task: Task) -> Solution:
+    """Searches each section's sequence, then the crane split, and then rights the ship."""
     with task.search.portion(task.share_before_righting):
         sections = best_sequences(task) if task.sections is None else task.sections
         sequenced = task.sequenced(sections)

@@ -35,6 +35,7 @@ class BaySequence(NamedTuple):
 def sequence_bay(
     call: Call, settings: Settings, position: int, method: str, search: Search, tuning: Tuning
 ) -> BaySequence:
+    """`method` is one of BAY_METHODS. Raises InputError if the call has no work at that position."""
     choice(method, "method", tuple(BAY_METHODS))
     works = section_works(call, settings, only=position)
     if not works:

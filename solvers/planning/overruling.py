@@ -22,6 +22,8 @@ from solvers.ship.call import Call
 
 
 class BayTrial(NamedTuple):
+    """What a planner's sequence for one bay would give, before it is saved."""
+
     overrule: Overrule  # with its lifts
     covers: list[str]  # those to be opened
     steps: list[tuple[Step, ...]]  # by lift

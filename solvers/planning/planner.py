@@ -72,6 +72,7 @@ def draft_plan(
     pins: Sequence[tuple[int, int]] = (),
     first: Sequence[int] = (),
 ) -> Draft:
+    """As `plan_call`, but not yet checked, so that load planning can still change its boxes."""
     choice(method, "method", METHODS)
     tuning = tuning or Tuning()
     yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
@@ -101,6 +102,7 @@ def draft_plan(
 
 
 def heel_limit(call: Call, settings: Settings, done: Sequence[Move] = ()) -> HeelLimit | None:
+    """What the search must keep to after the moves `done`; None if the ship's heel has no limit."""
     limit_t_m = ship_heel_limit_t_m(call, settings)
     return None if limit_t_m is None else HeelLimit(limit_t_m, ship_heel(done, call, settings))
 

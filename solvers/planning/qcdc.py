@@ -27,18 +27,24 @@ GENE_TIERS = 6  # the yard's part of a chromosome is laid out in stacks so high,
 
 
 class Digging(NamedTuple):
+    """What the kernel needs to count one section's rehandles."""
+
     bays: np.ndarray  # that the section draws on
     times_s: np.ndarray  # when each of its lifts starts, by the earlier plan
     rehandle_s: float
 
 
 class Evolved(NamedTuple):
+    """What the algorithm found for one section."""
+
     section: Candidate
     order: np.ndarray  # of the stacks, by index
     curve: tuple[Generation, ...]
 
 
 class YardToDig(NamedTuple):
+    """The yard, and when an earlier plan that ignores it needs each export."""
+
     yard: Yard
     loaded_s: Mapping[str, float]  # by export, in the earlier plan
     times_s: Mapping[SectionWork, np.ndarray]  # as in `Digging`

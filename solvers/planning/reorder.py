@@ -60,6 +60,8 @@ def _loads_of(sequence: LiftSequence, number: dict[str, int]) -> Loads:
 
 
 class Reordering:
+    """Starts from a solution that ignores the yard. Call `vary_split` and `trade_places`, and then `solution`."""
+
     def __init__(self, solution: Solution, yard: Yard, heel: HeelLimit | None) -> None:
         self._sequenced, self._pieces = solution
         self._heel = heel

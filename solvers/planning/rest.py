@@ -38,6 +38,8 @@ class Spare(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
+    """What a re-plan is to do otherwise than the plan that it starts from."""
+
     until_s: float = 0  # moves that start before this stay as they are
     outages: tuple[Outage, ...] = ()
     pins: tuple[tuple[int, int], ...] = ()  # position and crane: only cranes pinned to a bay may work it
@@ -99,6 +101,7 @@ def split_at(plan: Plan, until_s: float) -> tuple[list[Move], list[Move]]:
 
 
 def pieces_of(plan: Plan, moves: Sequence[Move]) -> list[Spell]:
+    """The parts that a planner can drag. One ends when its crane leaves the bay, or another crane works there."""
     pieces: list[Spell] = []
     of_crane: dict[int, Spell] = {}
     in_bay: dict[int, Spell] = {}

@@ -46,6 +46,7 @@ def on_new_clock(call: Call, base: Plan, changes: Changes, yard_list: YardList |
 
 
 def past_of(base: Plan, until_s: float, yard_list: YardList | None) -> Past:
+    """What the quay and the yard have done by then, according to the plan."""
     done = split_at(base, until_s)[0]
     if yard_list and done and not base.yard:
         raise InputError("the plan to keep was made without a yard list, so what the yard has done is not known")
@@ -54,6 +55,7 @@ def past_of(base: Plan, until_s: float, yard_list: YardList | None) -> Past:
 
 
 def draft_revision(call: Call, base: Plan, changes: Changes, search: Search, yard_list: YardList | None) -> Draft:
+    """As `revise_plan`, but not yet checked, so that load planning can still change its boxes."""
     base = replace(base, vessel=call.vessel)
     as_made = base
     if changes.calendar is not None:

@@ -38,6 +38,8 @@ PATIENCE, PATIENCE_WHEN_UPRIGHT = 60, 12  # turns without gain
 
 
 class HeelLimit(NamedTuple):
+    """How far the ship's moment may stray, and where the work already done has taken it."""
+
     limit_t_m: float
     past: HeelCurve  # of the moves that have been made
 

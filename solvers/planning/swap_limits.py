@@ -21,6 +21,8 @@ STACK_WORTH, DECK_WORTH, TWIN_WORTH = 10.0, 3.0, 1.0
 
 
 class Limit(NamedTuple):
+    """A weighted sum of some cells' weights, which swaps may raise only so far."""
+
     factors: dict[Cell, float]  # of the weights in these cells
     room: float  # by which that sum may still grow; negative if it is passed
     worth: float = 0
@@ -79,6 +81,7 @@ def possible_twin_limits(call: Call, settings: Settings) -> Iterator[Limit]:
 
 
 def planned_twin_limits(call: Call, plan: Plan) -> Iterator[Limit]:
+    """Those that keep each of the plan's twin loads within what its crane can lift."""
     for move in plan.moves:
         if move.kind == "load" and move.container and move.twin and move.container < move.twin:
             most_kg = plan.settings.cranes[move.crane - 1].twin_max_kg or 0

@@ -22,6 +22,8 @@ _Step = tuple[str, Slot, Slot | None]  # a box, from and to
 
 
 class YardWork(NamedTuple):
+    """The quay's moves, fitted around the outages and any late boxes, with the yard's moves that feed them."""
+
     moves: tuple[Move, ...]
     yard_moves: tuple[YardMove, ...]
     no_room: tuple[YardBay, ...]
@@ -103,6 +105,7 @@ def _in_picking_order(lift: tuple[Move, ...], yard: Yard) -> list[str]:
 
 
 def yard_after(yard: Yard, made: Sequence[YardMove]) -> Yard:
+    """The yard once these moves are made. Raises InputError if a box is not where its move takes it from."""
     bays, bay_of = {bay: [list(pile) for pile in rows] for bay, rows in yard.bays.items()}, dict(yard.bay_of)
     for move in made:
         rows = bays.get(move.source.yard_bay, [])

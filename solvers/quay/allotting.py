@@ -38,6 +38,8 @@ class Ships(NamedTuple):
 
 
 class Allotment(NamedTuple):
+    """The ships by rank, and each ship's run of cranes. Both count from 0."""
+
     order: np.ndarray
     cranes: np.ndarray  # [ship, (lowest, highest)]
 

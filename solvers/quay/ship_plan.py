@@ -45,6 +45,7 @@ class ShipPlan(NamedTuple):
 
 
 def full_plan(workload: Workload, quayside: Quayside, search: Search) -> Plan:
+    """Her crane split and yard plan by `best`, from the sequences already found. The checker has replayed it."""
     ship, settings = workload.ship, quayside.settings
     call = ship.call
     yard = make_yard(ship.yard_list, call.work.exports, settings.blocks) if ship.yard_list else None

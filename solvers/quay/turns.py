@@ -12,6 +12,8 @@ from solvers.quay.workloads import Workload
 
 
 class Turns:
+    """For each ship in order of rank: ask `quayside` what is left to her, plan her, and `book` what she takes."""
+
     def __init__(
         self, quay: Quay, workloads: Sequence[Workload], allotment: Allotment, limits: Sequence[tuple[float, float]]
     ) -> None:

@@ -11,6 +11,8 @@ MOST_BOXES_PER_STACK = 500
 
 
 class Hatch(NamedTuple):
+    """The stacks on one cover and beneath it."""
+
     deck: list[Job]
     hold: list[Job]
 
@@ -40,6 +42,7 @@ def hatches_from_json(data: Any) -> list[Hatch]:
 
 
 def best_order(hatches: Sequence[Hatch]) -> list[Job]:
+    """The order of the stacks with the fewest cycles. It is exact."""
     free = [[job] for hatch in hatches if hatch.stays_shut for job in hatch.deck]
     return interleave([*(hatch_chain(*hatch) for hatch in hatches if not hatch.stays_shut), *free])
 

@@ -18,6 +18,8 @@ URGENT_TIDINESS = 0.3
 
 
 class BestSequence(Candidate):
+    """Call `search` round after round, until it is `finished` or the time is up."""
+
     def __init__(self, work: SectionWork, pace: Pace, bound_s: float = 0, room: Room | None = None) -> None:
         super().__init__(work, pace, _starts(work))
         if room:

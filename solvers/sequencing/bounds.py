@@ -15,6 +15,7 @@ from solvers.settings import Crane, Settings
 
 
 def section_bounds_s(works: Sequence[SectionWork], settings: Settings) -> list[float]:
+    """One for each section, for a crane that has the highest of each of the cranes' speeds."""
     fastest = Crane("", *np.max([crane.speeds for crane in settings.cranes], axis=0).tolist())
     return [_section_bound_s(work, pace_of(settings, fastest)) for work in works]
 

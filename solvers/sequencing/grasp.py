@@ -27,6 +27,10 @@ def grasp_once(work: SectionWork, pace: Pace, threshold: float, random: np.rando
 
 
 def draw_order(work: SectionWork, threshold: float, random: np.random.Generator) -> list[Stack]:
+    """The stacks that have discharges, in a random order that favours near ones.
+
+    Those with a restow go first, each after the stack that it is bound for. `threshold` is the paper's r.
+    """
     left = [stack for stack in work.stacks if stack.lifts_off]
     offsets_m = work.layout.lanes["starboard_m"]
     order: list[Stack] = []

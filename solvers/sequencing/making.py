@@ -78,6 +78,7 @@ def reach(layout: Layout, scratch: Scratch, operation: int) -> None:
 
 @inlined
 def move_covers(scratch: Scratch, kind: int, covers: int) -> None:
+    """Add a lift of this kind for each cover. `covers` are bits."""
     state = scratch.state[0]
     state["open"] ^= covers
     cover = 0

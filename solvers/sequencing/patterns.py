@@ -18,6 +18,8 @@ Hatch = tuple[Stack, ...]
 
 
 class Pattern(NamedTuple):
+    """One way to work a section, in a foreman's terms."""
+
     hatches: tuple[Hatch, ...]  # in the order worked; the stacks over no open cover count as one
     hold: str = "for duals"  # or "by row", stack by stack in the direction of work; or "by tier"
     decks_first: bool = False  # the whole deck is cleared before any hold
@@ -30,6 +32,7 @@ class Pattern(NamedTuple):
 
 
 def pattern_choices(work: SectionWork, pattern: Pattern) -> Choices:
+    """The choices with which the dispatcher works the section so."""
     decks, holds = [], []
     for hatch in pattern.hatches:
         deck = [stack for stack in hatch if stack.on_deck]

@@ -14,6 +14,7 @@ _Columns = dict[tuple[int, int, bool], list[int]]  # the operations by half, lan
 
 
 def gate_count(covers: int) -> int:
+    """Two for each cover, between its deck and its hold, and one between restows that leave and that come."""
     return 2 * covers + 1
 
 

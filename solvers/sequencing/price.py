@@ -21,6 +21,7 @@ PARTED_TWIN_S = 15.0  # for each box that could go in a twin and does not: it ne
 
 @inner
 def price_s(layout: Layout, pace: Pace, lifts: np.ndarray, scratch: Scratch) -> float:
+    """Also leaves each lift's own time in `scratch.seconds`."""
     time_lifts(layout, pace, lifts, 0, scratch.top_m, scratch.seconds)
     total_s, last_out_s, first_in_s = 0.0, 0.0, np.inf
     for index in range(len(lifts)):

@@ -123,6 +123,7 @@ def own_layout(work: SectionWork) -> Layout:
 
 
 def lift_of(moves: tuple[Step, ...] | tuple[Move, ...]) -> Lift:
+    """The lift that these moves make together, as an overrule lists it."""
     first = moves[0]
     names = tuple(move.container or move.cover or "" for move in moves)
     return Lift(first.kind, names, first.target if first.source else None)

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 
 class Job(NamedTuple):
+    """One stack: how many boxes come off it, and how many go on."""
+
     unload: int
     load: int
     label: Any = None  # the caller's own
 
 
 def count_cycles(jobs: Iterable[Job]) -> int:
+    """Of a crane that works the stacks in this order, with a dual cycle wherever it can."""
     unloaded_by = loaded_by = 0
     for job in jobs:
         unloaded_by += job.unload

@@ -36,6 +36,7 @@ class Pace(NamedTuple):
 
 
 def pace_of(settings: Settings, crane: Crane) -> Pace:
+    """The settings and one crane's speeds, as the kernels take them."""
     return Pace(
         kinematic=settings.timing == "kinematic",
         single_s=float(settings.single_s),

@@ -19,6 +19,7 @@ class Block(NamedTuple):
 
 
 def zhang_kim_order(hatches: Sequence[Hatch]) -> list[Job]:
+    """The stacks in the order worked. Each hatch is finished before the next is begun."""
     blocks = by_head_and_tail(hatches)
     cycles, bound = count_cycles(jobs_of(blocks)), _lower_bound(blocks)
     while cycles > bound:
@@ -42,6 +43,7 @@ def zhang_kim_sequence(work: SectionWork, pace: Pace) -> Candidate:
 
 
 def by_head_and_tail(hatches: Sequence[Hatch]) -> list[Block]:
+    """The hatches in Johnson's order, with the stacks of each in that order too."""
     blocks = []
     for hatch in hatches:
         jobs = johnson_order(hatch.deck) if hatch.stays_shut else hatch_chain(*hatch)

@@ -13,6 +13,8 @@ Lift = tuple[Done, ...]  # one move, or the two of a twin
 
 
 class Cycle(NamedTuple):
+    """One lift as it was seen: the time from the end of the one before to its own end."""
+
     kind: str  # single, dual (one half of a dual cycle), shift or cover
     is_twin: bool
     has_change: bool  # of the spreader

@@ -28,6 +28,8 @@ class Done(NamedTuple):
 
 
 class Delay(NamedTuple):
+    """A stop that the tally noted. Times are on the Unix clock."""
+
     crane: str
     from_s: float
     to_s: float

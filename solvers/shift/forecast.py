@@ -93,6 +93,7 @@ def _stops(plan: Plan) -> dict[int, Windows]:
 
 
 def working_s(from_s: float, to_s: float, stops: Windows) -> float:
+    """The time between the two, less the stops. Those must not overlap."""
     return to_s - from_s - sum(max(0, min(to_s, end_s) - max(from_s, start_s)) for start_s, end_s in stops)
 
 

@@ -17,6 +17,8 @@ Timings = Mapping[str, float]
 
 
 class Proposal(NamedTuple):
+    """Timings in seconds, and the evidence for them."""
+
     timings: dict[str, float]  # by setting: only those that have lifts enough
     lifts: dict[str, int]  # behind each setting
     stops: int

@@ -29,6 +29,8 @@ class Discrepancy(NamedTuple):
 
 @dataclass(frozen=True)
 class Aboard:
+    """The ship at one moment of a call: what stands where, and what is finished."""
+
     boxes: Lifts
     loaded: frozenset[str]  # set down for good during the call
     discharged: frozenset[str]  # for good

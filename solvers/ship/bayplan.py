@@ -136,6 +136,8 @@ def plain_number(text: str) -> str | None:
 
 @dataclass(frozen=True)
 class BayPlan:
+    """The boxes on a ship at one moment, as a file lists them. `warnings` say what was odd in that file."""
+
     containers: tuple[Container, ...]
     vessel: str | None = None
     vessel_id: str | None = None  # call sign or IMO number
@@ -214,6 +216,7 @@ def _as_lift(box: Container) -> Container:
 
 
 def within_bay_of(own: Cell, other: Cell) -> bool:
+    """Whether the other cell lies on the same level, and within the length of this one."""
     return own.on_deck == other.on_deck and set(other.halves) <= set(own.halves)
 
 

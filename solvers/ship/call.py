@@ -20,6 +20,8 @@ _TOO_HEAVY = "on departure, stacks weigh more than the profile allows"
 
 @dataclass(frozen=True, eq=False)
 class Call:
+    """What the solvers plan. `arrival` and `departure` hold the boxes by name; `make_call` makes one."""
+
     arrival: Lifts
     departure: Lifts
     vessel: Vessel

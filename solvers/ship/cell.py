@@ -15,6 +15,8 @@ Column = tuple[int, int, bool]
 
 
 class Cell(NamedTuple):
+    """An odd bay is 20 ft long, and an even bay takes the odd ones on both sides. Tiers from 50 up are on deck."""
+
     bay: int
     row: int
     tier: int

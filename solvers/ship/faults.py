@@ -19,10 +19,12 @@ _VALUES = dict(zip(string.digits + string.ascii_uppercase, (n for n in range(39)
 
 
 def check_digit(first_ten: str) -> int:
+    """The last digit of a container number, by ISO 6346."""
     return sum(map(lshift, map(_VALUES.__getitem__, first_ten), range(10))) % 11 % 10
 
 
 def faults(plan: BayPlan) -> list[str]:
+    """Each as a line of text that begins with its cell."""
     return [f"cell {cell}: {text}" for cell, text in sorted(located_faults(plan))]
 
 
@@ -52,6 +54,7 @@ def _is_overweight(box: Container) -> bool:
 
 
 def stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:
+    """Each box that is not properly carried, by name, with what is wrong."""
     stow = Stow(lifts)
     for name, box in lifts.items():
         under_tier = box.cell.tier - TIER_STEP

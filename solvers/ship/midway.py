@@ -11,6 +11,8 @@ from solvers.ship.work import Work, find_work
 
 @dataclass(frozen=True)
 class Midway:
+    """What stands where after those moves, and what is left to do."""
+
     aboard: Lifts
     moved: frozenset[str]  # the boxes that have been lifted
     covers_off: frozenset[str]

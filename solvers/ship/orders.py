@@ -15,6 +15,8 @@ class Mismatch(NamedTuple):
 
 
 class Comparison(NamedTuple):
+    """One of the carrier's orders beside the plans: the boxes in both, and those in only one."""
+
     kind: str  # discharge or load
     matched: int
     only_listed: list[Mismatch]

@@ -16,6 +16,8 @@ MOST_NAMED = 10
 
 
 class Handled(NamedTuple):
+    """One box that is reported as moved."""
+
     number: str  # empty: what has no number in that cell
     kind: str | None  # discharge or load; None: whichever the plans ask of that box
     cell: Cell | None = None
@@ -23,6 +25,8 @@ class Handled(NamedTuple):
 
 @dataclass(frozen=True)
 class Progress:
+    """The boxes that have been lifted and placed, and the call that is left."""
+
     lifted: frozenset[str]
     placed: frozenset[str]
     warnings: tuple[str, ...]
@@ -34,6 +38,7 @@ class Progress:
 
 
 def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:
+    """Whatever had to come before a reported move counts as done too."""
     departure = dict(call.departure)
     to_place = {departure[name].cell: name for name in call.work.placed}
     lifted, placed, unknown = set(), set(), []

@@ -12,6 +12,8 @@ NOUNS = {"dangerous": "dangerous", "reefer": "live reefer", "oversize": "out of 
 
 
 class Mark(NamedTuple):
+    """One warning about a box, as the work lists print it."""
+
     kind: str  # one of SIGNS, or "restow"
     text: str
 
@@ -30,6 +32,7 @@ def as_handled(call: Call, name: str) -> Container | None:
 
 
 def marks_in(call: Call, name: str) -> list[Mark]:
+    """The warnings for a box of this call, which include that it is a restow."""
     box = as_handled(call, name)
     marks = marks_of(box) if box else []
     if name in call.work.restows:
@@ -58,6 +61,7 @@ def counted(marks: Iterable[Mark]) -> str:
 
 
 def signs_of(box: Container) -> str:
+    """One character for each of its warnings, for the bay drawings."""
     return "".join(SIGNS[mark.kind] for mark in marks_of(box))
 
 

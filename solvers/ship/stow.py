@@ -11,6 +11,8 @@ Lifts = Mapping[str, Container]
 
 
 class Stow:
+    """`columns` holds the name of the box at each tier. A 40 ft box stands in two columns."""
+
     def __init__(self, lifts: Lifts) -> None:
         self.columns: dict[Column, dict[int, str]] = defaultdict(dict)
         for name, box in lifts.items():

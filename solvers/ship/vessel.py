@@ -67,6 +67,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Cover:
+    """A hatch cover: its 20 ft bays, the hold's rows beneath it and the deck's rows on it."""
+
     id: str
     bays: tuple[int, ...]
     hold_rows: tuple[int, ...]
@@ -75,6 +77,8 @@ class Cover:
 
 @dataclass(frozen=True)
 class Vessel:
+    """A ship's profile. It is `inferred` if it was worked out from the bay plans."""
+
     sections: tuple[Section, ...]
     covers: tuple[Cover, ...] = ()
     name: str | None = None

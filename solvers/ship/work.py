@@ -10,6 +10,8 @@ from solvers.ship.vessel import Vessel
 
 @dataclass(frozen=True)
 class Work:
+    """The boxes of a call by name, sorted by what happens to them, and the covers that must come off."""
+
     imports: frozenset[str]
     exports: frozenset[str]
     fixed: frozenset[str]

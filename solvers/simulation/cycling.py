@@ -35,6 +35,8 @@ Process = Generator[simpy.Event, None, None]
 
 @dataclass(frozen=True)
 class Cycling:
+    """One problem of `kutay simulate`."""
+
     values: dict[str, float]
     strategy: str
     random_times: bool
@@ -118,6 +120,7 @@ class _Terminal:
 
 
 def replicate(problem: Cycling, replication: int) -> dict[str, float]:
+    """The figures of one run. Its random times go by the problem's seed and the replication's number."""
     values = problem.values
     terminal = _Terminal(problem, np.random.default_rng([int(values["seed"]), replication]))
     for _ in range(int(values["trucks"])):

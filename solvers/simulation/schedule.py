@@ -29,6 +29,8 @@ WITHIN, MOST_PER_CRANE, SIZING_REPLICATIONS = 1.05, 20, 15
 
 @dataclass(frozen=True)
 class Conditions:
+    """The trucks and the bad luck with which a schedule is rehearsed."""
+
     trucks: int  # in all when pooled, or else for each crane
     pooled: bool = True
     # Standard deviation over mean, for a quay crane's move, a yard crane's, and a truck's trip.
@@ -62,6 +64,8 @@ class Outcome(NamedTuple):
 
 
 class Rehearsal:
+    """Prepares a plan once. Each call of `outcome` then works it with other random times."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan, settings = plan, plan.settings
         self._lifts = by_lift(plan.moves)

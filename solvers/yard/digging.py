@@ -15,6 +15,8 @@ EMPTY = 32_000  # the soonest box of an empty stack
 
 
 class Piles(NamedTuple):
+    """One yard bay. Boxes are numbered in the order in which they leave, and those that stay come last."""
+
     boxes: np.ndarray  # [stack, tier]
     soonest: np.ndarray  # [stack, height]: the first to leave among so many boxes from the ground
     heights: np.ndarray
@@ -124,6 +126,7 @@ def fewest_possible(piles: Piles, wanted: int) -> int:
 
 @inner
 def restack(piles: Piles, boxes: np.ndarray, heights: np.ndarray) -> None:
+    """Make the piles hold these boxes, up to these heights."""
     for stack in range(len(heights)):
         piles.heights[stack] = 0
         for tier in range(heights[stack]):

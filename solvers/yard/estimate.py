@@ -86,6 +86,7 @@ def estimate(stock: Stock, bay: int, by_height: bool) -> float:
 
 @inner
 def estimate_all(stock: Stock, by_bay: np.ndarray) -> float:
+    """The rehandles of the whole yard. Leaves each bay's in `by_bay`."""
     total = 0.0
     for bay in range(len(by_bay)):
         by_bay[bay] = estimate(stock, bay, False)

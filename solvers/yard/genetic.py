@@ -30,6 +30,8 @@ Costs = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Breeding:
+    """The algorithm's parameters."""
+
     population: int = 200
     crossover_percent: float = 80
     mutation_percent: float = 30

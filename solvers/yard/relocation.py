@@ -15,6 +15,8 @@ MOST_BEAM_CELLS = 30_000_000  # keeps the beam under about 150 MB
 
 
 class Relocation(NamedTuple):
+    """One rehandle, from a stack to another."""
+
     box: int
     source: int
     target: int
@@ -170,6 +172,7 @@ def relocation_from_json(data: Any) -> RelocationProblem:
 
 
 def solve_relocation(problem: RelocationProblem, search: Search, by_height: bool = False) -> dict[str, Any]:
+    """The answer of `kutay solve relocation`. `by_height` takes the nearest-lowest rule in place of the search."""
     digger = Digger(problem.stacks, problem.max_height, sum(map(len, problem.stacks)), by_height)
     if not by_height:
         dig_out([digger], search)

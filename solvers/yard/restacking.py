@@ -27,6 +27,7 @@ def refilled(yard: Yard, name_at: Mapping[int, str]) -> Yard:
 
 
 def restacking_of(before: Yard, after: Yard) -> Restacking | None:
+    """None if nothing changes. Each row must be as high after as before."""
     slots: dict[str, Slot] = {}
     boxes = 0
     for bay, rows in ((bay, rows) for bay, rows in after.bays.items() if rows != before.bays[bay]):

@@ -22,6 +22,8 @@ RowMove = tuple[Any, ...]  # ("unload", stack), ("load", box) or ("rehandle", bo
 
 @dataclass(frozen=True)
 class Row:
+    """`unloads` and `loads` are by ship stack. The yard's stacks list names such as 3A, bottom first."""
+
     unloads: tuple[int, ...]
     loads: tuple[int, ...]
     yard: tuple[tuple[str, ...], ...]
@@ -100,6 +102,7 @@ class BrokenRowError(Exception):
 
 
 def replay(row: Row, yard: Sequence[Sequence[str]], moves: Iterable[RowMove]) -> Score:
+    """Scores the moves, starting from this yard. Raises BrokenRowError at one that cannot be made."""
     row.check_yard(yard)
     stacks, aboard, loaded = [list(stack) for stack in yard], list(row.unloads), [0] * len(row.loads)
     if len(stacks) != len(row.yard) or (not row.rearrange and stacks != [list(stack) for stack in row.yard]):

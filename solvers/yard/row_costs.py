@@ -33,6 +33,7 @@ def tables_of(row: Row) -> RowTables:
 
 
 def yard_array(stacks: Sequence[Sequence[int]], max_height: int) -> np.ndarray:
+    """[stack, tier], with FREE above each stack's top."""
     yard = np.full((len(stacks), max_height), FREE, np.int16)
     for index, stack in enumerate(stacks):
         yard[index, : len(stack)] = stack
@@ -71,6 +72,7 @@ def in_the_way(tables: RowTables, yard: np.ndarray) -> int:
 
 @inner
 def rehandles(tables: RowTables, yard: np.ndarray, by_height: bool) -> int:
+    """What it takes to dig this yard out in the order of `tables.place`."""
     for stack in range(len(yard)):
         tables.piles.heights[stack] = 0
         for tier in range(yard.shape[1]):

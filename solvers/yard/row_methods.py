@@ -28,6 +28,7 @@ class RowPlan(NamedTuple):
 
 
 def solve_row(row: Row, method: str, search: Search, breeding: Breeding | None = None) -> dict[str, Any]:
+    """The answer of `kutay solve row`, by one of ROW_METHODS. Its moves have been replayed."""
     choice(method, "method", ROW_METHODS)
     plan = _best(row, search) if method == "best" else _published(row, method, search, breeding or Breeding())
     place = {box: index for index, box in enumerate(plan.loading)}
