@@ -78,7 +78,7 @@ def test_a_long_search_shows_its_curve_and_can_be_stopped_or_cancelled(site):
         follow(page, "Scheduling")
         page.get_by_label("Method").select_option("grasp-ga")
         page.get_by_label("Time limit, s").fill("600")
-        page.get_by_text("Parameters of the published methods").click()
+        page.get_by_text("Parameters of the methods").click()
         page.get_by_label("Stop after idle generations").fill("100000")
         press(page, "Plan")
         page.locator("#live-chart .legendtext", has_text="Population mean").wait_for()
