@@ -113,7 +113,8 @@ def test_pages_are_served_while_the_solvers_compile_and_say_so(tmp_path):
         assert "Compiling the solvers" in server.output
         wait_for(lambda: "compiling its solvers" in fetch(f"{server.url}/login/").text, "the login page")
         pages = Session(server.url, server.password)
-        assert "Waiting while the solvers are compiled" in pages.progress("/runs/1/")["text"]
+        run = Remote(server.url, server.password).post("runs/", call=1)["id"]
+        assert "Waiting while the solvers are compiled" in pages.progress(f"/runs/{run}/")["text"]
         assert fetch(f"{server.url}/readyz").json()["workers"] == "compiling"
         children = server.descendants()
     wait_for(lambda: not any(map(alive, children)), "the compilers to end")

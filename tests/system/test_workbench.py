@@ -66,7 +66,7 @@ def test_a_crane_stops_in_mid_call_and_the_new_plan_becomes_the_working_one(site
     follow(page, "Schedule report")
     expect(page.get_by_role("cell", name="the end of its outage")).to_be_visible()
     follow(page, "Calls")
-    expect(page.get_by_text("working plan")).to_be_visible()
+    expect(page.get_by_role("row", name="a_crane_stops_in_mid_call").get_by_text("working plan")).to_be_visible()
 
 
 def test_the_print_layouts_fit_a4_and_tables_download(site, tmp_path):
