@@ -16,7 +16,7 @@ from solvers.planning.assemble import Quayside, Sequenced, Solution
 from solvers.planning.covering import with_covers_closed
 from solvers.planning.qcdc import CallEvolution, Evolved, YardToDig
 from solvers.planning.reorder import Reordering
-from solvers.planning.righting import HeelLimit, Righting
+from solvers.planning.righting import HeelLimit, HeelTimeline, Righting
 from solvers.planning.yard_work import YardWork, work_yard
 from solvers.search import Search
 from solvers.sequencing.best import BestSequence
@@ -29,9 +29,9 @@ from solvers.sequencing.timing import Pace, mean_pace
 from solvers.sequencing.zhang_kim import zhang_kim_sequence
 from solvers.settings import Settings
 from solvers.yard.genetic import Breeding
-from solvers.yard.restacking import restacking_of
+from solvers.yard.restacking import in_layers, restacking_of
 from solvers.yard_list import Yard
-from solvers.yard_plan import YardPlan
+from solvers.yard_plan import Restacking, YardPlan
 
 # Shares of the time that is left.
 SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # under the basic rules, fixed timing leaves little to improve
@@ -118,8 +118,7 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
             solution = task.upright(solution, (), may_split=True)
     worked = restacking = None
     if method == "qcdc-dr-ga":
-        dug_for, stacked = qcdc_for_yard(task, solution, yard)
-        worked, restacking = task.work_yard(dug_for, stacked), restacking_of(yard, stacked)
+        worked, restacking = _dug_by_qcdc(task, solution, yard)
     elif method == "best":
         reordering = Reordering(solution, yard, task.heel)
         reordering.vary_split(task.search, 0.45)
@@ -133,6 +132,22 @@ def solve(task: Task, method: str, yard: Yard | None) -> tuple[YardWork, YardPla
         worked.yard_moves, worked.no_room, worked.delay_s, plain.rehandles, plain.makespan_s, restacking
     )
     return worked, yard_plan
+
+
+def _dug_by_qcdc(task: Task, plain: Solution, yard: Yard) -> tuple[YardWork, Restacking | None]:
+    """Righting the ship takes no heed of the yard, and may undo what the evolution gained."""
+    found, stacked = qcdc_for_yard(task, plain, yard)
+    if task.heel and task.tuning.restack:
+        stacked = in_layers(stacked, _loaded_s(found, yard))
+    elif task.heel and HeelTimeline(plain, task.heel).excess_t_m <= HeelTimeline(found, task.heel).excess_t_m:
+        return min((task.work_yard(each, yard) for each in (plain, found)), key=lambda own: own.rehandles), None
+    return task.work_yard(found, stacked), restacking_of(yard, stacked)
+
+
+def _loaded_s(solution: Solution, yard: Yard) -> dict[str, float]:
+    """When each of the yard's exports is loaded."""
+    moves = solution.sequenced.moves(solution.pieces)
+    return {move.container: move.start_s for move in moves if move.container and move.container in yard.bay_of}
 
 
 def best(task: Task) -> Solution:
@@ -229,8 +244,7 @@ def qcdc_for_yard(task: Task, plain: Solution, yard: Yard) -> tuple[Solution, Ya
     """The sections evolve on, with their rehandles, while the cranes keep their order. Also the yard to start from."""
     search, (before, pieces) = task.search, plain
     times_s = {each.work: own[0] for each, own in zip(before.sequences, before.lift_times_s(pieces), strict=True)}
-    loaded_s = {move.container or "": move.start_s for move in before.moves(pieces) if move.kind == "load"}
-    dug = YardToDig(yard, loaded_s, times_s, task.tuning.restack)
+    dug = YardToDig(yard, _loaded_s(plain, yard), times_s, task.tuning.restack)
     with search.portion(task.share_before_righting):
         evolution = CallEvolution(task.pace, task.tuning.override(Breeding()), search, makespan(pieces), dug)
         sections = _evolved(task, evolution, sorted(task.open_works, key=lambda work: times_s[work][0]))

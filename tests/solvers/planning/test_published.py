@@ -129,3 +129,9 @@ def test_the_trucks_needed_are_the_trips_under_way_at_once():
 def test_imports_queue_at_the_yard_cranes():
     plan = discharging(40, (Block("A", distance_m=500, yard_cranes=1),))
     assert Rehearsal(plan).run(Conditions(5), 0)[0] == pytest.approx(250 * 35, rel=0.05)
+
+
+def test_righting_the_ship_does_not_spoil_a_yard_that_is_stacked_beforehand():
+    settings = settings_of(2, "kinematic", rules="quay", ship_heel_m=0.05)
+    plan = plan_call(CALL, settings, "qcdc-dr-ga", Search(None, 0, 3), Tuning(population=10, restack=True), YARD)
+    assert plan.yard.rehandles < 0.05 * plan.yard.plain_rehandles
