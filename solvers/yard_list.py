@@ -89,6 +89,9 @@ class Yard:
     warnings: tuple[str, ...]
 
 
+NO_YARD = Yard({}, {}, {}, ())
+
+
 def make_yard(listed: YardList, exports: Collection[str], blocks: Sequence[Block] = ()) -> Yard:
     """Each fault is named, and the rest stands."""
     used = {slot.yard_bay for name, slot in listed.slots.items() if name in exports}

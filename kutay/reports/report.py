@@ -20,6 +20,7 @@ from solvers.plan import Move, by_lift
 from solvers.planning.figures import CraneTime, Visit
 from solvers.planning.heel import HeelCurve, ship_heel, ship_heel_limit_t_m
 from solvers.planning.lashing import lashings
+from solvers.planning.trucks import TrucksBusy, trucks_busy
 from solvers.settings import RELEASE
 from solvers.ship.bayplan import Container
 from solvers.ship.special import Mark, as_handled, counted
@@ -156,6 +157,10 @@ class Report:
             sum(crane.time.on_ship_s for crane in self.cranes), sum(m.end_s - m.start_s for m in yard_moves)
         )
         return f"{amount:,.0f} {terminal.currency}"
+
+    @cached_property
+    def trucks_busy(self) -> TrucksBusy:
+        return trucks_busy(self.plan)
 
     @cached_property
     def conflicts(self) -> list[Conflict]:

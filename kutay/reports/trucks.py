@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 from kutay.charts import COLOURS, Chart, chart
 from kutay.reports.charts import clock_axis, moment
 from kutay.reports.report import Report
-from solvers.planning.trucks import trucks_busy
 
 MOST_STRETCHES, LEAST_STRETCH_S = 150, 600
 
@@ -22,14 +21,14 @@ class TruckNeed(NamedTuple):
 
 
 def truck_need(report: Report) -> TruckNeed:
-    busy, cranes = trucks_busy(report.plan), {move.crane for move in report.plan.moves}
+    busy, cranes = report.trucks_busy, {move.crane for move in report.plan.moves}
     available = report.call.vessel.terminal.trucks_per_crane * len(cranes)
     return TruckNeed(busy.most, busy.mean, available, busy.seconds_over(available))
 
 
 def trucks_chart(report: Report, available: int) -> Chart:
     """The most that are busy at once in each stretch of the call."""
-    busy, end_s = trucks_busy(report.plan), report.plan.makespan_s
+    busy, end_s = report.trucks_busy, report.plan.makespan_s
     edges_s = np.append(np.arange(0, end_s, max(LEAST_STRETCH_S, end_s / MOST_STRETCHES)), end_s)
     counts = np.append(0, busy.counts)
     places = np.searchsorted(busy.times_s, edges_s, side="right")

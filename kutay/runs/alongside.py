@@ -188,10 +188,8 @@ def on_the_quay(call: Call, settings: Settings) -> Settings:
 
 def _require_reach(call: Call, cranes: Sequence[Crane]) -> None:
     stowage = call.stowage()
-    cells = [stowage.arrival[name].cell for name in stowage.work.lifted]
-    cells += [stowage.departure[name].cell for name in stowage.work.placed]
     reaches = [reach_of(crane.first_position, crane.last_position) for crane in cranes]
-    sections = {stowage.vessel.section_at[stowage.vessel.position_of[cell.bay]] for cell in cells}
+    sections = [stowage.vessel.section_at[position] for position in stowage.boxes_by_position()]
     missed = sorted(each.label for each in sections if not any(a <= each.position <= b for a, b in reaches))
     if missed:
         names = " and ".join(crane.name for crane in cranes)

@@ -1,6 +1,5 @@
 """One bay, sequenced by each method asked for, before any cranes are chosen."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import pairwise
@@ -38,9 +37,7 @@ class BayForm(SearchForm, ParametersForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         stowage = self.call.stowage()
-        cells = [stowage.arrival[name].cell for name in stowage.work.lifted]
-        cells += [stowage.departure[name].cell for name in stowage.work.placed]
-        boxes = Counter(stowage.vessel.position_of[cell.bay] for cell in cells)
+        boxes = stowage.boxes_by_position()
         self._labels = {position: stowage.vessel.section_at[position].label for position in sorted(boxes)}
         self.fields["position"].widget.choices = list(self._labels.items())
         self.initial.update(seconds=2, position=max(boxes, key=boxes.__getitem__, default=None))

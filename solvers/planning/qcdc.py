@@ -20,9 +20,8 @@ from solvers.sequencing.timing import Pace
 from solvers.yard.estimate import Stock, estimate, set_due, stock_of
 from solvers.yard.genetic import FREE, Breeding, Evolution
 from solvers.yard.restacking import in_layers, refilled
-from solvers.yard_list import Yard
+from solvers.yard_list import NO_YARD, Yard
 
-NO_YARD = Yard({}, {}, {}, ())
 GENE_TIERS = 6  # the yard's part of a chromosome is laid out in stacks so high, as in the paper
 
 

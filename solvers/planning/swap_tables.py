@@ -19,10 +19,9 @@ from solvers.ship.cell import Cell
 from solvers.ship.likeness import class_of
 from solvers.swaps import SwapRules
 from solvers.yard.swapping import KEPT, NONE, Boxes, Cells, Choice
-from solvers.yard_list import Slot, Yard
+from solvers.yard_list import NO_YARD, Slot, Yard
 
 PICKS_PER_PERIOD = 2  # boxes asked of a yard crane within the time of so many picks clash
-NO_YARD = Yard({}, {}, {}, ())
 
 
 class Leeway(NamedTuple):

@@ -23,14 +23,14 @@ from solvers.planning.heel import bay_heels, ship_heel, ship_heel_limit_t_m
 from solvers.planning.planner import Draft, draft_plan, finish_plan
 from solvers.planning.revise import Changes, draft_revision, on_new_clock, past_of, split_at
 from solvers.planning.swap_limits import heel_limits, planned_twin_limits, possible_twin_limits, stowage_limits
-from solvers.planning.swap_tables import NO_YARD, Leeway, SwapTables
+from solvers.planning.swap_tables import Leeway, SwapTables
 from solvers.planning.yard_work import NO_PAST, Past, work_yard, yard_after
 from solvers.search import Search
 from solvers.settings import Settings
 from solvers.ship.call import Call, with_departure
 from solvers.swaps import SwapRules
 from solvers.yard.swapping import anneal, hold_back
-from solvers.yard_list import Yard, YardList, make_yard
+from solvers.yard_list import NO_YARD, Yard, YardList, make_yard
 from solvers.yard_plan import YardPlan
 
 PLANNING_SHARE, SWAPPING_SHARE = 0.7, 0.85  # of the time that is left

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.plan import Plan, by_lift
-from solvers.settings import Block
+from solvers.settings import Block, Settings
 
 
 class TrucksBusy(NamedTuple):
@@ -26,10 +26,15 @@ class TrucksBusy(NamedTuple):
         return float(np.diff(self.times_s)[self.counts[:-1] > trucks].sum())
 
 
+def drives_to_blocks_s(settings: Settings) -> dict[str, float]:
+    """One way, from the quay to each block. With no blocks known there is one, at the usual distance."""
+    return {block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]}
+
+
 def trucks_busy(plan: Plan) -> TrucksBusy:
     """A lift is one round trip with its stay in the yard. Restows stay on the quay, and need no truck."""
     settings = plan.settings
-    drive_s = {block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]}
+    drive_s = drives_to_blocks_s(settings)
     usual_s = fmean(drive_s.values())
     drive_for = (
         {move.container: drive_s.get(move.source.block, usual_s) for move in plan.yard.moves} if plan.yard else {}

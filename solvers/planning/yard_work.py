@@ -14,7 +14,7 @@ from solvers.search import Search
 from solvers.settings import Outage, Settings
 from solvers.ship.vessel import Vessel
 from solvers.yard.relocation import Digger, dig_out
-from solvers.yard_list import Slot, Yard, YardBay
+from solvers.yard_list import NO_YARD, Slot, Yard, YardBay
 from solvers.yard_plan import YardMove
 
 LEAST_WIDENINGS = 3  # about a millisecond a bay, and most of the gain; done even when the time is up
@@ -62,7 +62,7 @@ def work_yard(
     has_stops = bool(settings.outages or settings.aways)
     if yard is None and not has_stops and not past.moves:
         return YardWork(tuple(moves), (), (), 0, ())
-    yard = yard_after(yard or Yard({}, {}, {}, ()), past.yard_moves if yard else ())
+    yard = yard_after(yard or NO_YARD, past.yard_moves if yard else ())
     orders: dict[YardBay, list[str]] = defaultdict(list)
     for lift in by_lift(moves[past.moves :]):
         for name in _in_picking_order(lift, yard):

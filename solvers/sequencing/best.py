@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from solvers.sequencing.candidate import Candidate, Room, full_freedom, movable_restows, ranked
+from solvers.sequencing.candidate import Candidate, Room, full_freedom, hatch_of, movable_restows, ranked
 from solvers.sequencing.patterns import try_patterns
-from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.section import SectionWork
 from solvers.sequencing.stacks import Job, hatch_chain, interleave
 from solvers.sequencing.tables import PARKS, WAITS, Choices
 from solvers.sequencing.timing import Pace
@@ -60,10 +60,7 @@ class BestSequence(Candidate):
 
 
 def _starts(work: SectionWork) -> Iterator[Choices]:
-    def jobs(stacks: list[Stack], on_deck: bool) -> list[Job]:
-        return [Job(stack.lifts_off, stack.lifts_on, stack) for stack in stacks if stack.on_deck == on_deck]
-
-    chains = [hatch_chain(jobs(hatch, True), jobs(hatch, False)) for hatch in work.hatch_stacks()]
+    chains = [hatch_chain(*hatch_of(hatch)) for hatch in work.hatch_stacks()]
     chains += [[Job(stack.lifts_off, stack.lifts_on, stack)] for stack in work.stacks if not stack.covers]
     by_lane = sorted(chains, key=lambda chain: chain[0].label.lane)
     orders = [interleave(chains), *([job for chain in way for job in chain] for way in (by_lane, by_lane[::-1]))]

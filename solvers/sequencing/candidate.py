@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.sequencing.bay import Hatch
 from solvers.sequencing.improve import LOOKS_AHEAD, Freedom, climb, cost_s
 from solvers.sequencing.section import SectionWork, Stack
 from solvers.sequencing.sequence import LiftSequence
+from solvers.sequencing.stacks import Job
 from solvers.sequencing.tables import NONE, OFF, STYLE, Choices
 from solvers.sequencing.timing import Pace
 
@@ -68,6 +70,12 @@ def ranked(work: SectionWork, off_order: Sequence[Stack], on_order: Sequence[Sta
     index_of = {stack: index for index, stack in enumerate(work.stacks)}
     orders = [[index_of[stack] for stack in dict.fromkeys([*order, *work.stacks])] for order in (off_order, on_order)]
     return choices_of(work, both_ways(work, *stack_ranks(work, np.array(orders, np.int64))), habit)
+
+
+def hatch_of(stacks: Sequence[Stack]) -> Hatch:
+    """These stacks in the stack model. Each job's label is its stack."""
+    jobs = [Job(stack.lifts_off, stack.lifts_on, stack) for stack in stacks]
+    return Hatch(deck=[job for job in jobs if job.label.on_deck], hold=[job for job in jobs if not job.label.on_deck])
 
 
 def movable_restows(work: SectionWork) -> np.ndarray:

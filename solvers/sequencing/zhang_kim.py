@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from solvers.sequencing.bay import Hatch
-from solvers.sequencing.candidate import Candidate, ranked
-from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.candidate import Candidate, hatch_of, ranked
+from solvers.sequencing.section import SectionWork
 from solvers.sequencing.stacks import Job, count_cycles, hatch_chain, johnson_key, johnson_order
 from solvers.sequencing.timing import Pace
 
@@ -32,12 +32,8 @@ def zhang_kim_order(hatches: Sequence[Hatch]) -> list[Job]:
 
 def zhang_kim_sequence(work: SectionWork, pace: Pace) -> Candidate:
     """For a real section. A stack that no cover to be opened touches is a hatch of its own."""
-
-    def jobs(stacks: list[Stack], on_deck: bool) -> list[Job]:
-        return [Job(stack.lifts_off, stack.lifts_on, stack) for stack in stacks if stack.on_deck == on_deck]
-
     hatches = [*work.hatch_stacks(), *([stack] for stack in work.stacks if not stack.covers)]
-    order = zhang_kim_order([Hatch(jobs(stacks, True), jobs(stacks, False)) for stacks in hatches])
+    order = zhang_kim_order([hatch_of(stacks) for stacks in hatches])
     off_order, on_order = [job.label for job in order if job.unload], [job.label for job in order if job.load]
     return Candidate(work, pace, [ranked(work, off_order, on_order, habit=0)])
 

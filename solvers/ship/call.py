@@ -31,6 +31,12 @@ class Call:
     warnings: tuple[str, ...]
     covers_off: frozenset[str] = frozenset()  # at the start, where that lies in mid-call
 
+    def boxes_by_position(self) -> Counter[int]:
+        """How many are lifted or set down at each position that has work."""
+        cells = [self.arrival[name].cell for name in self.work.lifted]
+        cells += [self.departure[name].cell for name in self.work.placed]
+        return Counter(self.vessel.position_of[cell.bay] for cell in cells)
+
 
 def make_call(
     arrival: BayPlan, departure: BayPlan | None = None, port: str | None = None, vessel: Vessel | None = None

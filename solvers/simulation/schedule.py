@@ -19,7 +19,8 @@ from solvers.fleet.values import minutes
 from solvers.plan import Move, Plan, by_lift
 from solvers.planning.figures import Visit, visits_of
 from solvers.planning.retime import travelling_s
-from solvers.settings import FOR_GOOD_S, RELEASE, Block, Outage
+from solvers.planning.trucks import drives_to_blocks_s
+from solvers.settings import FOR_GOOD_S, RELEASE, Outage
 from solvers.simulation.yard_cranes import YardCranes
 
 LIMITS = {"trucks": (1, 600), "hours_between_breakdowns": (0.1, 100_000), "repair_min": (1, 1440)}
@@ -73,9 +74,7 @@ class Rehearsal:
         self._starts = {visit.moves[0]: visit.position for visit in visits}
         self._ends_s = {visit.crane: visit.end_s for visit in visits}
         self._needs = _needs(plan, self._lifts, visits)
-        self._drive_s = {
-            block.name: 60 * block.distance_m / settings.truck_m_per_min for block in settings.blocks or [Block("")]
-        }
+        self._drive_s = drives_to_blocks_s(settings)
         self._usual_drive_s = float(np.mean(list(self._drive_s.values())))
         kinds = Counter(move.container for move in plan.moves if move.kind in ("load", "discharge"))
         self._restows = {name for name, count in kinds.items() if count > 1}
