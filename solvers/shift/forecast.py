@@ -160,8 +160,12 @@ def _finish_s(
     free_s: Mapping[int, float],
     stops: Mapping[int, Windows],
 ) -> float:
-    """The cranes keep their order of work, and wait for each other where the plan has them pass."""
+    """The cranes keep their order of work, and wait for each other where the plan has them pass.
+
+    A crane that is late for another ship first ends the work that it was to do before leaving.
+    """
     settings = plan.settings
+    leavings = {(away.crane, away.from_s) for away in settings.aways}
     left_s: dict[tuple[int, int], float] = {}  # by crane and position
     for chunk in chunks:
         start_s = free_s[chunk.crane]
@@ -172,7 +176,8 @@ def _finish_s(
                 start_s = max(start_s, until_s + gap * settings.travel_s)
         end_s = start_s + paces[chunk.crane] * chunk.length_s
         for from_s, to_s in stops[chunk.crane]:
-            if start_s < to_s and from_s < end_s:
+            stays_on = (chunk.crane, from_s) in leavings and chunk.start_s < from_s
+            if start_s < to_s and from_s < end_s and not stays_on:
                 end_s += to_s - max(from_s, start_s)
         left_s[chunk.crane, chunk.position] = end_s
     return max(left_s.values())

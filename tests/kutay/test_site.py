@@ -7,7 +7,8 @@ from openpyxl import load_workbook
 
 from kutay.calls.models import Call, Vessel
 from kutay.demo import load_demo
-from kutay.runs.models import Schedule
+from kutay.runs.alongside import conflicts_of
+from kutay.runs.models import Run, Schedule
 from tests.forms import text_of
 
 
@@ -29,7 +30,8 @@ def test_the_demo_has_two_ships_alongside_with_one_under_way_and_loads_once(admi
     load_demo()
     assert (Call.objects.count(), Schedule.objects.count()) == (3, 2)
     home = text_of(admin_client.get("/"))
-    assert [home.count(words) for words in ("plan it", "forecast", "⚠")] == [1, 1, 0]
+    assert [home.count(words) for words in ("plan it", "forecast")] == [1, 1]
+    assert conflicts_of(*Run.objects.filter(working=True)) == []
     assert "no container number yet" in text_of(admin_client.get(Call.objects.get(runs=None).get_absolute_url()))
     assert "DEMO PANAMAX" not in text_of(admin_client.get("/?q=feeder"))
 

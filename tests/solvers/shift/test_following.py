@@ -69,6 +69,16 @@ def test_a_move_that_the_tally_and_a_coarri_both_report_is_one():
     assert merged(tally, coarri) == (coarri[1], tally[0]._replace(cell=real_cell))
 
 
+def test_a_crane_that_is_late_for_another_ship_ends_its_work_before_it_goes(plan):
+    ends_s = first_share(worked(plan, 1.2, 0).ends_s, 0.25)
+    leaves_s = max(move.end_s for move in plan.moves if move.crane == 3) + 300
+    away = Away(3, leaves_s, leaves_s + 20 * HOUR, ship="NEXT")
+    sharing = replace(plan, settings=replace(plan.settings, aways=(away,)))
+    finish_s = forecast(plan, ends_s, {}).finish_s
+    assert finish_s > leaves_s + HOUR
+    assert forecast(sharing, ends_s, {}).finish_s == finish_s
+
+
 @pytest.mark.parametrize("rate", [0.75, 1.25])
 @pytest.mark.parametrize("seed", range(3))
 def test_with_a_quarter_done_the_forecast_is_within_five_percent(plan, rate, seed):
