@@ -10,6 +10,7 @@ from solvers.planning.warm_up import warm_up_all
 WITH_DATA = (
     "bay",
     "split",
+    "effort",
     "quay",
     "calls",
     "relocation",

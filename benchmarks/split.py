@@ -19,10 +19,11 @@ SAMPLES_PER_SET = 3
 
 def solve(data: dict[str, Any], method: str, seconds: float) -> dict[str, Any]:
     problem = problem_from_json(data)
-    answer = answer_to_json(problem, solve_split(problem, method, Search(seconds)))
+    search = Search(seconds)
+    answer = answer_to_json(problem, solve_split(problem, method, search))
     if broken := broken_split_rule(data, answer):
         raise RuntimeError(f"{data['name']}, {method}: {broken}")
-    return answer
+    return {**answer, "best_one_way": search.is_best_one_way, "spent_s": search.spent_s}
 
 
 def run(data: Path) -> None:
@@ -57,6 +58,8 @@ def _summary(name: object, group: pd.DataFrame) -> dict[str, object]:
         "At or under": percent((group["gap"] <= 0).mean(), 1),
         "Mean gap": percent(group["gap"].mean(), 3),
         "Worst gap": percent(group["gap"].max()),
+        "Proven among one-way schedules": percent(group["best_one_way"].mean(), 0),
+        "Mean time": f"{group['spent_s'].mean():.2f} s",
     }
 
 

@@ -1,10 +1,13 @@
 """When a search stops, and what it tells of itself while it runs."""
 
 import math
+import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,13 +16,24 @@ from solvers.plan import Sample
 
 MOST_SECONDS = 86_400
 MOST_SAMPLES = 1500
+MOST_THREADS = 64
+MOST_USUAL_THREADS = 8  # more gain little, as a ship has only some twenty sections
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def available_cores() -> int:
+    """Those that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
 class Search:
     """One search. Its clock starts when it is made.
 
-    Methods work in rounds of a fixed size, so a search limited by `iterations` alone repeats exactly.
+    Methods work in rounds of a fixed size, so a search limited by `iterations` alone repeats exactly, on any
+    number of `threads`.
     """
 
     seconds: float | None = 5
@@ -27,8 +41,10 @@ class Search:
     iterations: int | None = None  # rounds in each stage of the method
     # Called between rounds; True ends the search with the best so far.
     watch: Callable[["Search"], bool] | None = None
+    threads: int | None = None  # None: one for each core
     stage: str = field(default="", init=False)
     history: list[Sample] = field(default_factory=list, init=False)
+    is_best_one_way: bool = field(default=False, init=False)  # of a crane split: no one-way schedule is shorter
     stopped: bool = field(default=False, init=False)
     spent_s: float = field(default=0, init=False)  # by the end of the last round
     fraction: float = field(default=0, init=False)  # of the present stage, at the end of this round
@@ -38,6 +54,9 @@ class Search:
             number(self.seconds, "seconds", 0, MOST_SECONDS)
         if self.iterations is not None:
             whole(self.iterations, "iterations")
+        if self.threads is None:
+            self.threads = min(available_cores(), MOST_USUAL_THREADS)
+        whole(self.threads, "threads", 1, MOST_THREADS)
         self.random = np.random.default_rng(whole(self.seed, "seed", 0, 2**32))
         self._started = time.perf_counter()
         self._until_s = self._end_s = math.inf if self.seconds is None else self.seconds
@@ -67,6 +86,18 @@ class Search:
             yield done - 1
             round_s = self.elapsed_s - now_s
             self.spent_s = now_s = now_s + round_s
+
+    def side_by_side(self, work: Callable[[Item, int], Result], items: Sequence[Item]) -> list[Result]:
+        """Calls `work` with each item and a seed of its own, on the search's threads.
+
+        The calls must change nothing that they share. Only compiled loops gain, as they let go of the interpreter.
+        """
+        seeds = [self.draw_seed() for _ in items]
+        threads = min(self.threads or 1, len(items))
+        if threads <= 1:
+            return list(map(work, items, seeds))
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(work, items, seeds))
 
     @contextmanager
     def portion(self, share: float) -> Iterator[None]:

@@ -79,7 +79,7 @@ def call_file_names(args: argparse.Namespace) -> str:
 
 
 def search_limits(args: argparse.Namespace) -> dict[str, Any]:
-    return limits_of(args.seconds, args.iterations, args.seed)
+    return limits_of(args.seconds, args.iterations, args.seed, args.threads)
 
 
 def assignments(texts: Iterable[str]) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Parses the command line and hands over. Each command imports only what it needs, so small ones start quickly."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -11,9 +13,16 @@ from pathlib import Path
 from solvers.errors import InputError, UnsoundPlanError
 from solvers.settings import RULES, SIDES, TIMINGS
 
+SERVICES = ("serve", "worker")
+OBJECTS_PER_COLLECTION = 500_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
+    if argv is None and args.command not in SERVICES:
+        # A ship makes many objects and few cycles. Looking for those, as it runs and as it ends, slows a command.
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a ship's name may not fit the terminal's code page
     try:
@@ -172,4 +181,5 @@ def _add_search(parser: argparse.ArgumentParser, settable: str) -> None:
     parser.add_argument("--seconds", type=float, metavar="S", help="cap on the search (default 5)")
     parser.add_argument("--iterations", type=int, metavar="N", help="rounds per stage; alone, makes a run repeatable")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: one for each core, up to 8")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=f"{settable}; repeatable")

@@ -58,9 +58,12 @@ def _split(method: str, parameters: dict[str, Any]) -> Solver:
     with within("--set"):
         tuning = Tuning.from_json(parameters)
     warm_up_split([method])
-    return Solver(
-        problem_from_json, lambda problem, search: answer_to_json(problem, solve_split(problem, method, search, tuning))
-    )
+
+    def answer(problem: Any, search: Search) -> dict[str, Any]:
+        pieces = solve_split(problem, method, search, tuning)
+        return {**answer_to_json(problem, pieces), "best_one_way": search.is_best_one_way}
+
+    return Solver(problem_from_json, answer)
 
 
 def _bay(method: str, parameters: dict[str, Any]) -> Solver:

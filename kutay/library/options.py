@@ -9,10 +9,10 @@ DEFAULT_SECONDS = 5
 NOT_BY_NAME = {"cranes", "blocks", "outages", "aways"}
 
 
-def limits_of(seconds: float | None, iterations: int | None, seed: int) -> dict[str, Any]:
+def limits_of(seconds: float | None, iterations: int | None, seed: int, threads: int | None = None) -> dict[str, Any]:
     """The arguments of a `Search`. With only `iterations` there is no cap on the time."""
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
-    return {"seconds": seconds, "iterations": iterations, "seed": seed}
+    return {"seconds": seconds, "iterations": iterations, "seed": seed, "threads": threads}
 
 
 def take(kind: Any, values: dict[str, Any]) -> dict[str, Any]:

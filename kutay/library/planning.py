@@ -33,6 +33,7 @@ def plan(
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
+    threads: int | None = None,
     single_cycle: bool = False,
     crane_off: Iterable[tuple[int, float, float]] = (),
     keep: Plan | None = None,
@@ -44,9 +45,11 @@ def plan(
     """Plans a call, and returns a plan that the checker has replayed. The arguments are the flags of `kutay plan`.
 
     Left out, there are four `cranes`, the basic `rules` and 5 `seconds` of search. With `iterations` and no `seconds`,
-    a `seed` always gives the same plan. Each of `crane_off` is a crane, from 1, and the seconds from and to which it
-    stands still. `keep` and `until` keep that plan's moves that start before that second, and plan the rest. Any other
-    setting or parameter goes by its name, as in `timing="fixed"`.
+    a `seed` always gives the same plan, whatever the `threads` (one for each core).
+
+    Each of `crane_off` is a crane, from 1, and the seconds from and to which it stands still. `keep` and `until` keep
+    that plan's moves that start before that second, and plan the rest. Any other setting or parameter goes by its name,
+    as in `timing="fixed"`.
 
     The first call on a machine compiles the solvers, which does not count against `seconds`. Raises InputError.
     """
@@ -66,7 +69,7 @@ def plan(
         require_same_settings(chosen, keep)
     if tuning.restack and (method != "qcdc-dr-ga" or not call.files.yard_list or swaps or keep):
         raise InputError('restack needs method="qcdc-dr-ga" and a call with a yard list, with no swaps or keep')
-    limits = limits_of(seconds, iterations, seed)
+    limits = limits_of(seconds, iterations, seed, threads)
     Search(**limits)  # refuses bad limits before anything is compiled
     ship = call.files.departure or call.files.arrival
     listed = read_file(Path(load_list), lambda data: read_load_list(data).for_ship(ship)) if load_list else None

@@ -15,7 +15,7 @@ from django.utils.module_loading import import_string
 
 from kutay.logs import logged_as
 from kutay.runs.models import Job, Status
-from kutay.runs.queue import MOST_TRIES
+from kutay.runs.queue import MOST_TRIES, threads_for
 from solvers.errors import InputError, UnsoundPlanError
 from solvers.plan import Sample
 from solvers.search import Search
@@ -32,13 +32,16 @@ class _TakenAwayError(Exception):
 
 
 class Monitor:
-    """Between the search and the job's row: progress goes one way, and requests to stop the other."""
+    """Between the search and the job's row: progress goes out; requests to stop, and its share of cores, come in."""
 
     def __init__(self, job: Job) -> None:
         self.row = job.row.filter(status=Status.RUNNING)
         self.search: Search | None = None
         self.stage: str | None = None  # None: the search's own
-        self._stop_early, self._taken_away = job.stop_early, False
+        self._worker = job.worker
+        self._threads = threads_for(job.worker)
+        self._stop_early = job.stop_early
+        self._taken_away = False
 
     @property
     def history(self) -> list[Sample]:
@@ -47,6 +50,7 @@ class Monitor:
     def watch(self, search: Search) -> bool:
         if self._taken_away:
             raise _TakenAwayError
+        search.threads = self._threads
         return self._stop_early and search is self.search
 
     @contextmanager
@@ -83,7 +87,9 @@ class Monitor:
             history=self.history,
         )
         stop_early = self.row.values_list("stop_early", flat=True).first()
-        self._stop_early, self._taken_away = bool(stop_early), stop_early is None
+        self._stop_early = bool(stop_early)
+        self._taken_away = stop_early is None
+        self._threads = threads_for(self._worker)
 
 
 def execute(job: Job) -> None:

@@ -14,6 +14,7 @@ from kutay.logs import logged_as
 from kutay.runs.broker import wake
 from kutay.runs.inputs import Inputs
 from kutay.runs.models import ACTIVE, SILENCE, Job, Run, Status, Worker
+from solvers.search import MOST_USUAL_THREADS, available_cores
 
 MOST_TRIES = 3
 DIED = f"the worker died during this run {MOST_TRIES} times; it may have run out of memory"
@@ -72,8 +73,16 @@ def claim(job: Job, worker: str) -> bool:
     claimed = job.row.filter(status=Status.QUEUED).update(
         status=Status.RUNNING, tries=F("tries") + 1, worker=worker, heartbeat_at=timezone.now()
     )
-    job.tries += claimed
+    if claimed:
+        job.tries += 1
+        job.worker = worker
     return bool(claimed)
+
+
+def threads_for(worker: str) -> int:
+    """A worker shares its cores evenly among the jobs that it is running. `worker` names one of its processes."""
+    jobs = len(running_at(worker.rpartition("/")[0]))
+    return max(1, min(MOST_USUAL_THREADS, available_cores() // max(1, jobs)))
 
 
 def cancel(jobs: QuerySet[Any]) -> None:

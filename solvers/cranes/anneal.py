@@ -28,7 +28,8 @@ class Annealer:
     def __init__(self, tables: Tables, manners: Manners, pieces: Sequence[Piece]) -> None:
         rows = [piece.row for piece in pieces]
         self._tables = tables
-        self._manners = manners
+        # Chains run side by side, so each has working memory of its own.
+        self._manners = manners._replace(last_entry=manners.last_entry.copy(), visit=manners.visit.copy())
         self._entries = make_entries(rows, SPARE_ENTRIES if (tables.steps > 1).any() else 0)
         self._best, self._best_times = self._entries.copy(), np.zeros((2, self._entries.shape[1]))
         self._counts = np.array([len(rows), len(rows)])

@@ -35,23 +35,23 @@ class OneWay:
     """Simulated annealing on the assignment, for one direction. The tasks must be indivisible."""
 
     def __init__(self, problem: SplitProblem, direction: int) -> None:
-        self._problem, self._direction = problem, direction
+        self.problem, self.direction = problem, direction
         tables, count = problem.tables, len(problem.cranes)
         workable = np.array([task for task, _, _ in problem.segments])
-        self._tasks = workable[np.argsort(direction * tables.position[workable], kind="stable")]
+        self.tasks = workable[np.argsort(direction * tables.position[workable], kind="stable")]
         positions, first, place = np.unique(
-            direction * tables.position[self._tasks], return_index=True, return_inverse=True
+            direction * tables.position[self.tasks], return_index=True, return_inverse=True
         )
         lanes = (positions[:, None] - tables.spacing * np.arange(count)).ravel()
         cranes = np.tile(np.arange(count), len(positions))
         swept = np.lexsort((cranes, lanes))
         self.grid = Grid(
-            time=np.ascontiguousarray(tables.elapsed[::direction, tables.offset[self._tasks] + 1].T),
+            time=np.ascontiguousarray(tables.elapsed[::direction, tables.offset[self.tasks] + 1].T),
             cell=np.ascontiguousarray(swept.argsort().reshape(-1, count)[place]),
             crane=cranes[swept],
             lane_time=lanes[swept] * tables.travel,
-            earliest=tables.earliest[::direction, self._tasks[first]].T.ravel()[swept],
-            tied=_ties(tables.feeds[np.ix_(self._tasks, self._tasks)]),
+            earliest=tables.earliest[::direction, self.tasks[first]].T.ravel()[swept],
+            tied=_ties(tables.feeds[np.ix_(self.tasks, self.tasks)]),
             first_here=first[place],
             end_here=np.append(first[1:], len(place))[place],
         )
@@ -67,12 +67,17 @@ class OneWay:
         temperatures = float(start), float(end)
         self.makespan = _anneal(self.grid, self._cranes, self._best, self.makespan, *temperatures, step, trials, seed)
 
+    def offer(self, cranes: np.ndarray) -> None:
+        """Go on from this assignment, and keep it if it is the best so far."""
+        self._cranes[:] = cranes
+        self.run(1, 1, 0.0, 0, 0)
+
     @property
     def pieces(self) -> list[Piece]:
         cells = self.grid.cell[np.arange(len(self._best)), self._best]
-        cranes = np.arange(len(self._problem.cranes))[:: self._direction][self._best]
-        rows = [(int(self._tasks[task]), int(cranes[task]), 1) for task in np.argsort(cells, kind="stable")]
-        return schedule(self._problem.tables, rows)
+        cranes = np.arange(len(self.problem.cranes))[:: self.direction][self._best]
+        rows = [(int(self.tasks[task]), int(cranes[task]), 1) for task in np.argsort(cells, kind="stable")]
+        return schedule(self.problem.tables, rows)
 
 
 def _ties(feeds: np.ndarray) -> np.ndarray:

@@ -36,13 +36,14 @@ from solvers.yard_plan import Restacking, YardPlan
 # Shares of the time that is left.
 SEQUENCING_SHARE = {"kinematic": 0.7, "fixed": 0.4}  # under the basic rules, fixed timing leaves little to improve
 SEQUENCING_SHARE_BY_TIER = 0.8
-SHARE_BEFORE_RIGHTING = {5000: 0.65, 20_000: 0.35}  # by the boxes to move: a large ship takes long to right
+SHARE_BEFORE_RIGHTING = {1500: 0.75, 5000: 0.65, 20_000: 0.35}  # by the boxes to move: a large ship takes long to right
 SHARE_WITHOUT_YARD = {"best": 0.5, "qcdc-dr-ga": 0.3}
 SHARE_WITHOUT_YARD_BY_TIER = {"best": 0.7, "qcdc-dr-ga": 0.35}
 EVOLVING_SHARE = 0.9
 SHARING_SECTIONS = ("best", "qcdc-dr-ga", "zhang-kim")  # the others give each bay to one crane
-ROUNDS_PER_SAMPLE = 3
-LEAST_EFFORT, URGENT_EFFORT = 0.2, 4
+SAMPLE_GROWTH = 2.5  # a sample costs as much as a round or two, so they come ever further apart
+LEAST_EFFORT = 0.2
+URGENT_EFFORT = {1.0: 4, 1.2: 12}  # by how far the heaviest stretch outlasts an even share of the work
 CROWDED = 0.96  # of the heaviest stretch of neighbouring sections
 MOST_PRICE = 1.01  # of fewer rehandles, in makespan
 
@@ -166,24 +167,29 @@ def best_sequences(task: Task) -> list[BestSequence]:
         return []
     bound_s = dict(zip(task.works, task.bounds_s, strict=True))
     at_once = min(len(settings.cranes), len(task.works))
-    sections = [
-        BestSequence(work, task.pace, bound_s[work], task.heel.room_alone(work, at_once) if task.heel else None)
-        for work in task.open_works
-    ]
-    share = SEQUENCING_SHARE[settings.timing]
-    if settings.has_quay_rules:
-        share = SEQUENCING_SHARE_BY_TIER
-        _share_effort(sections, settings)
+
+    def begin(work: SectionWork, _seed: int) -> BestSequence:
+        return BestSequence(work, task.pace, bound_s[work], task.heel.room_alone(work, at_once) if task.heel else None)
+
+    sections = search.side_by_side(begin, task.open_works)
+    share = SEQUENCING_SHARE_BY_TIER if settings.has_quay_rules else SEQUENCING_SHARE[settings.timing]
+    _share_effort(sections, settings)
+
+    def search_once(section: BestSequence, seed: int) -> None:
+        if not search.overdue:
+            section.search(seed, search.fraction)
+
+    longest_first = sorted(sections, key=lambda section: -section.effort)
+    next_sample = 0.0
     for done in search.rounds("Sequencing the sections", share):
-        unfinished = [section for section in sections if not section.finished]
+        unfinished = [section for section in longest_first if not section.finished]
         if not unfinished:
             break
-        if done % ROUNDS_PER_SAMPLE == 0:  # a quick sweep puts the progress on the fitness curve
+        if done >= next_sample:  # a quick sweep puts the progress on the fitness curve
             swept_s = min(swept_s, makespan(_sweep(task.sequenced(sections))))
             search.record(swept_s)
-        for section in unfinished:
-            if not search.overdue:
-                section.search(search.draw_seed(), search.fraction)
+            next_sample = SAMPLE_GROWTH * (done + 1)
+        search.side_by_side(search_once, unfinished)
     return sections
 
 
@@ -196,10 +202,11 @@ def _share_effort(sections: Sequence[BestSequence], settings: Settings) -> None:
     even_s = sum(cost_at.values()) / len(settings.cranes)
     least_s = max(even_s, CROWDED * max(stretches_s)) if len(settings.cranes) > 1 else np.inf
     crowded = {at for stretch, time_s in zip(stretches, stretches_s, strict=True) if time_s > least_s for at in stretch}
+    urgency = float(np.interp(max(stretches_s) / max(even_s, 1), list(URGENT_EFFORT), list(URGENT_EFFORT.values())))
     for section in sections:
         section.effort = max(LEAST_EFFORT, section.layout.boxes / mean_boxes)
         if section.work.section.position in crowded:
-            section.make_urgent(URGENT_EFFORT)
+            section.make_urgent(urgency)
 
 
 def published(task: Task, method: str) -> Solution:

@@ -19,7 +19,7 @@ from solvers.sequencing.candidate import Candidate, Room, full_freedom
 from solvers.sequencing.improve import Freedom
 from solvers.sequencing.patterns import try_patterns
 from solvers.sequencing.section import SectionWork
-from solvers.sequencing.sequence import evaluate
+from solvers.sequencing.sequence import LiftSequence, evaluate
 from solvers.sequencing.timing import Pace
 
 STAGE = "Keeping the ship upright"
@@ -31,6 +31,7 @@ KEPT = 0.985  # a solution counts as within the limit up to this share of it
 # For one lift that ends a whole limit too far over: before the split is known, and in the first turn after.
 PRICE_ALONE_S, FIRST_PRICE_S = 3.0, 30.0
 PRICE_GROWTH, MOST_PRICE_S = 2.5, 1e5
+HEEL_WORTH = (0.005, 0.02, 0.05, 0.1)  # by turn: the share of the makespan that a whole limit too much is worth
 TURNS_PER_SHAKE = 8  # without gain; then other crane splits are tried
 SHAKES = 30
 MISSED = 1.03  # of the makespan: a crane had to leave for another ship before its work was done
@@ -84,6 +85,22 @@ class HeelTimeline:
         """The sections in work, or left half done, while the ship heels too far."""
         times_s = self._curve.times_s[self._over_t_m((AIM + KEPT) / 2) > 0]
         return [task for task, own in enumerate(self._ends_s) if ((own[0] <= times_s) & (times_s <= own[-1])).any()]
+
+    def apart_in_time(self, tasks: Sequence[int]) -> list[list[int]]:
+        """In batches of sections that are never in work together, so that none changes the room of another."""
+
+        def are_apart(one: int, other: int) -> bool:
+            earlier, later = sorted((self._times_s[one], self._times_s[other]), key=lambda times_s: times_s[0, 0])
+            return bool(earlier[1, -1] <= later[0, 0])
+
+        batches: list[list[int]] = []
+        for task in tasks:
+            fitting = (batch for batch in batches if all(are_apart(task, other) for other in batch))
+            if batch := next(fitting, None):
+                batch.append(task)
+            else:
+                batches.append([task])
+        return batches
 
     def room_t_m(self, task: int) -> np.ndarray:
         """[part, (least, most)]: what the section may have added in each part of its time, given all the others."""
@@ -188,26 +205,32 @@ class Righting:
         s_per_t_m = self._price_s / max(self._limit.limit_t_m, 1)
         heels = current.excess_t_m > 0
         with_patterns = heels and self._turns % TURNS_PER_PATTERNS == 0
-        for task in search.random.permutation(len(sequences)).tolist():
-            work = sequences[task].work
-            wanted = task in timeline.heeling_tasks() if heels else work in self._candidates
-            if work.overrule or not wanted or (is_timed and search.overdue):
-                continue
-            if work not in self._candidates:
-                self._candidates[work] = BestSequence(work, self._pace)
-            if work not in self._freedom:
-                self._freedom[work] = full_freedom(work)
-            candidate = self._candidates[work]
+
+        def search_again(task: int, seed: int) -> LiftSequence | None:
+            """A better sequence for the section, if one is found."""
+            candidate = self._candidate_for(sequences[task].work)
             candidate.give_room(Room(timeline.room_t_m(task), s_per_t_m))
             if with_patterns:
                 try_patterns(candidate)
             if heels:
                 candidate.try_steering()
             trials = candidate.trials_per_round * (1 if with_patterns else 2)
-            candidate.improve(self._freedom[work], trials, search.draw_seed())
-            if candidate.cost_s < sequences[task].price_s(self._pace, candidate.layout) - 1e-6:
-                sequences[task] = sequence = candidate.sequence()
-                timeline.put(task, sequence.moments_t_m("heel_arm_m"), evaluate(sequence, self._pace).seconds_by_lift)
+            candidate.improve(self._freedom[candidate.work], trials, seed)
+            is_better = candidate.cost_s < sequences[task].price_s(self._pace, candidate.layout) - 1e-6
+            return candidate.sequence() if is_better else None
+
+        free = [
+            task for task in search.random.permutation(len(sequences)).tolist() if not sequences[task].work.overrule
+        ]
+        for batch in timeline.apart_in_time(free):
+            if is_timed and search.overdue:
+                break
+            wanted = timeline.heeling_tasks() if heels else [t for t in batch if sequences[t].work in self._candidates]
+            tasks = [task for task in batch if task in wanted]
+            for task, found in zip(tasks, search.side_by_side(search_again, tasks), strict=True):
+                if found:
+                    sequences[task] = found
+                    timeline.put(task, found.moments_t_m("heel_arm_m"), evaluate(found, self._pace).seconds_by_lift)
         changed = sequenced.with_sequences(sequences)
         options = [changed.in_order_of(sequenced.shares_of(pieces))]
         if self._may_split:
@@ -216,6 +239,13 @@ class Righting:
             options += sweeps(changed.problem, split_bound(changed.problem))
         return self._best_of([Solution(changed, option) for option in options])
 
+    def _candidate_for(self, work: SectionWork) -> Candidate:
+        if work not in self._candidates:
+            self._candidates[work] = BestSequence(work, self._pace)
+        if work not in self._freedom:
+            self._freedom[work] = full_freedom(work)
+        return self._candidates[work]
+
     def _shaken(self, current: _Scored) -> _Scored:
         """Where finished sections leave the ship heeling, only another order of the sections helps."""
         sequenced, pieces = current.solution
@@ -223,9 +253,10 @@ class Righting:
         return self._best_of([current.solution, *(Solution(sequenced, other) for other in others)])
 
     def _best_of(self, solutions: Sequence[Solution]) -> _Scored:
-        """Here a little heel is worth some time, since the next turn may mend it."""
+        """Here a little heel is worth some time, since the next turn may mend it. The first turns mend the most."""
+        per_t_m = HEEL_WORTH[min(self._turns, len(HEEL_WORTH) - 1)] / max(self._limit.limit_t_m, 1)
         scored = [self._scored(solution) for solution in solutions]
-        return min(scored, key=lambda each: each.price_s * (1 + 0.1 * each.excess_t_m / max(self._limit.limit_t_m, 1)))
+        return min(scored, key=lambda each: each.price_s * (1 + per_t_m * each.excess_t_m))
 
     def _scored(self, solution: Solution) -> _Scored:
         problem = solution.sequenced.problem

@@ -1,13 +1,11 @@
 """`best` for one section: start from the exact stack order, then improve it under the timing in use."""
 
 import math
-from collections.abc import Iterator
 
-from solvers.sequencing.candidate import Candidate, Room, full_freedom, hatch_of, movable_restows, ranked
+from solvers.sequencing.candidate import Candidate, Room, full_freedom
 from solvers.sequencing.patterns import try_patterns
 from solvers.sequencing.section import SectionWork
-from solvers.sequencing.stacks import Job, hatch_chain, interleave
-from solvers.sequencing.tables import PARKS, WAITS, Choices
+from solvers.sequencing.starts import stack_orders, try_out_and_back
 from solvers.sequencing.timing import Pace
 
 PATIENCE_PER_GROUP = 60  # trials without gain before a section is left alone
@@ -21,11 +19,13 @@ class BestSequence(Candidate):
     """Call `search` round after round, until it is `finished` or the time is up."""
 
     def __init__(self, work: SectionWork, pace: Pace, bound_s: float = 0, room: Room | None = None) -> None:
-        super().__init__(work, pace, _starts(work))
+        super().__init__(work, pace, stack_orders(work))
         if room:
             self.give_room(room)
         if work.layout.by_tier:
             try_patterns(self)
+        elif pace.kinematic:
+            try_out_and_back(self)
         self.effort = 1.0  # the trials of a round, against the usual
         self._bound_s = bound_s
         self._freedom = full_freedom(work)
@@ -45,9 +45,10 @@ class BestSequence(Candidate):
         """For a section that decides the finish: so many times the effort, and time counts for more than tidiness."""
         self.effort *= times
         self._most_trials = round(self._most_trials * times)
-        self.layout = self.layout._replace(tidiness=URGENT_TIDINESS)
-        self.cost_s = self.cost_of(self.choices)
-        try_patterns(self)
+        if self.layout.by_tier:
+            self.layout = self.layout._replace(tidiness=URGENT_TIDINESS)
+            self.cost_s = self.cost_of(self.choices)
+            try_patterns(self)
 
     def search(self, seed: int, fraction: float = 1) -> None:
         """One round. `fraction` is how much of the time for all rounds will then be spent."""
@@ -57,18 +58,3 @@ class BestSequence(Candidate):
         heat_s = HOT_S * (COLD_S / HOT_S) ** cooled if self.layout.by_tier else 0
         gain_s = self.improve(self._freedom, trials, seed, heat_s)
         self._idle_trials = 0 if gain_s > 0.5 else self._idle_trials + trials
-
-
-def _starts(work: SectionWork) -> Iterator[Choices]:
-    chains = [hatch_chain(*hatch_of(hatch)) for hatch in work.hatch_stacks()]
-    chains += [[Job(stack.lifts_off, stack.lifts_on, stack)] for stack in work.stacks if not stack.covers]
-    by_lane = sorted(chains, key=lambda chain: chain[0].label.lane)
-    orders = [interleave(chains), *([job for chain in way for job in chain] for way in (by_lane, by_lane[::-1]))]
-    # A deck filled last, and from the sea side, is never in the spreader's way.
-    low_paths = sorted(work.stacks, key=lambda stack: (stack.on_deck, -stack.lane))
-    habits = (0, WAITS, PARKS, WAITS | PARKS) if len(movable_restows(work)) else (0,)
-    for order in orders:
-        off_order = [job.label for job in order if job.unload]
-        for on_order in ([job.label for job in order if job.load], low_paths):
-            for habit in habits:
-                yield ranked(work, off_order, on_order, habit)

@@ -116,8 +116,8 @@ def _as_near_as_can_be(work: SectionWork, lifts: Sequence[Lift]) -> LiftSequence
 
 @inner
 def _follow(layout: Layout, scratch: Scratch, shifts: np.ndarray) -> int:
-    begin(layout, scratch)
     pull_forward(layout, scratch, False)
+    begin(layout, scratch)
     state = scratch.state[0]
     while state["boxes"] < layout.boxes:
         move_covers(scratch, COVER_ON, state["open"] & ~state["unfinished"])

@@ -31,6 +31,7 @@ def usual_style() -> np.ndarray:
     style["keep_stance_off"] = style["keep_stance_on"] = style["keep_level"] = 0.3
     style["changes_for_dual"] = 1
     style["off_to_water"] = True
+    style["most_beyond"] = np.inf
     return style
 
 
@@ -47,10 +48,7 @@ def stack_ranks(work: SectionWork, orders: np.ndarray) -> np.ndarray:
     Stacks go one after the other, and so do a stack's 20 ft halves. Where work goes by tier, stacks on covers that
     follow each other in the order share a rank instead.
     """
-    stack_of, within = np.zeros(work.group_count, np.int64), np.zeros(work.group_count)
-    for index, stack in enumerate(work.stacks):
-        stack_of[stack.groups] = index
-        within[stack.groups] = np.arange(len(stack.groups)) / 100
+    stack_of, within = work.groups_in_stacks
     places = orders.argsort(axis=1)
     if not work.layout.by_tier:
         return places[:, stack_of] + within
@@ -85,13 +83,13 @@ def movable_restows(work: SectionWork) -> np.ndarray:
 
 
 def freedom_of(work: SectionWork, blocks: Sequence[Sequence[int]], habits: bool = True) -> Freedom:
-    """Each block is a list of groups. `habits` lets restows and twins change theirs."""
+    """Each block is a list of groups. `habits` lets restows and twins change theirs, and the style change."""
     table = np.zeros((len(blocks), work.group_count), bool)
     for row, groups in enumerate(blocks):
         table[row, groups] = True
     twins = np.flatnonzero(work.layout.operations["twin"] > np.arange(len(work.layout.operations)))
     count = None if habits else 0
-    return Freedom(table, movable_restows(work)[:count], twins[:count])
+    return Freedom(table, movable_restows(work)[:count], twins[:count], habits)
 
 
 def full_freedom(work: SectionWork) -> Freedom:

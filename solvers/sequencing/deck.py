@@ -1,6 +1,7 @@
 """A section's deck before its first lift: how high each stack stands, and where a restow might be parked."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,25 @@ def tops_m(shape: Shape, section: Section, boxes: _Standing, settings: Settings)
         for bay in box.cell.halves:
             tops[halves.index(bay), shape.lane_of[box.cell.row]] = base_m + height_m(box, settings)
     return tops
+
+
+class Wall(NamedTuple):
+    """The deck boxes that need not move, as far as they stand along the section's whole length."""
+
+    top_m: np.ndarray  # by lane; a gap beneath a box does not count
+    tallest_box_m: float
+
+
+def wall_of(shape: Shape, section: Section, fixed: _Standing, work: np.ndarray, settings: Settings) -> Wall:
+    """A lane with `work` in its hold has none."""
+    halves = section.halves
+    tops_m = np.full((len(halves), len(shape.rows)), float(settings.deck_m))
+    heights_m = [height_m(box, settings) for box, _ in fixed]
+    for (box, _), own_m in zip(fixed, heights_m, strict=True):
+        for bay in box.cell.halves:
+            tops_m[halves.index(bay), shape.lane_of[box.cell.row]] += own_m
+    tops_m[:, work["lane"][~work["on_deck"]]] = settings.deck_m
+    return Wall(tops_m.min(axis=0), max(heights_m, default=settings.box_height_m))
 
 
 def fixed_deck(

@@ -7,7 +7,6 @@ from solvers.sequencing.making import begin, in_other_hatch, is_parked, make_lif
 from solvers.sequencing.parking import find_spot, find_spot_below
 from solvers.sequencing.tables import (
     COVER_ON,
-    GATE,
     LOAD,
     NONE,
     OFF,
@@ -30,8 +29,8 @@ ANY_LOAD, FOR_DUAL_CYCLE, SINGLE_TWENTY = range(3)
 @inner
 def dispatch(layout: Layout, choices: Choices, scratch: Scratch) -> int:
     """Write the sequence into `scratch.lifts` and return its length."""
-    begin(layout, scratch)
     set_turns(layout, choices, scratch)
+    begin(layout, scratch)
     state = scratch.state[0]
     while state["boxes"] < layout.boxes:
         move_covers(scratch, COVER_ON, state["open"] & ~state["unfinished"])
@@ -60,10 +59,23 @@ def _take_off(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> N
         ):
             make_lift(layout, scratch, off, box["spot"], NONE)
             return
+        _move_clear_lane(choices, scratch)
         on = _next_on(layout, choices, scratch, off, FOR_DUAL_CYCLE, np.inf) if box["may_dual"] else NONE
         if on != NONE:
             put_on(layout, scratch, on)
     shift_or_discharge(layout, scratch, off, True)
+
+
+@inlined
+def _move_clear_lane(choices: Choices, scratch: Scratch) -> None:
+    """Towards the quay, as the work beyond it dwindles."""
+    state = scratch.state[0]
+    while state["clear_lane"] > 0:
+        beyond = state["beyond"] + scratch.left_in_lane[state["clear_lane"]]
+        if beyond > choices.style[0]["most_beyond"]:
+            break
+        state["beyond"] = beyond
+        state["clear_lane"] -= 1
 
 
 @inlined
@@ -89,15 +101,20 @@ def _next_off(layout: Layout, choices: Choices, scratch: Scratch) -> int:
     state = scratch.state[0]
     after_load = state["lifts"] > 0 and scratch.lifts[state["lifts"] - 1]["kind"] == LOAD
     best, best_turn = NONE, 0.0
-    for off in scratch.ready[OFF, : state["ready"][OFF]]:
+    for place in range(state["ready"][OFF] - 1, -1, -1):
+        off = scratch.ready[OFF, place]
         turn = scratch.turn[off]
-        if (best != NONE and turn >= best_turn) or waits_for_twin(scratch, off):
+        if best != NONE and turn >= best_turn:
+            break
+        if waits_for_twin(scratch, off):
             continue
         if choices.habit[off] & WAITS and not can_shift(layout, scratch, off) and _stays_single(layout, scratch, off):
             turn += NOT_YET
         if layout.by_tier:
             turn += choices.style[0]["keep_stance_off"] * _changes(state["stance"], scratch.stance[off])
             turn += choices.style[0]["keep_upright"] * _heels_ship(layout, scratch, off, -1)
+        else:
+            turn += choices.style[0]["keep_half"] * (_along(layout, off) != state["along"])
         turn += PER_T_M_OF_HEEL * _excess(layout, state["heel_t_m"] - _moment(layout, scratch, off))
         turn += BREAKS_RULE * (after_load and not layout.operations[off]["may_dual"])
         turn += OTHER_HATCH * in_other_hatch(layout, off, state["open"])
@@ -115,9 +132,14 @@ def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, wante
     off_excess = _excess(layout, state["heel_t_m"] - off_t_m)
     off_stance = scratch.stance[off] if before_off else NONE
     best, best_turn = NONE, np.inf
-    for on in scratch.ready[ON, : state["ready"][ON]]:
+    for place in range(state["ready"][ON] - 1, -1, -1):
+        on = scratch.ready[ON, place]
         box, turn = layout.operations[on], scratch.turn[on]
-        if turn >= min(best_turn, latest_turn) or scratch.blocked[on] or waits_for_twin(scratch, on):
+        if turn >= min(best_turn, latest_turn):
+            break
+        if scratch.blocked[on] or waits_for_twin(scratch, on):
+            continue
+        if wanted == FOR_DUAL_CYCLE and box["on_deck"] and box["lane"] < state["clear_lane"]:
             continue
         if wanted == SINGLE_TWENTY and not _is_single_twenty(layout, scratch, on):
             continue
@@ -139,6 +161,8 @@ def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, wante
             turn += style["keep_stance_on"] * changes + style["keep_upright"] * heels_ship
             if state["last_load"] != NONE and layout.operations[state["last_load"]]["on_deck"] != box["on_deck"]:
                 turn += style["keep_level"]
+        else:
+            turn += style["keep_half"] * (_along(layout, on) != (_along(layout, off) if before_off else state["along"]))
         turn += PER_T_M_OF_HEEL * excess + OTHER_HATCH * elsewhere
         if turn < best_turn:
             best, best_turn = on, turn
@@ -194,9 +218,9 @@ def _is_single_twenty(layout: Layout, scratch: Scratch, operation: int) -> bool:
 
 @inlined
 def _return_parked_box(layout: Layout, scratch: Scratch) -> bool:
-    if layout.operations[len(layout.operations) - 1]["kind"] == GATE:  # the section has no spots
-        return False
     state = scratch.state[0]
+    if state["parked"] == 0:
+        return False
     for on in scratch.ready[ON, : state["ready"][ON]]:
         if is_parked(layout, scratch, on) and not scratch.blocked[on]:
             across_t_m = _moment(layout, scratch, on) - _moment(layout, scratch, layout.operations[on]["spot"])
@@ -235,6 +259,11 @@ def _reach_lift(layout: Layout, scratch: Scratch, operation: int) -> None:
     reach(layout, scratch, operation)
     if scratch.twin[operation] != NONE:
         reach(layout, scratch, scratch.twin[operation])
+
+
+@inlined
+def _along(layout: Layout, operation: int) -> int:
+    return layout.operations[operation]["fore"] + layout.operations[operation]["aft"]
 
 
 @inlined

@@ -12,6 +12,8 @@ from solvers.sequencing.timing import Pace
 
 MOST_CHANGES = 3
 LOOKS_AHEAD = (0.0, 0.3, 1.3, 3.3, 8.3, 500.0)  # in ranks; 0.3 reaches no further than the present rank
+MOST_BEYOND = (0.0, 5.0, 12.0, 25.0, 60.0, np.inf)  # boxes
+KEEPS_HALF = (0.0, 0.06, 1.5)  # in ranks; 0.06 reaches no further than the present stack
 
 
 class Freedom(NamedTuple):
@@ -20,6 +22,7 @@ class Freedom(NamedTuple):
     blocks: np.ndarray  # [block, group]: groups that move as one, such as a stack or a hatch
     restows: np.ndarray  # the operations that take them off; they may change their habit
     twins: np.ndarray  # the first operation of each; it may go alone
+    style: bool  # where work goes by stack
 
 
 @inner
@@ -63,7 +66,12 @@ def climb(
 @inner
 def _change_by_stack(layout: Layout, choices: Choices, freedom: Freedom) -> None:
     groups = len(choices.rank) // 2
-    if len(freedom.restows) and np.random.random() < min(0.4, 0.05 * len(freedom.restows)):
+    if freedom.style and np.random.random() < 0.02:
+        if np.random.random() < 0.7:
+            choices.style[0]["most_beyond"] = MOST_BEYOND[pick(len(MOST_BEYOND))]
+        else:
+            choices.style[0]["keep_half"] = KEEPS_HALF[pick(len(KEEPS_HALF))]
+    elif len(freedom.restows) and np.random.random() < min(0.4, 0.05 * len(freedom.restows)):
         off = freedom.restows[pick(len(freedom.restows))]
         choices.habit[off] = pick(4)
         if np.random.random() < 0.5:  # and get its cell ready first
@@ -156,7 +164,7 @@ def close_up(ranks: np.ndarray, places: np.ndarray) -> None:
 @inner
 def _change_style(layout: Layout, style: np.void) -> None:
     ahead = LOOKS_AHEAD[pick(len(LOOKS_AHEAD))]
-    which = pick(8 if len(layout.room_t_m) else 7)
+    which = pick(9 if len(layout.room_t_m) else 8)
     if which == 0:
         style["keep_stance_off"] = ahead
     elif which == 1:
@@ -171,6 +179,8 @@ def _change_style(layout: Layout, style: np.void) -> None:
         style["on_to_water"] = not style["on_to_water"]
     elif which == 6:
         style["singles_together"] = not style["singles_together"]
+    elif which == 7:
+        style["most_beyond"] = MOST_BEYOND[pick(len(MOST_BEYOND))]
     else:
         style["keep_upright"] = NOT_YET if np.random.random() < 0.2 else ahead
 

@@ -21,14 +21,18 @@ from solvers.sequencing.timing import place_of, stance_at
 
 @inner
 def begin(layout: Layout, scratch: Scratch) -> None:
-    """Before the first lift."""
+    """Before the first lift. Where the turns matter, they must be set."""
     state = scratch.state[0]
-    state["lifts"] = state["boxes"] = state["unfinished"] = 0
+    state["lifts"] = state["boxes"] = state["parked"] = state["unfinished"] = 0
     state["ready"][OFF] = state["ready"][ON] = 0
     state["heel_t_m"] = state["ship_heel_t_m"] = 0.0
     state["open"] = layout.covers_off
     state["stance"] = stance_at(layout.spreader)
-    state["last_load"] = NONE
+    state["last_load"] = state["along"] = NONE
+    state["clear_lane"] = len(layout.lanes) - 1
+    state["beyond"] = 0
+    for lane in range(len(layout.lanes)):
+        scratch.left_in_lane[lane] = 0
     for cover in range(len(layout.hold_work)):
         scratch.hold_left[cover] = layout.hold_work[cover]
         if layout.hold_work[cover]:
@@ -38,6 +42,7 @@ def begin(layout: Layout, scratch: Scratch) -> None:
         scratch.unmet[operation] = layout.operations[operation]["needs"]
         if operation < layout.boxes:
             scratch.unmet[operation] += 1
+            scratch.left_in_lane[layout.operations[operation]["lane"]] += 1
             _release(layout, scratch, operation)
 
 
@@ -114,14 +119,14 @@ def _work_cell(layout: Layout, scratch: Scratch, operation: int, sign: int) -> N
     state["heel_t_m"] += sign * box["weight_t"] * lane["starboard_m"]
     state["ship_heel_t_m"] += sign * box["weight_t"] * lane["heel_arm_m"]
     if box["kind"] == SPOT:
+        state["parked"] += sign
         occupy(layout, scratch, operation, sign)
         return
-    kind, place = box["kind"], 0
-    while scratch.ready[kind, place] != operation:
-        place += 1
-    state["ready"][kind] -= 1
+    _take_from_ready(scratch, box["kind"], operation)
     state["boxes"] += 1
-    scratch.ready[kind, place] = scratch.ready[kind, state["ready"][kind]]
+    state["along"] = box["fore"] + box["aft"]
+    state["beyond"] -= box["lane"] > state["clear_lane"]
+    scratch.left_in_lane[box["lane"]] -= 1
     scratch.unmet[operation] = NONE
     if not box["on_deck"]:
         for cover in range(len(scratch.hold_left)):
@@ -143,5 +148,21 @@ def _release(layout: Layout, scratch: Scratch, operation: int) -> None:
     scratch.unmet[operation] -= 1
     if scratch.unmet[operation] == 0:
         kind, state = layout.operations[operation]["kind"], scratch.state[0]
-        scratch.ready[kind, state["ready"][kind]] = operation
+        place = state["ready"][kind]
+        while place > 0 and scratch.turn[scratch.ready[kind, place - 1]] < scratch.turn[operation]:
+            scratch.ready[kind, place] = scratch.ready[kind, place - 1]
+            place -= 1
+        scratch.ready[kind, place] = operation
         state["ready"][kind] += 1
+
+
+@inlined
+def _take_from_ready(scratch: Scratch, kind: int, operation: int) -> None:
+    """It is mostly at or near the end."""
+    state = scratch.state[0]
+    state["ready"][kind] -= 1
+    place = state["ready"][kind]
+    carried = scratch.ready[kind, place]
+    while carried != operation:
+        place -= 1
+        carried, scratch.ready[kind, place] = scratch.ready[kind, place], carried

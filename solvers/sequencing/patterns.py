@@ -9,6 +9,7 @@ import numpy as np
 from solvers.sequencing.candidate import Candidate, both_ways, choices_of, movable_restows
 from solvers.sequencing.section import SectionWork, Stack
 from solvers.sequencing.stacks import Job, johnson_order
+from solvers.sequencing.starts import cheapest_variant
 from solvers.sequencing.tables import ALONE, PARKS, WAITS, Choices
 
 MOST_PERMUTED = 3  # with more hatches than this, only some of their orders are tried
@@ -29,6 +30,7 @@ class Pattern(NamedTuple):
     changes_for_dual: int = 1
     singles_together: bool = False
     habit: int = 0
+    most_beyond: float = np.inf
 
 
 def pattern_choices(work: SectionWork, pattern: Pattern) -> Choices:
@@ -50,6 +52,7 @@ def pattern_choices(work: SectionWork, pattern: Pattern) -> Choices:
     style["keep_stance_off"] = style["keep_stance_on"] = pattern.keep_stance
     style["changes_for_dual"] = pattern.changes_for_dual
     style["singles_together"] = pattern.singles_together
+    style["most_beyond"] = pattern.most_beyond
     style["off_to_water"] = not pattern.reversed
     style["on_to_water"] = pattern.reversed
     return choices
@@ -65,10 +68,9 @@ def _hold_phases(stacks: list[Stack], pattern: Pattern) -> list[list[Stack]]:
 
 
 def _ranks(work: SectionWork, phases: Sequence[list[Stack]]) -> np.ndarray:
-    ranks = np.zeros(work.group_count)
-    for rank, phase in enumerate(phase for phase in phases if phase):
-        ranks[[group for stack in phase for group in stack.groups]] = rank
-    return ranks
+    rank_of = {stack: rank for rank, phase in enumerate(filter(None, phases)) for stack in phase}
+    stack_of_group, _ = work.groups_in_stacks
+    return np.array([rank_of.get(stack, 0) for stack in work.stacks], float)[stack_of_group]
 
 
 def usual_pattern(work: SectionWork) -> Pattern:
@@ -77,14 +79,10 @@ def usual_pattern(work: SectionWork) -> Pattern:
 
 def try_patterns(candidate: Candidate) -> None:
     """Offer the candidate the patterns that its bay's overrule allows, changing one thing at a time."""
-    work, best, best_s = candidate.work, usual_pattern(candidate.work), np.inf
-    tried = set()
-    for name, values in [*_options(work)] * 2:
-        for pattern in [best._replace(**{name: value}) for value in values]:
-            if pattern not in tried:
-                tried.add(pattern)
-                if (found_s := candidate.cost_of(pattern_choices(work, pattern))) < best_s:
-                    best, best_s = pattern, found_s
+    work = candidate.work
+    best = cheapest_variant(
+        usual_pattern(work), [*_options(work)] * 2, lambda pattern: candidate.cost_of(pattern_choices(work, pattern))
+    )
     candidate.offer(pattern_choices(work, best))
 
 
@@ -94,6 +92,8 @@ def _options(work: SectionWork) -> Iterator[tuple[str, Sequence[Any]]]:
     yield "hatches", _hatch_orders(work)
     yield "hold", ("by row", "by tier") if has_direction else ("for duals", "by row", "by tier")
     yield "decks_last", (False, True)
+    if overrule is None and work.settings.timing == "kinematic":
+        yield "most_beyond", (np.inf, 0)
     if not (overrule and overrule.first_cover):
         yield "decks_first", (False, True)
     if not has_direction:

@@ -63,14 +63,12 @@ def _deck_steps(
     for half in {half for half, _, _ in columns}:
         for lane, beside in (*neighbours, *(pair[::-1] for pair in neighbours)):
             others = columns.get((half, beside, True), [])
+            by_kind = [[other for other in reversed(others) if kinds[other] == kind] for kind in (OFF, ON)]
             for index in columns.get((half, lane, True), []):
-                earlier = [
-                    other
-                    for other in others
-                    if kinds[other] == kinds[index] and heights[other] - heights[index] >= deck_step * TIER_STEP
-                ]
-                if earlier:
-                    yield earlier[-1], index
+                for other in by_kind[kinds[index]]:
+                    if heights[other] - heights[index] >= deck_step * TIER_STEP:
+                        yield other, index
+                        break
 
 
 def _through(gate: int, before: np.ndarray, after: np.ndarray) -> set[Edge]:

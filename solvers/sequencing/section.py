@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from solvers.overrule import Overrule
 from solvers.plan import Move
-from solvers.sequencing.deck import carries, fixed_deck, tops_m
+from solvers.sequencing.deck import Wall, carries, fixed_deck, tops_m, wall_of
 from solvers.sequencing.geometry import Shape, height_m, hull_of
 from solvers.sequencing.precedence import gate_count, join_hatches, precedences
 from solvers.sequencing.tables import (
@@ -149,6 +149,22 @@ class SectionWork:
         """For the searches that start from now on."""
         self.layout = self.layout._replace(handling_weight=float(weight))
 
+    @cached_property
+    def groups_in_stacks(self) -> tuple[np.ndarray, np.ndarray]:
+        """By group: the index of its stack, and what its place in that stack adds to its rank."""
+        stack_of = np.zeros(self.group_count, np.int64)
+        within = np.zeros(self.group_count)
+        for index, stack in enumerate(self.stacks):
+            for place, group in enumerate(stack.groups):
+                stack_of[group] = index
+                within[group] = place / 100
+        return stack_of, within
+
+    @property
+    def wall(self) -> Wall:
+        work = self.layout.operations[: self.layout.boxes]
+        return wall_of(self._shape, self.section, self._on_deck(self._now.work.fixed), work, self.settings)
+
     def cell(self, fore: int, aft: int, lane: int, tier: int) -> Cell:
         return Cell((self._halves[fore] + self._halves[aft]) // 2, self._shape.rows[lane], tier)
 
@@ -228,8 +244,13 @@ class SectionWork:
             work["hatch"][~work["on_deck"] & (work["covers"] & hatch != 0)] = hatch
         work["base_m"] = [self._bases_m[kind][name] for kind in (OFF, ON) for name in self.operation_of[kind]]
         work["height_m"] = [height_m(box, self.settings) for box in boxes]
-        work["weight_t"] = [self._weight_t(name) for name in self.names]
-        special = [index for index, name in enumerate(self.names) if any(b.out_of_gauge for b in self._in_plans(name))]
+        work["weight_t"] = [(box.weight_kg or 0) / 1000 for box in boxes]
+        is_special = np.array([box.out_of_gauge for box in boxes], bool)
+        for index, name in enumerate(self.names):
+            if name in self._call.arrival and name in self._call.departure:  # the two plans may differ on it
+                work["weight_t"][index] = self._weight_t(name)
+                is_special[index] = any(box.out_of_gauge for box in self._in_plans(name))
+        special = np.flatnonzero(is_special).tolist()
         work["least_s"][special] = [self._special_s(self.names[index]) for index in special]
         work["may_dual"] = {"everywhere": True, "hold": ~work["on_deck"], "off": False}[self.dual_cycling]
         work["may_dual"][special] = False
@@ -245,7 +266,7 @@ class SectionWork:
         for kind, plan in ((OFF, self._cargo.arrival), (ON, self._cargo.departure)) if heaviest_kg else ():
             index_of = self.operation_of[kind]
             in_own_cell = index_of.keys() - self._now.moved if kind == OFF else index_of.keys()
-            moved = {name: self._in_plans(name) for name in in_own_cell}
+            moved = {name: self._in_plans(name) for name in in_own_cell if plan[name].cell.is_twenty}
             for pair in pairs_in(self.section, plan, moved, settings.twin_imbalance_kg):
                 both = [index_of[pair.fore], index_of[pair.aft]]
                 two_hatches = settings.one_hatch_open and work["hatch"][both[0]] != work["hatch"][both[1]]
@@ -311,16 +332,13 @@ class SectionWork:
         hold = work["covers"][~work["on_deck"]]
         least_heel_t_m, most_heel_t_m = self._heel_window_t_m(work)
         made = self._now.lifts_at.get(self.section.position)
-        bases_m = {name: base_m for name, base_m in self._bases_m[OFF].items() if self._cargo.now[name].cell.on_deck}
-        standing = [(self._cargo.now[name], base_m) for name, base_m in bases_m.items()]
-        fixed = [(self._cargo.now[name], base_m) for name, base_m in bases_m.items() if name in self._now.work.fixed]
         return Layout(
             operations=operations,
             first_follower=np.searchsorted(before, np.arange(len(operations) + 1)).astype(np.int32),
             followers=after.copy(),
             hold_work=np.array([((hold >> cover) & 1).sum() for cover in range(len(self.covers))], np.int32),
-            deck=fixed_deck(shape, self.section, fixed, self._cover_bits, settings),
-            arrival_top_m=tops_m(shape, self.section, standing, settings),
+            deck=fixed_deck(shape, self.section, self._on_deck(self._now.work.fixed), self._cover_bits, settings),
+            arrival_top_m=tops_m(shape, self.section, self._on_deck(self._cargo.now), settings),
             lanes=shape.lanes,
             room_t_m=np.zeros((0, 2)),
             heel_s_per_t_m=0.0,
@@ -338,6 +356,12 @@ class SectionWork:
             spreader=self._spreader_after(made[-1]) if made else NOWHERE,
             over_ship=bool(made and made[-1][0].target),
         )
+
+    def _on_deck(self, names: Collection[str]) -> list[tuple[Container, float]]:
+        """Those of these boxes that stand on deck now, bottom up, each with the height of its underside."""
+        boxes = self._cargo.now
+        bases_m = self._bases_m[OFF].items()
+        return [(boxes[name], base_m) for name, base_m in bases_m if name in names and boxes[name].cell.on_deck]
 
     def _covered(self) -> dict[int, list[tuple[int, int]]]:
         """By operation: the half and lane of each further column that a piece lies in."""

@@ -123,7 +123,7 @@ class Layout(NamedTuple):
     over_ship: bool
 
 
-# How the dispatcher chooses when it works by tier. The first four are in ranks.
+# How the dispatcher chooses. The first four are in ranks, and all but the last two count only when it works by tier.
 STYLE = np.dtype(
     [
         ("keep_stance_off", np.float64),  # how far it looks ahead for a discharge that needs no spreader change
@@ -134,6 +134,9 @@ STYLE = np.dtype(
         ("singles_together", np.bool_),  # single 20 ft loads go in batches, once no other load suits a dual cycle
         ("off_to_water", np.bool_),  # a tier is discharged from the quay side outwards
         ("on_to_water", np.bool_),
+        # A deck load waits while more boxes than this are to be moved beyond it, as they would have to clear it.
+        ("most_beyond", np.float64),
+        ("keep_half", np.float64),  # by stack: how many ranks it looks ahead for a lift that needs no gantrying
     ],
     align=True,
 )
@@ -160,8 +163,9 @@ class Scratch(NamedTuple):
     stance: np.ndarray  # by operation: of the spreader; NONE where changes cost nothing
     unmet: np.ndarray  # needs left, by operation; NONE once it is done
     blocked: np.ndarray  # parked boxes in the way, by operation
-    ready: np.ndarray  # [OFF or ON, operations with no need left]
+    ready: np.ndarray  # [OFF or ON, operations with no need left], the first by turn at the end
     hold_left: np.ndarray
+    left_in_lane: np.ndarray  # operations
     deck: np.ndarray
     top_m: np.ndarray
     state: np.ndarray  # one STATE
@@ -171,11 +175,15 @@ STATE = np.dtype(
     [
         ("lifts", np.int64),
         ("boxes", np.int64),  # operations done
+        ("parked", np.int64),
         ("ready", np.int64, (2,)),
         ("open", np.int64),  # bits of the covers that are off
         ("unfinished", np.int64),  # bits of the covers with work left beneath
         ("stance", np.int64),  # of the spreader; NONE after a cover
         ("last_load", np.int64),
+        ("along", np.int64),  # where the crane stands in the section: the sum of the last box's halves
+        ("clear_lane", np.int64),  # from this lane outwards, a deck load is in the way of few enough boxes
+        ("beyond", np.int64),  # the operations left beyond that lane
         ("heel_t_m", np.float64),  # by the limit per bay
         ("ship_heel_t_m", np.float64),
     ],
@@ -198,6 +206,7 @@ def make_scratch(layout: Layout) -> Scratch:
         blocked=np.zeros(count, np.int32),
         ready=np.zeros((2, count), np.int32),
         hold_left=layout.hold_work.copy(),
+        left_in_lane=np.zeros(len(layout.lanes), np.int32),
         deck=layout.deck.copy(),
         top_m=layout.arrival_top_m.copy(),
         state=np.zeros(1, STATE),

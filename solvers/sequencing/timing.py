@@ -147,16 +147,16 @@ def _path_s(
     """Kinematic timing: empty to the pick, and loaded to the drop."""
     empty, loaded = pace.hoist_empty_m_per_s, pace.hoist_loaded_m_per_s
     path_s = 2 * pace.landing_s + (0.0 if last.fore == NONE else _gantry_s(pace, last, first))
-    if kind == LOAD:
-        if over_ship or last.fore == NONE:  # after a discharge the next truck pulls in under the spreader
-            path_s += _to_truck_s(layout, pace, top_m, last if over_ship else first, empty)
+    travel_m = _travel_m(layout, pace, top_m, first)
+    if over_ship and kind == LOAD:
+        path_s += _to_truck_s(layout, pace, last, _travel_m(layout, pace, top_m, last), empty)
     elif over_ship:
         path_s += _within_ship_s(layout, pace, top_m, last, first, empty)
-    else:
-        path_s += _to_truck_s(layout, pace, top_m, first, empty)
+    elif kind != LOAD or last.fore == NONE:  # after a discharge the next truck pulls in under the spreader
+        path_s += _to_truck_s(layout, pace, first, travel_m, empty)
     if kind == SHIFT:
         return path_s + _within_ship_s(layout, pace, top_m, first, end, loaded) + _gantry_s(pace, first, end)
-    return path_s + _to_truck_s(layout, pace, top_m, first, loaded)
+    return path_s + _to_truck_s(layout, pace, first, travel_m, loaded)
 
 
 @inlined
@@ -168,12 +168,18 @@ def quay_leg_s(pace: Pace, base_m: float, inboard_m: float, travel_m: float, hoi
 
 
 @inlined
-def _to_truck_s(layout: Layout, pace: Pace, top_m: np.ndarray, place: Place, hoist_m_per_s: float) -> float:
-    highest_m = max(place.base_m, pace.deck_m)
-    for lane in range(place.lane):
-        highest_m = max(highest_m, top_m[place.fore, lane], top_m[place.aft, lane])
-    inboard_m = layout.lanes[place.lane]["inboard_m"]
-    return quay_leg_s(pace, place.base_m, inboard_m, highest_m + pace.clearance_m, hoist_m_per_s)
+def _travel_m(layout: Layout, pace: Pace, top_m: np.ndarray, place: Place) -> float:
+    """The height at which the spreader clears all that stands between a place and the quay."""
+    fore_m = aft_m = max(place.base_m, pace.deck_m)
+    for lane in range(np.uint64(place.lane)):
+        fore_m = max(fore_m, top_m[np.uint64(place.fore), lane])
+        aft_m = max(aft_m, top_m[np.uint64(place.aft), lane])
+    return max(fore_m, aft_m) + pace.clearance_m
+
+
+@inlined
+def _to_truck_s(layout: Layout, pace: Pace, place: Place, travel_m: float, hoist_m_per_s: float) -> float:
+    return quay_leg_s(pace, place.base_m, layout.lanes[place.lane]["inboard_m"], travel_m, hoist_m_per_s)
 
 
 @inlined

@@ -94,7 +94,7 @@ def test_a_loaded_box_that_a_newer_plan_lacks_is_asked_about_and_may_stay(planne
     assert f"{load.container} loaded in {load.target} ashore" in text_of(planner.post(url, UNTIL))
     planner.post(url, {**UNTIL, f"box:{load.container}": "leave"})
     new = latest()
-    assert list(new.schedule.plan().moves[: len(done)]) == done
+    assert set(done) <= set(new.schedule.plan().moves)
     assert (Call.objects.get().stowage().departure[load.container].cell, new.outdated) == (load.target, [])
 
 

@@ -6,6 +6,7 @@ from django.utils import timezone
 from kutay.runs import execution, planning, queue
 from kutay.runs.models import Run, Schedule, Worker
 from kutay.runs.tasks import work_off_queue
+from solvers.search import Search
 from tests.forms import text_of
 
 
@@ -70,6 +71,21 @@ def test_a_running_search_can_be_ended(planner, press_plan, button, status, sche
     planner.post(f"{url}stop/", {button: ""})
     execution.execute(run)
     assert (Run.objects.get().status, Schedule.objects.count()) == (status, schedules)
+
+
+def test_a_worker_shares_its_cores_among_its_runs(press_plan, monkeypatch):
+    monkeypatch.setattr(queue, "available_cores", lambda: 6)
+    for _ in range(3):
+        press_plan()
+    monitor, search = execution.Monitor(queue.claim_next("here/1")), Search()
+    threads = []
+    for process in (None, "here/2", "elsewhere/1"):
+        if process:
+            queue.claim_next(process)
+        monitor.beat()
+        monitor.watch(search)
+        threads.append(search.threads)
+    assert threads == [6, 3, 3]
 
 
 def fall_silent():

@@ -229,7 +229,7 @@ def test_in_mid_call_what_is_loaded_stays_and_the_rest_is_filled_again(swaps):
     again, call = revise_loading(
         call, plan, Changes(until_s), Search(None, 0, 5), yard, replace(loading, load_list=shorter)
     )
-    assert list(again.moves[: len(done)]) == done
+    assert split_at(again, until_s)[0] == done
     assert call.departure.keys().isdisjoint(gone)
     assert len(again.swaps.empty) == len(gone) + len(again.swaps.no_cell) < 3 * len(gone)
     assert check_plan(again, arrival, departure, vessel=vessel, yard_list=yard) == []

@@ -47,16 +47,23 @@ def test_a_schedule_keeps_its_order_of_work_around_breaks_that_come_sooner():
     assert [move for move in new.moves if 14_400 < move.start_s < 16_200]
 
 
-def test_a_broken_crane_that_can_be_moved_and_a_spare_each_shorten_the_call():
+def test_a_broken_crane_amidships_costs_less_if_it_can_be_moved():
+    call = generated_call(3000)
+    old = planned(call, settings_of(3))
+    broken = Outage(2, 3600, 3600 + 40 * 3600)
+    standing = revised(call, old, until_s=3600, outages=(broken,))
+    towed = revised(call, old, until_s=3600, outages=(replace(broken, movable=True),))
+    assert towed.makespan_s < 0.9 * standing.makespan_s
+
+
+def test_a_spare_shortens_the_call_while_a_broken_crane_is_towed_aside():
     call = generated_call(3000)
     old = planned(call, settings_of(2))
     broken = Outage(1, 3600, 3600 + 16 * 3600)
-    standing = revised(call, old, until_s=3600, outages=(broken,))
     towed = revised(call, old, until_s=3600, outages=(replace(broken, movable=True),))
     spare = Spare(3, Crane("Spare", ready_s=5400))
     helped = revised(call, old, until_s=3600, outages=(replace(broken, movable=True),), spares=(spare,))
     assert helped.makespan_s < 0.8 * towed.makespan_s
-    assert towed.makespan_s < standing.makespan_s
     assert min(move.start_s for move in helped.moves if move.crane == 3) >= 5400
     times = crane_times(visits_of(towed), 2)
     assert times[1].idle_s < 600
@@ -72,7 +79,7 @@ def test_a_spare_at_the_bow_renumbers_the_past_and_a_released_crane_gets_no_more
     release = Outage(3, 3600, FOR_GOOD_S, RELEASE, movable=True)
     new = revised(call, old, until_s=3600, outages=(release,), spares=(Spare(1, Crane("Spare", ready_s=3600)),))
     done = split_at(old, 3600)[0]
-    assert list(new.moves[: len(done)]) == [move._replace(crane=move.crane + 1) for move in done]
+    assert split_at(new, 3600)[0] == [move._replace(crane=move.crane + 1) for move in done]
     assert {move.crane for move in split_at(new, 3600)[1]} == {1, 2}
     pieces = range(len(pieces_of(new, split_at(new, 3600)[1])))
     with pytest.raises(InputError, match="Crane 3 is released"):

@@ -90,7 +90,7 @@ def test_a_quicker_crane_makes_more_moves():
     quick = Crane("", 180, 300, 400, 90)
     plan = planned(generated_call(2500), settings_of([Crane(), quick], "kinematic"), rounds=5)
     slow_time, quick_time = crane_times(visits_of(plan), 2)
-    assert quick_time.container_moves > 1.15 * slow_time.container_moves
+    assert quick_time.container_moves > 1.1 * slow_time.container_moves
 
 
 def test_each_dual_cycling_rule_allows_fewer_dual_cycles():

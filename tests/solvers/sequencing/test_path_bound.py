@@ -1,0 +1,92 @@
+"""The bound under kinematic timing, against exhaustive search and against sums worked by hand."""
+
+from random import Random
+
+import pytest
+
+from solvers.planning.planner import least_makespan_s
+from solvers.settings import Crane
+from solvers.ship.bayplan import BayPlan
+from solvers.ship.call import make_call
+from solvers.ship.vessel import Cover, Section, Vessel
+from tests.examples import THOROUGH
+from tests.ships import box, planned, settings_of
+from tests.solvers.sequencing.exhaustive import STACKS, TinySection, cells_of
+
+VESSEL = Vessel((Section(1, (1, 2, 3)),), (Cover("02-1", (1, 3), (0, 2), (0, 2)),))
+USUAL = settings_of(1, "kinematic")
+
+
+def call_of(arrival, departure):
+    plans = (BayPlan(tuple(box(*item) for item in cells_of(stow).items())) for stow in (arrival, departure))
+    return make_call(*plans, vessel=VESSEL)
+
+
+def stow_of(*stacks):
+    return tuple(tuple(names.split()) for names in (*stacks, "", "")[: len(STACKS)])
+
+
+def random_stows(random):
+    """Four or five boxes, with every row in use. Boxes that stay are likeliest beside the quay."""
+    while True:
+        arrival, departure = [[] for _ in STACKS], [[] for _ in STACKS]
+        stacks = range(len(STACKS) if random.random() < 0.5 else 3)
+        for number in range(random.choice([4, 4, 5])):
+            kind = "FFIEIER"[random.randrange(2 * (number > 1), 7)]
+            source = random.choice([0, 0, 1]) if kind == "F" else random.choice(stacks)
+            if kind != "E":
+                arrival[source].append(f"{kind}{number}")
+            if kind != "I":
+                departure[source if kind == "F" else random.choice(stacks)].append(f"{kind}{number}")
+        if len({STACKS[at][0] for at in stacks if arrival[at] or departure[at]}) == 3:
+            return tuple(map(tuple, arrival)), tuple(map(tuple, departure))
+
+
+def random_settings(random):
+    """With quick landings and slow drives, needless moves come nearest to paying."""
+    crane = Crane(
+        hoist_loaded_m_per_min=random.choice([10, 90, 200]),
+        hoist_empty_m_per_min=random.choice([10, 180]),
+        trolley_m_per_min=random.choice([10, 240]),
+    )
+    return settings_of(
+        [crane],
+        "kinematic",
+        landing_s=random.choice([1, 5, 20, 20]),
+        starts_stops_s=random.choice([0, 18, 18]),
+        cover_s=random.choice([1, 240, 240]),
+        dual_cycling=random.choice(["everywhere", "everywhere", "hold", "off"]),
+    )
+
+
+@pytest.mark.parametrize("seed", range(60 if THOROUGH else 15))
+def test_no_plan_of_a_tiny_section_beats_the_bound(seed):
+    random = Random(seed)
+    stows, settings = random_stows(random), random_settings(random)
+    plan = planned(call_of(*stows), settings)
+    assert plan.lower_bound_s - 1e-6 <= TinySection(*stows, settings).quickest_s() <= plan.makespan_s + 1e-6
+
+
+def test_every_lift_clears_the_boxes_that_stay_aboard():
+    stows = stow_of("F1 F2", "I1", "I2"), stow_of("F1 F2", "", "")
+    # At 16.7 m: up 6.7 m, down 15.2 m, and 3.75 or 6.25 m over the ship; loaded and empty.
+    by_hand_s = 2 * (40 + 36 + 21.9 / 1.5 + 21.9 / 3) + 2 * (3.75 + 6.25) / 4
+    assert TinySection(*stows, USUAL).quickest_s() == pytest.approx(by_hand_s)
+    assert least_makespan_s(call_of(*stows), USUAL) == pytest.approx(by_hand_s, abs=0.1)
+
+
+def test_a_wall_that_pays_to_move_does_not_count_in_full():
+    settings = settings_of([Crane(hoist_loaded_m_per_min=10)], "kinematic", landing_s=1, starts_stops_s=0)
+    behind = least_makespan_s(call_of(stow_of("F1", "I1", "I2"), stow_of("F1", "", "")), settings)
+    lowest_path_s = (1.5 + 10) * 6
+    assert behind < 2 * lowest_path_s + 2 * 2.6 * 6
+
+
+def test_a_dual_cycle_pays_the_trolley_between_its_rows():
+    settings = settings_of([Crane(trolley_m_per_min=30)], "kinematic", landing_s=60)
+    near, far = (
+        least_makespan_s(call_of(stow_of(*arrival), stow_of(*departure)), settings)
+        for arrival, departure in ((("", "F1", "I1"), ("E1", "F1", "")), (("F1", "", "I1"), ("F1", "E1", "")))
+    )
+    assert near <= TinySection(stow_of("", "F1", "I1"), stow_of("E1", "F1", ""), settings).quickest_s()
+    assert far > near
