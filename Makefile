@@ -6,7 +6,7 @@ LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-hea
 TEST_PROCESSES ?= 4
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run test test-package lint bench requirements
+.PHONY: install run test test-package lint bench pictures requirements
 
 install: .venv/installed
 	@$(BIN)/kutay compile
@@ -29,6 +29,9 @@ lint: .venv/tools
 # DATA names the folder of public instances and real calls; without it, only generated ships are measured.
 bench: .venv/tools install
 	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA)) $(ONLY)
+
+pictures: .venv/tools install
+	$(BIN)/python -m docs.take_pictures
 
 requirements: .venv/tools
 	$(LOCK) --output-file requirements.txt

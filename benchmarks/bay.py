@@ -20,7 +20,8 @@ def run(data: Path) -> None:
     bays = {item["name"]: hatches_from_json(item) for item in read_problems(data / "bay" / "bays.jsonl")}
     rows = []
     for method, solve in METHODS.items():
-        optimal, times_ms = 0, []
+        optimal = 0
+        times_ms = []
         for name, hatches in bays.items():
             started = time.perf_counter()
             optimal += solve(hatches) == fewest[name]

@@ -9,7 +9,8 @@ from benchmarks.scaling import measured
 
 
 def run(data: Path) -> None:
-    referee, calls = data.parent / "referee", sorted(path.parent for path in data.glob("calls/*/arrival.edi"))
+    referee = data.parent / "referee"
+    calls = sorted(path.parent for path in data.glob("calls/*/arrival.edi"))
     rows = []
     for call in calls:
         flags = "--timing", "fixed", "--seconds", 5, "--cranes"
@@ -25,7 +26,8 @@ def run(data: Path) -> None:
             }
         )
     print_table("Real calls: fixed timing, 5 s", rows)
-    largest, rows = max(calls, key=lambda call: (call / "arrival.edi").stat().st_size), []
+    largest = max(calls, key=lambda call: (call / "arrival.edi").stat().st_size)
+    rows = []
     for method in ("best", "grasp-ga"):
         flags = "--timing", "fixed", "--seconds", 2, "--cranes", 8, "--method", method
         result = judged(referee, largest, *flags)

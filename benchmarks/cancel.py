@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from benchmarks.common import print_table
-from kutay.runs.inputs import METHODS
+from solvers.planning.planner import METHODS
 from tests.forms import call_files
 from tests.installation import ONE_MACHINE, Remote, installation
 from tests.processes import Command, wait_for

@@ -44,7 +44,8 @@ def run() -> None:
 
 def _trial(plan: Plan, rate: float, seed: int, stops: tuple[float, float]) -> Trial:
     ends_s = worked(plan, 1 / rate, seed, *stops).ends_s
-    finish_s, quarter_s = max(ends_s.values()), sorted(ends_s.values())[len(ends_s) // 4]
+    finish_s = max(ends_s.values())
+    quarter_s = sorted(ends_s.values())[len(ends_s) // 4]
     seen = forecast(plan, {move: end_s for move, end_s in ends_s.items() if end_s <= quarter_s}, {})
     assert seen is not None
     return Trial(

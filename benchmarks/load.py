@@ -61,7 +61,10 @@ class Planner:
     """Browses a ship of their own, and edits one that a neighbour edits too."""
 
     def __init__(self, number: int, session: Session, own: Ship, shared: Ship, api: Remote) -> None:
-        self.session, self.own, self.shared, self.random = session, own, shared, random.Random(number)
+        self.session = session
+        self.own = own
+        self.shared = shared
+        self.random = random.Random(number)
         self.boxes = iter(shared.boxes[number % 2 :: 2])
         self.versions = api.get(f"calls/{shared.call}/")["versions"]
         self.seconds: dict[str, list[float]] = {"page": [], "save": []}
@@ -130,7 +133,9 @@ def _fill(kutay: Installation) -> tuple[list[Ship], str]:
     most_planners = max(case.planners for case in CASES)
     with kutay.serve() as server, kutay.worker(2):
         api = Remote(server.url, server.password)
-        terminal, boxes, runs = api.add_terminal(cranes=6), [], []
+        terminal = api.add_terminal(cranes=6)
+        boxes = []
+        runs = []
         for n in range(SHIPS):
             call = api.add_call(terminal, call_files(f"SHIP {n}", seed=n, teu=SHIPS_TEU[n % len(SHIPS_TEU)]))
             runs.append(api.post("runs/", call=call, seconds=0.2)["id"])
@@ -145,7 +150,8 @@ def _fill(kutay: Installation) -> tuple[list[Ship], str]:
 def _measure(kutay: Installation, password: str, ships: list[Ship], case: Case) -> dict[str, object]:
     with contextlib.ExitStack() as stack, ThreadPoolExecutor(case.planners) as threads:
         url = stack.enter_context(kutay.serve("--web-processes", str(case.web_processes))).url
-        api, ended = Remote(url, password), []
+        api = Remote(url, password)
+        ended = []
         for _ in range(case.workers):
             stack.enter_context(kutay.worker(1))
         wait_for(lambda: fetch(f"{url}/readyz").json()["worker_processes"] == case.workers, "the workers")

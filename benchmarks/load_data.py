@@ -12,7 +12,9 @@ from kutay.terminals.models import Terminal
 @transaction.atomic
 def multiply(calls: int, planners: int) -> None:
     """Copies the calls, with their plans and schedules, into the past. The planners get the admin's password."""
-    admin, terminal, originals = User.objects.get(), Terminal.objects.get(), list(Call.objects.order_by("pk"))
+    admin = User.objects.get()
+    terminal = Terminal.objects.get()
+    originals = list(Call.objects.order_by("pk"))
     for n in range(planners):
         terminal.members.create(user=User.objects.create(username=f"planner{n}", password=admin.password))
     for n in range(len(originals), calls):

@@ -76,7 +76,8 @@ def _tier_to_stack(plan: Plan) -> str:
     last = {}
     for move, *_ in by_lift(plan.moves):
         if move.kind in ("discharge", "load"):
-            key, cell = (move.position(plan.vessel), move.kind), move.source or move.target
+            key = (move.position(plan.vessel), move.kind)
+            cell = move.source or move.target
             if key in last and cell.on_deck and last[key].on_deck:
                 stays["tier" if cell.tier == last[key].tier else "stack" if cell.row == last[key].row else ""] += 1
             last[key] = cell

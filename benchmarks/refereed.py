@@ -34,6 +34,7 @@ SAMPLE = [
     Case("basic", "best", "kinematic", 4, True),
     Case("basic", "best", "fixed", 8, False),
     Case("basic", "grasp-ga", "fixed", 1, False),
+    Case("basic", "zhang-kim", "kinematic", 2, False),
     Case("quay", "best", "kinematic", 4, False, replanned=True),
     Case("quay", "best", "fixed", 8, True),
     Case("quay", "grasp-ga", "fixed", 1, False),

@@ -9,14 +9,13 @@ from solvers.yard.relocation import relocation_from_json, solve_relocation
 
 def run(data: Path) -> None:
     reference = {row["name"]: row for row in read_rows(data / "relocation" / "reference.csv")}
-    problems, rows = read_problems(data / "relocation" / "caserta.jsonl"), []
+    problems = read_problems(data / "relocation" / "caserta.jsonl")
+    rows = []
     for method in ("best", "nearest-lowest"):
         over: dict[str, list[int]] = {"optimal": [], "best-known": []}
         for item in problems:
-            answer, known = (
-                solve_relocation(relocation_from_json(item), Search(1), method != "best"),
-                reference[item["name"]],
-            )
+            answer = solve_relocation(relocation_from_json(item), Search(1), method != "best")
+            known = reference[item["name"]]
             if answer["lower_bound"] > int(known["relocations"]):
                 raise RuntimeError(f"{item['name']}: the bound is above a known solution")
             over[known["status"]].append(answer["relocations"] - int(known["relocations"]))

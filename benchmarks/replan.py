@@ -23,7 +23,8 @@ def run(data: Path) -> None:
         call = make_call(arrival, departure, vessel=read_vessel((folder / "vessel.json").read_bytes()))
         if len(call.work.lifted) + len(call.work.placed) < LARGE_MOVES:
             continue
-        old, lost = plan_call(call, Settings(timing="fixed"), search=Search(3)), {"Re-planned": [], "Order kept": []}
+        old = plan_call(call, Settings(timing="fixed"), search=Search(3))
+        lost = {"Re-planned": [], "Order kept": []}
         for crane in range(1, 5):
             outages = (Outage(crane, FROM_S, FROM_S + OFF_S),)
             lost["Re-planned"].append(revise_plan(call, old, Changes(FROM_S, outages), Search(2)).makespan_s)

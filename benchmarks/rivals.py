@@ -11,7 +11,8 @@ from solvers.sequencing.bay import Hatch
 
 def _solve(model: cp_model.CpModel, seconds: float) -> tuple[int | None, bool]:
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 1
     status = solver.solve(model)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return round(solver.objective_value) if found else None, status == cp_model.OPTIMAL
@@ -19,12 +20,15 @@ def _solve(model: cp_model.CpModel, seconds: float) -> tuple[int | None, bool]:
 
 def split_by_cp_sat(data: dict[str, Any], seconds: float = 10) -> tuple[int | None, bool]:
     """The model of Bierwirth and Meisel (2009). Returns the makespan, if any, and whether it is proven."""
-    tasks, cranes, travel = data["tasks"], data["cranes"], data["travel"]
+    tasks = data["tasks"]
+    cranes = data["cranes"]
+    travel = data["travel"]
     bays = [task["bay"] for task in tasks] + [crane["start_bay"] for crane in cranes]
     widest = max(bays) - min(bays) + (data["safety_bays"] + 1) * len(cranes)
     horizon = sum(task["time"] + widest * travel for task in tasks) + max(crane["ready"] for crane in cranes)
     model = cp_model.CpModel()
-    makespan, starts = model.new_int_var(0, horizon, ""), [model.new_int_var(0, horizon, "") for _ in tasks]
+    makespan = model.new_int_var(0, horizon, "")
+    starts = [model.new_int_var(0, horizon, "") for _ in tasks]
     ends = [start + task["time"] for start, task in zip(starts, tasks, strict=True)]
     works = [[model.new_bool_var("") for _ in cranes] for _ in tasks]
     for i, task in enumerate(tasks):

@@ -15,9 +15,12 @@ def run(data: Path) -> None:
     reference = {row["name"]: row for row in read_rows(data / "row" / "reference.csv")}
     rows = {item["name"]: Row.from_json(item) for item in read_problems(data / "row" / "rows.jsonl")}
     for rearrange, column in ((True, "optimum_if_rearranged_s"), (False, "one_pass_as_it_stands_s")):
-        known_s, totals_s, table = [float(reference[name][column]) for name in rows], {}, []
+        known_s = [float(reference[name][column]) for name in rows]
+        totals_s = {}
+        table = []
         for method in ROW_METHODS:
-            totals_s[method], slowest_s = [], 0.0
+            totals_s[method] = []
+            slowest_s = 0.0
             for row in rows.values():
                 search = Search(3 if method == "best" else CAP_S)
                 totals_s[method].append(solve_row(replace(row, rearrange=rearrange), method, search)["total_s"])

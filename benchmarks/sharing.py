@@ -37,9 +37,12 @@ def run() -> None:
 
 def made_up_quay(folder: Path, seed: int) -> Path:
     """Two ships to a berth. Each is due when about three cranes would have finished her."""
-    chance, calls, free_s = random.Random(seed), [], [0.0] * BERTHS
+    chance = random.Random(seed)
+    calls = []
+    free_s = [0.0] * BERTHS
     for index in range(SHIPS):
-        name, berth = f"ship-{index + 1}", index % BERTHS
+        name = f"ship-{index + 1}"
+        berth = index % BERTHS
         size = ["--teu", str(chance.choice([1100, 2500, 4500, 8000])), "--exchange", f"{chance.uniform(0.2, 0.5):.2f}"]
         _kutay("generate", *size, "--seed", 10 * seed + index, "--out", folder / name)
         work = _call(folder / name).work

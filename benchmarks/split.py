@@ -33,7 +33,8 @@ def run(data: Path) -> None:
     }
     results = []
     for row in published:
-        problem, seconds = problems[row["set"], row["name"]], 5 if row["set"] == LARGE else 1
+        problem = problems[row["set"], row["name"]]
+        seconds = 5 if row["set"] == LARGE else 1
         answer = solve(problem, "best", seconds)
         results.append({**row, **answer, "published": float(row["makespan"]), "problem": problem, "seconds": seconds})
     table = pd.DataFrame(results).assign(gap=lambda table: table["makespan"] / table["published"] - 1)

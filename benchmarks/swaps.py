@@ -37,7 +37,8 @@ def run(data: Path) -> None:
 
 
 def _compared(yard: Path, rules: str, folder: Path) -> dict[str, object]:
-    call, plans = yard.parent, []
+    call = yard.parent
+    plans = []
     for swaps in (False, True):
         judged(call.parents[2] / "referee", call, "--rules", rules, "--yard", yard, keep=folder / "plan", swaps=swaps)
         plans.append(json.loads((folder / "plan").read_text()))

@@ -55,7 +55,8 @@ def ratios(method: str, bays: int, seeds: range, tuning: dict[str, Any]) -> np.n
 
 def run() -> None:
     for method, factors in FACTORS.items():
-        array, rows = orthogonal_array(len(factors)), []
+        array = orthogonal_array(len(factors))
+        rows = []
         for size, bays in BAYS.items():
             trials = [{name: factors[name][level] for name, level in zip(factors, row, strict=True)} for row in array]
             signals = np.array([-10 * np.log10((ratios(method, bays, TUNING_SEEDS, t) ** 2).mean()) for t in trials])

@@ -113,14 +113,15 @@ def _as_text(value: Any) -> str:
 def _drop_tables(replace: bool) -> None:
     """Only Kutay's: the database may hold others."""
     own = connection.introspection.django_table_names(only_existing=True)
-    own += ["django_migrations"] * ("django_migrations" in connection.introspection.table_names())
+    if "django_migrations" in connection.introspection.table_names():
+        own.append("django_migrations")
     with connection.cursor() as cursor:
         for table in {"auth_user", "terminals_terminal"} & set(own) if not replace else ():
             cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
             if cursor.fetchone():
                 raise InputError("this installation already holds data; add --replace to overwrite all of it")
         for table in own:
-            cascade = " CASCADE" * (connection.vendor == "postgresql")
+            cascade = " CASCADE" if connection.vendor == "postgresql" else ""
             cursor.execute(f"DROP TABLE {connection.ops.quote_name(table)}{cascade}")
 
 
@@ -132,7 +133,10 @@ def _migrate_to(migrations: list[tuple[str, str]]) -> None:
 
 
 def _load(lines: Iterator[Any], models: dict[str, Any]) -> int:
-    count, model, fields, stated = 0, None, [], None
+    count = 0
+    model = None
+    fields = []
+    stated = None
     for line in lines:
         if isinstance(line, list) and model:
             values = {field.attname: _storable(field, value) for field, value in zip(fields, line, strict=True)}

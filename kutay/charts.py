@@ -73,7 +73,8 @@ def best_so_far(history: Sequence[Sample], makespan_s: float | None = None) -> l
 
     A search cannot foresee every wait for a break or the yard, so it may have counted on a little less.
     """
-    curve, best_s = [], math.inf
+    curve = []
+    best_s = math.inf
     for sample in history:
         best_s = min(best_s, max(sample.best, makespan_s or 0))
         curve.append(sample._replace(best=best_s))
@@ -86,7 +87,8 @@ def generations_chart(curves: Mapping[str, Sequence[Generation]], step: str = "G
     """Best and mean fitness, step by step. Each curve's name goes before both."""
     traces = []
     for colour, (name, curve) in zip(COLOURS, curves.items(), strict=False):
-        steps, mode = list(range(len(curve))), "lines+markers" if len(curve) < 20 else "lines"
+        steps = list(range(len(curve)))
+        mode = "lines+markers" if len(curve) < 20 else "lines"
         best = [each.best_s / 60 for each in curve]
         traces.append(go.Scatter(x=steps, y=best, name=f"{name}: best", mode=mode, line={"color": colour}))
         if any(means := [each.mean_s and each.mean_s / 60 for each in curve]):

@@ -106,7 +106,8 @@ def begin_shift(job: DemoShift, monitor: Monitor) -> Callable[[], None]:
 
 def _events(run: Run) -> Iterator[WorkEvent]:
     """As a tally would have sent them until now."""
-    plan, now_s = run.schedule.plan(), run.offset_s(timezone.now())
+    plan = run.schedule.plan()
+    now_s = run.offset_s(timezone.now())
     ends_s, stops = worked(plan, PACE, 0, STOP_EVERY_S, STOP_S)
     keys = (f"demo-{number}" for number in count(1))
 

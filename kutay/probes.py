@@ -29,7 +29,8 @@ def readyz(request: HttpRequest) -> JsonResponse:
     try:
         database = _database_state()
         if database == "ok":
-            workers, processes = Worker.best_state(), Worker.capacity()
+            workers = Worker.best_state()
+            processes = Worker.capacity()
     except Error:
         database = "unreachable"
     report = {

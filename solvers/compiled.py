@@ -35,10 +35,10 @@ def inlined(function: F) -> F:
 
 
 @inlined
-def roll(dice: np.ndarray) -> float:
-    """A random number under 1, several times quicker than NumPy's. `dice` is one uint64 (Knuth's MMIX generator)."""
-    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53
+def uniform(random_state: np.ndarray) -> float:
+    """A random number under 1, several times quicker than NumPy's. The state is one uint64 (Knuth's MMIX)."""
+    random_state[0] = random_state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(random_state[0] >> np.uint64(11)) * 2.0**-53
 
 
 @inner

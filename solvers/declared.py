@@ -9,6 +9,8 @@ from solvers.errors import choice, number, whole
 
 
 class Setting(NamedTuple):
+    """One setting's declaration. Its database field, form field, API field and docs come from this."""
+
     default: Any
     label: str
     unit: str = ""

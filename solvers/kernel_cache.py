@@ -91,6 +91,7 @@ def _is_writable(folder: Path) -> bool:
 
 
 def forget_old_releases() -> None:
+    """Deletes the kernels of all but the latest few."""
     if folder := own_folder():
         with suppress(OSError):
             others = [path for path in folder.parent.glob("[0-9a-f]" * len(folder.name)) if path != folder]

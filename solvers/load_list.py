@@ -25,6 +25,8 @@ class Booking(NamedTuple):
 
 @dataclass(frozen=True)
 class LoadList:
+    """The boxes that are to be loaded, with no cells."""
+
     containers: tuple[Container, ...]  # each has a number, and NO_CELL
     vessel: str | None = None
     vessel_id: str | None = None

@@ -52,6 +52,8 @@ class Swap(NamedTuple):
 
 @dataclass(frozen=True)
 class Swaps:
+    """How a plan's choice of boxes differs from the departure plan that it was given."""
+
     rules: SwapRules
     boxes: tuple[Swap, ...]  # that go to another cell
     filled: tuple[Container, ...] = ()  # from the load list, each with its cell

@@ -95,7 +95,8 @@ NO_YARD = Yard({}, {}, {}, ())
 def make_yard(listed: YardList, exports: Collection[str], blocks: Sequence[Block] = ()) -> Yard:
     """Each fault is named, and the rest stands."""
     used = {slot.yard_bay for name, slot in listed.slots.items() if name in exports}
-    known, warnings = {block.name: block for block in blocks}, _missing(listed, exports)
+    known = {block.name: block for block in blocks}
+    warnings = _missing(listed, exports)
     piles: dict[tuple[str, int, int], list[str]] = defaultdict(list)
     previous = None
     for name, slot in sorted(listed.slots.items(), key=lambda item: item[1]):
@@ -138,7 +139,9 @@ def _missing(listed: YardList, exports: Collection[str]) -> list[str]:
 
 def _as_found(name: str, slots: Iterable[Slot]) -> Block:
     """No wider than the list shows the block to be, and no higher than it shows any."""
-    bays, rows, tiers = 1, 1, 1
+    bays = 1
+    rows = 1
+    tiers = 1
     for slot in slots:
         tiers = max(tiers, slot.tier)
         if slot.block == name:

@@ -34,7 +34,8 @@ class YardMove(NamedTuple):
     def from_json(cls, data: Any) -> YardMove:
         rehandle = choice(member(data, "kind"), "kind", ("pick", "rehandle")) == "rehandle"
         start_s, end_s, due_s = (number(member(data, key), key, -1e9) for key in ("start_s", "end_s", "due_s"))
-        crane, source = whole(member(data, "yard_crane"), "yard_crane"), Slot.from_json(member(data, "from"))
+        crane = whole(member(data, "yard_crane"), "yard_crane")
+        source = Slot.from_json(member(data, "from"))
         target = Slot.from_json(member(data, "to")) if rehandle else None
         return cls(str(member(data, "container")), crane, start_s, end_s, due_s, source, target)
 
@@ -62,6 +63,8 @@ class Restacking:
 
 @dataclass(frozen=True)
 class YardPlan:
+    """The yard cranes' moves for a plan, and what they come to."""
+
     moves: tuple[YardMove, ...]
     no_room: tuple[YardBay, ...]  # bays that cannot be dug out, and are left out
     delay_s: float  # what late boxes add to the makespan

@@ -30,7 +30,8 @@ class PasswordView(SuccessMessageMixin, PasswordChangeView):
 
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
-    form, secret = TokenForm(*posted(request)), None
+    form = TokenForm(*posted(request))
+    secret = None
     if form.is_valid():
         try:
             form, (_, secret) = TokenForm(), Token.issue(request.user, form.cleaned_data["name"])

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from kutay.api.inputs import Id, Strict, serializer_of
+from kutay.api.inputs import FormShape, Id, Strict
 from kutay.api.resources import strings
 from kutay.calls.forms import DETAILS, OPTIONAL, SINGLE_FILES, CallForm
 from kutay.calls.intake import PLAN_ROLES
@@ -21,7 +21,8 @@ def _form_fields(*names: str) -> dict[str, Any]:
     return {name: CallForm.base_fields[name] for name in names}
 
 
-def _upload(name: str, form_fields: tuple[str, ...], **own: Any) -> type[Strict]:
+class _UploadSerializer(FormShape):
+    form_fields = _form_fields(*DETAILS, "weights")
     files = serializers.ListField(
         child=serializers.FileField(allow_empty_file=True), required=False, help_text="Of any kind; the content tells."
     )
@@ -33,22 +34,29 @@ def _upload(name: str, form_fields: tuple[str, ...], **own: Any) -> type[Strict]
         required=False,
         help_text="What a spreadsheet's column holds, as HEADING=MEANING. Once saved, the terminal remembers it.",
     )
-    named = {role: serializers.FileField(required=False) for role in SINGLE_FILES}
-    return serializer_of(
-        name, _form_fields(*DETAILS, "weights", *form_fields), files=files, roles=roles, columns=columns, **named, **own
-    )
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {role: serializers.FileField(required=False) for role in SINGLE_FILES}
 
 
-NewCall = _upload("NewCall", ("separate",), terminal=Id())
-NewerFiles = _upload("NewerFiles", (), versions=_versions(required=False))
-CallChanges = serializer_of(
-    "CallChanges",
-    _form_fields(*DETAILS, *(f"no_{role}" for role in OPTIONAL)),
-    quay_locked=serializers.BooleanField(required=False),
-)
-DrawnCall = serializer_of(
-    "DrawnCall", BlankCallForm.base_fields, terminal=Id(), name=serializers.CharField(max_length=100)
-)
+class NewCallSerializer(_UploadSerializer):
+    form_fields = _form_fields(*DETAILS, "weights", "separate")
+    terminal = Id()
+
+
+class NewerFilesSerializer(_UploadSerializer):
+    versions = _versions(required=False)
+
+
+class CallChangesSerializer(FormShape):
+    form_fields = _form_fields(*DETAILS, *(f"no_{role}" for role in OPTIONAL))
+    quay_locked = serializers.BooleanField(required=False)
+
+
+class DrawnCallSerializer(FormShape):
+    form_fields = BlankCallForm.base_fields
+    terminal = Id()
+    name = serializers.CharField(max_length=100)
 
 
 class CallSerializer(serializers.ModelSerializer[Call]):
@@ -69,7 +77,8 @@ class SavedCallSerializer(CallSerializer):
 
 
 class ColumnSerializer(serializers.Serializer[Any]):
-    heading, meaning = serializers.CharField(source="label"), serializers.CharField()
+    heading = serializers.CharField(source="label")
+    meaning = serializers.CharField()
     samples = strings()
 
 
@@ -85,7 +94,8 @@ class FileSerializer(serializers.Serializer[Any]):
 
 
 class BayWorkSerializer(serializers.Serializer[Any]):
-    bay, position = serializers.CharField(source="section.label"), serializers.IntegerField(source="section.position")
+    bay = serializers.CharField(source="section.label")
+    position = serializers.IntegerField(source="section.position")
     imports, exports, restows, fixed, covers = (serializers.IntegerField() for _ in range(5))
 
 
@@ -99,8 +109,10 @@ class WorkSerializer(serializers.Serializer[Any]):
 
 class PreviewSerializer(serializers.Serializer[Any]):
     call = serializers.IntegerField(allow_null=True, help_text="The call that the files would be added to.")
-    vessel, port = serializers.CharField(), serializers.CharField(allow_null=True)
-    files, work = FileSerializer(many=True), WorkSerializer()
+    vessel = serializers.CharField()
+    port = serializers.CharField(allow_null=True)
+    files = FileSerializer(many=True)
+    work = WorkSerializer()
     changes = strings()
 
 
@@ -127,7 +139,8 @@ class CellsSerializer(Strict):
 
 
 class EditSerializer(Strict):
-    versions, changes = _versions(), CellsSerializer()
+    versions = _versions()
+    changes = CellsSerializer()
 
 
 class FaultSerializer(serializers.Serializer[Any]):
@@ -135,23 +148,31 @@ class FaultSerializer(serializers.Serializer[Any]):
 
 
 class FindingsSerializer(serializers.Serializer[Any]):
-    faults, restows = FaultSerializer(many=True), strings()
+    faults = FaultSerializer(many=True)
+    restows = strings()
     counts = serializers.DictField(child=serializers.IntegerField())
 
 
 class MismatchSerializer(serializers.Serializer[Any]):
-    number, cell, text = serializers.CharField(), serializers.CharField(allow_null=True), serializers.CharField()
+    number = serializers.CharField()
+    cell = serializers.CharField(allow_null=True)
+    text = serializers.CharField()
 
 
 class ComparisonSerializer(serializers.Serializer[Any]):
     kind = serializers.CharField()
-    matched, unnumbered = serializers.IntegerField(), serializers.IntegerField()
-    only_listed, only_planned = MismatchSerializer(many=True), MismatchSerializer(many=True)
+    matched = serializers.IntegerField()
+    unnumbered = serializers.IntegerField()
+    only_listed = MismatchSerializer(many=True)
+    only_planned = MismatchSerializer(many=True)
 
 
 class DoneSerializer(serializers.Serializer[Any]):
-    lifted, placed, warnings = strings(), strings(), strings()
+    lifted = strings()
+    placed = strings()
+    warnings = strings()
 
 
 class ListsSerializer(serializers.Serializer[Any]):
-    coprar, coarri = ComparisonSerializer(many=True), DoneSerializer(allow_null=True)
+    coprar = ComparisonSerializer(many=True)
+    coarri = DoneSerializer(allow_null=True)

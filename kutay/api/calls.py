@@ -1,27 +1,27 @@
 """Calls: their uploads, their work, and edits to their bay plans."""
 
-from functools import partial
 from typing import Any
 
+import django_filters
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import parsers
+from rest_framework import parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api import call_shapes as shapes
 from kutay.api import load_shapes
-from kutay.api.filtering import ClockFilter, IdFilter, TextFilter, filters
-from kutay.api.inputs import filled, id_in, read, valid
+from kutay.api.filtering import ClockFilter, IdFilter, TextFilter
+from kutay.api.inputs import id_in, read, valid
 from kutay.api.resources import PLAN_FORMATS, Resource, action, file_schema, format_in
 from kutay.api.schedule_shapes import WhereaboutsSerializer
+from kutay.calls.drawn import RegularHull, draw_call
 from kutay.calls.editing import ConflictError, check_edit, save_edit
 from kutay.calls.exports import departure_file
 from kutay.calls.forms import CallForm
 from kutay.calls.loading import change_wishes
 from kutay.calls.models import Call
-from kutay.calls.vessel_forms import BlankCallForm
 from kutay.calls.workload import RESTOW_CAUSES, workloads
 from kutay.formats.coarri_writer import DOCUMENTS
 from kutay.reports.whereabouts import special_cargo_of
@@ -36,47 +36,50 @@ from solvers.ship.cell import Cell
 MULTIPART = [parsers.MultiPartParser]
 
 
+class CallFilter(django_filters.FilterSet):
+    terminal = IdFilter("vessel__terminal")
+    vessel = IdFilter()
+    vessel_name = TextFilter("vessel__name")
+    voyage = TextFilter(whole=True)
+    starts_after = ClockFilter("starts_at", "gte")
+    starts_before = ClockFilter("starts_at", "lt")
+
+
 class Calls(Resource):
-    queryset, serializer_class = Call.objects.select_related("vessel__terminal"), shapes.CallSerializer
+    queryset = Call.objects.select_related("vessel__terminal")
+    serializer_class = shapes.CallSerializer
     terminal_path = ("vessel", "terminal")
-    filterset_class = filters(
-        terminal=IdFilter("vessel__terminal"),
-        vessel=IdFilter(),
-        vessel_name=TextFilter("vessel__name"),
-        voyage=TextFilter(whole=True),
-        starts_after=ClockFilter("starts_at", "gte"),
-        starts_before=ClockFilter("starts_at", "lt"),
-    )
+    filterset_class = CallFilter
     parser_classes = [*Resource.parser_classes, *MULTIPART]
 
     @extend_schema(
-        request={"multipart/form-data": shapes.NewCall},
+        request={"multipart/form-data": shapes.NewCallSerializer},
         responses={(200, "application/json"): shapes.SavedCallSerializer, 201: shapes.SavedCallSerializer},
     )
     def create(self, request: Request) -> Response:
         """All the files are saved, or none. If `files` name a known voyage, they become its call's newest revisions."""
         return self._saved(self._new_call())
 
-    @extend_schema(request=shapes.NewCall, responses=shapes.PreviewSerializer)
+    @extend_schema(request=shapes.NewCallSerializer, responses=shapes.PreviewSerializer)
     @action("post", detail=False, parser_classes=MULTIPART)
     def preview(self, request: Request) -> Response:
         """What making the call would do. Nothing is saved."""
         return _preview(self._new_call())
 
-    @extend_schema(request=shapes.NewerFiles, responses=shapes.SavedCallSerializer)
+    @extend_schema(request=shapes.NewerFilesSerializer, responses=shapes.SavedCallSerializer)
     @action("post", parser_classes=MULTIPART)
     def uploads(self, request: Request, pk: str) -> Response:
         """Newer plans, lists or a profile."""
-        return self._saved(self._changed(shapes.NewerFiles))
+        return self._saved(self._changed(shapes.NewerFilesSerializer))
 
-    @extend_schema(request=shapes.NewerFiles, responses=shapes.PreviewSerializer)
+    @extend_schema(request=shapes.NewerFilesSerializer, responses=shapes.PreviewSerializer)
     @action("post", url_path="uploads/preview", parser_classes=MULTIPART)
     def uploads_preview(self, request: Request, pk: str) -> Response:
-        return _preview(self._changed(shapes.NewerFiles))
+        return _preview(self._changed(shapes.NewerFilesSerializer))
 
-    @extend_schema(request={"application/json": shapes.CallChanges})
+    @extend_schema(request={"application/json": shapes.CallChangesSerializer})
     def partial_update(self, request: Request, pk: str) -> Response:
-        form = self._changed(shapes.CallChanges)
+        form = self._changed(shapes.CallChangesSerializer)
         call = form.save(request.user)
         if "quay_locked" in form.data:
             Call.objects.filter(pk=call.pk).update(quay_locked=form.data["quay_locked"])
@@ -87,19 +90,23 @@ class Calls(Resource):
         self.get_object().delete_whole()
         return Response(status=204)
 
-    @extend_schema(request={"application/json": shapes.DrawnCall}, responses={201: shapes.CallSerializer})
+    @extend_schema(request={"application/json": shapes.DrawnCallSerializer}, responses={201: shapes.CallSerializer})
     @action("post", detail=False)
     def draw(self, request: Request) -> Response:
         """An empty ship of a regular shape, to fill by edits."""
-        self._terminal()
-        form = filled(partial(BlankCallForm, user=request.user), read(shapes.DrawnCall, request.data))
-        return self.shown(form.save(), 201)
+        terminal = self._terminal()
+        values = read(shapes.DrawnCallSerializer, request.data)
+        if terminal.archived:
+            raise serializers.ValidationError({"terminal": [f"{terminal} is archived."]})
+        hull = RegularHull(**{name: values[name] for name in RegularHull._fields if name in values})
+        return self.shown(draw_call(terminal, values["name"], hull, request.user), 201)
 
     @extend_schema(request={"application/json": shapes.EditSerializer})
     @action("post")
     def edits(self, request: Request, pk: str) -> Response:
         """Saves the cells as new revisions, unless `versions` are no longer the call's."""
-        call, edit = self.get_object(), read(shapes.EditSerializer, request.data)
+        call = self.get_object()
+        edit = read(shapes.EditSerializer, request.data)
         return self.shown(save_edit(call.pk, edit["versions"], edit["changes"], request.user))
 
     @extend_schema(request={"application/json": shapes.EditSerializer}, responses=shapes.FindingsSerializer)
@@ -144,7 +151,8 @@ class Calls(Resource):
     @action("post")
     def wishes(self, request: Request, pk: str) -> Response:
         """Locks boxes to cells, holds them back or releases them, for the next run that chooses the boxes."""
-        call, sent = self.get_object(), read(load_shapes.WishChangesSerializer, request.data)
+        call = self.get_object()
+        sent = read(load_shapes.WishChangesSerializer, request.data)
         lock = {plain_number(each["container"]) or "": Cell.parse(each["cell"]) for each in sent["lock"]}
         hold, release = ([plain_number(number) or "" for number in sent[key]] for key in ("hold", "release"))
         change_wishes(call, lock, hold, release)
@@ -169,18 +177,20 @@ class Calls(Resource):
 
     def _new_call(self) -> CallForm:
         self._terminal()
-        values = read(shapes.NewCall, self.request.data)
+        values = read(shapes.NewCallSerializer, self.request.data)
         return valid(CallForm(values, self.request.FILES, user=self.request.user))
 
     def _changed(self, shape: Any) -> CallForm:
-        call, values = self.get_object(), read(shape, self.request.data)
+        call = self.get_object()
+        values = read(shape, self.request.data)
         if values.get("versions", call.versions) != call.versions:
             raise ConflictError([], [])
-        files = {} if shape is shapes.CallChanges else self.request.FILES
+        files = {} if shape is shapes.CallChangesSerializer else self.request.FILES
         return valid(CallForm(values, files, user=self.request.user, call=call))
 
     def _saved(self, form: CallForm) -> Response:
-        changes, status = form.changes, 200 if form.call.pk else 201
+        changes = form.changes
+        status = 200 if form.call.pk else 201
         return Response({**self.shown(form.save(self.request.user)).data, "changes": changes}, status)
 
 

@@ -4,10 +4,11 @@ import logging
 from collections.abc import Iterator
 from typing import Any
 
-from django.core.exceptions import BadRequest, PermissionDenied, SuspiciousOperation
+from django.core.exceptions import BadRequest, PermissionDenied, SuspiciousOperation, ValidationError
 from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.response import Response
+from rest_framework.serializers import as_serializer_error
 
 from kutay.calls.editing import ConflictError
 from kutay.outages import RETRY_AFTER_S, outage_behind
@@ -20,6 +21,8 @@ def respond(error: Exception, context: dict[str, Any]) -> Response:
     if isinstance(error, ConflictError):
         message = f"{error.by} has saved these plans since the versions that were sent."
         return _response(409, "conflict", message, {"cells": error.cells})
+    if isinstance(error, ValidationError):  # from what the API shares with the pages
+        error = exceptions.ValidationError(as_serializer_error(error))
     if isinstance(error, exceptions.ValidationError):
         details = dict(_flat(error.detail, ""))
         message = " ".join(f"{name}: {text}".removeprefix(": ") for name, texts in details.items() for text in texts)

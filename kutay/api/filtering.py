@@ -71,7 +71,3 @@ class ClockFilter(django_filters.IsoDateTimeFilter):
         for name in Terminal.objects.order_by().values_list("time_zone", flat=True).distinct():
             wanted |= Q(vessel__terminal__time_zone=name, **{lookup: moment.replace(tzinfo=zone_named(name))})
         return calls.filter(wanted)
-
-
-def filters(**own: Any) -> Any:
-    return type("Filters", (django_filters.FilterSet,), own)

@@ -1,7 +1,7 @@
-"""From a request to the pages' forms. Serializers check the types; the forms have the rules and the defaults."""
+"""Reading a request. Serializers check the types and limits; rules and defaults are shared with the pages."""
 
 from collections.abc import Callable, Mapping
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Any, TypeVar
 
 from django import forms
@@ -40,10 +40,18 @@ class Clock(serializers.DateTimeField):
         return value
 
 
-def serializer_of(name: str, fields: Mapping[str, forms.Field], /, **own: Any) -> type[Strict]:
-    """`own` adds fields, replaces them, or with None leaves them out."""
-    made = {key: _field_of(field) for key, field in fields.items() if key not in own}
-    return type(f"{name}Serializer", (Strict,), made | {key: field for key, field in own.items() if field is not None})
+def on_clock_of(zone: tzinfo, moment: datetime) -> datetime:
+    """A time that a `Clock` has read, in the terminal's zone."""
+    return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+
+
+# Has the types, limits and help of a page's `form_fields`. Its own fields add to those, or replace them.
+class FormShape(Strict):  # no docstring, as the API's reference would show it for every request
+    form_fields: Mapping[str, forms.Field] = {}
+
+    def get_fields(self) -> dict[str, Any]:
+        declared = super().get_fields()
+        return {name: _field_of(field) for name, field in self.form_fields.items() if name not in declared} | declared
 
 
 def _field_of(field: Any) -> Any:
@@ -76,18 +84,27 @@ def read(serializer: Any, data: Any, **options: Any) -> dict[str, Any]:
 
 def id_in(request: Request, name: str) -> int:
     """Read before all else, so that whoever may not use it learns nothing from other errors."""
-    return read(type("IdSerializer", (serializers.Serializer,), {name: Id()}), request.data)[name]
+    return value_in(request.data, name, Id())
 
 
-def filled(make: Callable[..., F], values: dict[str, Any], files: Any = None) -> F:
-    return valid(bound(make, values, files))
+def value_in(data: Any, name: str, field: serializers.Field[Any, Any, Any, Any]) -> Any:
+    """One value of a request, whatever else it holds."""
+    reader: serializers.Serializer[Any] = serializers.Serializer(data=data)
+    reader.fields[name] = field
+    reader.is_valid(raise_exception=True)
+    return reader.validated_data[name]
 
 
-def bound(make: Callable[..., F], values: dict[str, Any], files: Any = None) -> F:
+def filled(make: Callable[..., F], values: dict[str, Any]) -> F:
+    """A form that has passed these values, with its own proposals for those that are left out."""
+    return valid(bound(make, values))
+
+
+def bound(make: Callable[..., F], values: dict[str, Any]) -> F:
     """The form as its page would send it, with these values changed."""
     blank = make()
     data = {field.name: _proposed(field) for field in blank} | values
-    return make({blank.add_prefix(name): value for name, value in data.items()}, files or {})
+    return make({blank.add_prefix(name): value for name, value in data.items()}, {})
 
 
 def _proposed(field: Any) -> Any:

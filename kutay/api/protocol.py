@@ -28,4 +28,6 @@ class AlwaysJSON(negotiation.DefaultContentNegotiation):
 
 
 class Pages(pagination.PageNumberPagination):
-    page_size, page_size_query_param, max_page_size = 100, "page_size", 1000
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000

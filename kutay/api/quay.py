@@ -1,9 +1,9 @@
 """The quay: who lies where, and plans that share its cranes."""
 
-from datetime import datetime, timedelta
-from functools import partial
+from datetime import timedelta
 from typing import Any
 
+import django_filters
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -11,19 +11,23 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.filtering import IdFilter, filters
-from kutay.api.inputs import BASIC_RULES, Clock, Id, filled, id_in, read, serializer_of
+from kutay.api.filtering import IdFilter
+from kutay.api.inputs import BASIC_RULES, Clock, FormShape, Id, id_in, on_clock_of, read
 from kutay.api.resources import Resource, action, strings
 from kutay.api.schedule_shapes import ConflictSerializer
 from kutay.quay.adopting import adopt, changes_of
 from kutay.quay.berths import Berths
-from kutay.quay.forms import LONGEST_PERIOD, USUAL_PERIOD, QuayPlanForm
+from kutay.quay.forms import QuayPlanForm
 from kutay.quay.models import QuayPlan
+from kutay.quay.starting import LONGEST_PERIOD, USUAL_PERIOD, start_quay_plan, this_minute
 from kutay.runs import queue
 from kutay.terminals.access import require
 from kutay.terminals.models import Terminal
 
-NewQuayPlan = serializer_of("NewQuayPlan", QuayPlanForm.base_fields, terminal=Id())
+
+class NewQuayPlanSerializer(FormShape):
+    form_fields = QuayPlanForm.base_fields
+    terminal = Id()
 
 
 class PeriodSerializer(serializers.Serializer[Any]):
@@ -48,8 +52,7 @@ class BerthsSerializer(serializers.Serializer[Any]):
 
 def berths_of(terminal: Terminal, request: Request) -> Response:
     period = read(PeriodSerializer, request.query_params)
-    start: datetime = period.get("from_at", timezone.now())
-    start = start if start.tzinfo else start.replace(tzinfo=terminal.zone)
+    start = on_clock_of(terminal.zone, period.get("from_at", timezone.now()))
     return Response(BerthsSerializer(Berths(terminal, start, start + timedelta(days=period["days"]))).data)
 
 
@@ -84,20 +87,25 @@ class QuayChangeSerializer(serializers.Serializer[Any]):
     late_s = serializers.FloatField(help_text="Against her due time.")
 
 
+class QuayPlanFilter(django_filters.FilterSet):
+    terminal = IdFilter()
+
+
 class QuayPlans(Resource):
     """Each shares a terminal's cranes over the ships of a period. Nothing changes until it is adopted."""
 
     queryset = QuayPlan.objects.select_related("author", "terminal")
     serializer_class = QuayPlanSerializer
-    filterset_class = filters(terminal=IdFilter())
+    filterset_class = QuayPlanFilter
 
-    @extend_schema(request=NewQuayPlan, responses={201: QuayPlanSerializer})
+    @extend_schema(request=NewQuayPlanSerializer, responses={201: QuayPlanSerializer})
     def create(self, request: Request) -> Response:
         require(request._request, terminal := get_object_or_404(Terminal, pk=id_in(request, "terminal")))
-        values: dict[str, Any] = BASIC_RULES | read(NewQuayPlan, request.data)
-        if "from_at" in values:
-            values.setdefault("until_at", values["from_at"] + USUAL_PERIOD)
-        return self.shown(filled(partial(QuayPlanForm, terminal=terminal), values).save(request.user), 201)
+        values: dict[str, Any] = BASIC_RULES | read(NewQuayPlanSerializer, request.data)
+        del values["terminal"]
+        values["from_at"] = on_clock_of(terminal.zone, values.get("from_at", this_minute()))
+        values["until_at"] = on_clock_of(terminal.zone, values.get("until_at", values["from_at"] + USUAL_PERIOD))
+        return self.shown(start_quay_plan(terminal, request.user, **values), 201)
 
     @extend_schema(responses=QuayChangeSerializer(many=True))
     @action()

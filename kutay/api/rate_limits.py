@@ -47,7 +47,8 @@ def _count_in_file(key: str, window_s: int) -> tuple[int, float]:
         now = time.time()
         ends_at, count = map(float, file.read().split() or (0, 0))
         if not now < ends_at <= now + window_s + 1:
-            ends_at, count = now + window_s, 0
+            ends_at = now + window_s
+            count = 0
         file.seek(0)
         file.write(f"{ends_at:<20.3f} {count + 1:<12.0f}")  # always as long, so nothing of the last is left
     return int(count) + 1, min(window_s, ends_at - now)

@@ -9,7 +9,7 @@ from rest_framework import decorators, mixins, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.inputs import read
+from kutay.api.inputs import value_in
 from kutay.terminals.access import require, terminals_of
 from kutay.terminals.models import Role
 
@@ -54,8 +54,7 @@ def file_schema(formats: Sequence[str] = ()) -> Any:
 
 
 def format_in(request: Request, formats: Sequence[str]) -> str:
-    field = serializers.ChoiceField(formats, default=formats[0])
-    return read(type("FormatSerializer", (serializers.Serializer,), {"format": field}), request.query_params)["format"]
+    return value_in(request.query_params, "format", serializers.ChoiceField(formats, default=formats[0]))
 
 
 def strings(**options: Any) -> serializers.ListField:

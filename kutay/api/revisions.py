@@ -10,7 +10,7 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.filtering import IdFilter, filters
+from kutay.api.filtering import IdFilter
 from kutay.api.inputs import Id, read
 from kutay.api.resources import PLAN_FORMATS, TABLE_FORMATS, Resource, action, file_schema, format_in, strings
 from kutay.calls.exports import blank_table_file, export_of, original_of
@@ -29,7 +29,8 @@ class RevisionSerializer(serializers.ModelSerializer[Revision]):
 
 
 class ContentSerializer(serializers.Serializer[Any]):
-    format, warnings = serializers.IntegerField(), strings()
+    format = serializers.IntegerField()
+    warnings = strings()
     containers = serializers.ListField(child=serializers.DictField())
 
 
@@ -41,12 +42,18 @@ class AgainstSerializer(serializers.Serializer[Any]):
     against = Id(required=False, help_text="Another revision of the same kind; by default, the one before.")
 
 
+class RevisionFilter(django_filters.FilterSet):
+    call = IdFilter()
+    role = django_filters.ChoiceFilter(choices=list(KINDS.items()))
+
+
 class Revisions(Resource):
     """Every upload and every edit is one. They never change."""
 
     queryset = Revision.objects.select_related("author").defer("original", "packed")
-    serializer_class, terminal_path = RevisionSerializer, ("call", "vessel", "terminal")
-    filterset_class = filters(call=IdFilter(), role=django_filters.ChoiceFilter(choices=list(KINDS.items())))
+    serializer_class = RevisionSerializer
+    terminal_path = ("call", "vessel", "terminal")
+    filterset_class = RevisionFilter
 
     @extend_schema(responses=ContentSerializer)
     @action()
@@ -57,7 +64,8 @@ class Revisions(Resource):
     @extend_schema(parameters=[AgainstSerializer], responses=DifferenceSerializer(many=True))
     @action()
     def changes(self, request: Request, pk: str) -> Response:
-        revision, against = self.get_object(), read(AgainstSerializer, request.query_params).get("against")
+        revision = self.get_object()
+        against = read(AgainstSerializer, request.query_params).get("against")
         others = Revision.objects.filter(call=revision.call_id, role=revision.role)
         other = get_object_or_404(others, pk=against) if against else others.filter(pk__lt=revision.pk).first()
         return self.paged(differences(other.boxes() if other else {}, revision.boxes()), DifferenceSerializer)
@@ -82,7 +90,8 @@ class Revisions(Resource):
 class Templates(viewsets.ViewSet):
     """Spreadsheets to fill in."""
 
-    lookup_field, http_method_names = "name", ["get", "head"]
+    lookup_field = "name"
+    http_method_names = ["get", "head"]
 
     @file_schema(TABLE_FORMATS)
     @extend_schema(parameters=[OpenApiParameter("name", location="path", enum=list(BLANK_TABLES))])

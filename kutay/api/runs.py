@@ -1,6 +1,6 @@
 """Runs: asking for a schedule, watching it, and ending it."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -9,14 +9,17 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.filtering import IdFilter, filters
-from kutay.api.inputs import BASIC_RULES, Clock, Id, Strict, filled, id_in, read, serializer_of
+from kutay.api.filtering import IdFilter
+from kutay.api.inputs import BASIC_RULES, Clock, FormShape, Id, Strict, id_in, on_clock_of, read
 from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
+from kutay.calls.models import Call
 from kutay.runs import queue
-from kutay.runs.forms import PlanForm, crane_time_name
+from kutay.runs.forms import PlanForm
 from kutay.runs.models import Run, Status
+from kutay.runs.ordering import CHOSEN_PER_RUN, CraneTimes, RunOrder, inputs_for, usual_cranes
 from kutay.runs.progress import progress_text, waiting_text
+from solvers.cranes.published import Tuning
 
 
 class CraneTimesSerializer(Strict):
@@ -25,13 +28,10 @@ class CraneTimesSerializer(Strict):
     leaves_at = Clock(required=False)
 
 
-NewRun = serializer_of(
-    "NewRun",
-    PlanForm.base_fields | PlanForm.parameter_fields(),
-    call=Id(),
-    crane_times=CraneTimesSerializer(many=True, required=False, help_text="For cranes that are not there throughout."),
-)
-UNASKED = {"keep_overrules": False, "fill_cells": False, "swap_boxes": False}
+class NewRunSerializer(FormShape):
+    form_fields = PlanForm.base_fields | PlanForm.parameter_fields()
+    call = Id()
+    crane_times = CraneTimesSerializer(many=True, required=False, help_text="For cranes that are not there throughout.")
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
@@ -64,28 +64,25 @@ class RunSerializer(serializers.ModelSerializer[Run]):
         return run.pk if run.status == Status.DONE else None
 
 
-class Runs(Resource):
-    queryset, serializer_class = Run.objects.select_related("author"), RunSerializer
-    terminal_path = ("call", "vessel", "terminal")
-    filterset_class = filters(
-        call=IdFilter(),
-        terminal=IdFilter("call__vessel__terminal"),
-        study=IdFilter("studies"),
-        status=django_filters.ChoiceFilter(choices=Status.choices),
-    )
+class RunFilter(django_filters.FilterSet):
+    call = IdFilter()
+    terminal = IdFilter("call__vessel__terminal")
+    study = IdFilter("studies")
+    status = django_filters.ChoiceFilter(choices=Status.choices)
 
-    @extend_schema(request=NewRun, responses={201: RunSerializer})
+
+class Runs(Resource):
+    queryset = Run.objects.select_related("author")
+    serializer_class = RunSerializer
+    terminal_path = ("call", "vessel", "terminal")
+    filterset_class = RunFilter
+
+    @extend_schema(request=NewRunSerializer, responses={201: RunSerializer})
     def create(self, request: Request) -> Response:
         """Queues a run. What is left out is as the Scheduling page has it, but for `rules` and the flags."""
         call = get_call(request._request, id_in(request, "call"))
-        values = read(NewRun, request.data)
-        for times in values.pop("crane_times", ()):
-            if not call.vessel.terminal.cranes.filter(pk=times["crane"]).exists():
-                raise serializers.ValidationError({"crane_times": [f"The terminal has no crane {times['crane']}."]})
-            values[crane_time_name(times["crane"], "from")] = times.get("comes_at")
-            values[crane_time_name(times["crane"], "until")] = times.get("leaves_at")
-        form = filled(partial(PlanForm, call=call), BASIC_RULES | UNASKED | values)
-        return self.shown(queue.start(call, form.inputs, request.user), 201)
+        order = _order_in(read(NewRunSerializer, request.data), call)
+        return self.shown(queue.start(call, inputs_for(call, order), request.user), 201)
 
     @extend_schema(request=None)
     @action("post")
@@ -102,3 +99,26 @@ class Runs(Resource):
         run = self.get_object()
         how(Run.objects.filter(pk=run.pk))
         return self.shown(run)
+
+
+def _order_in(values: dict[str, Any], call: Call) -> RunOrder:
+    given: dict[str, Any] = BASIC_RULES | {name: value for name, value in values.items() if value is not None}
+    cranes = {crane.pk: crane for crane in call.vessel.terminal.cranes.all()}
+    times = {each["crane"]: each for each in given.get("crane_times", ())}
+    for name, ids in (("cranes", given.get("cranes", ())), ("crane_times", times)):
+        if unknown := sorted(set(ids) - cranes.keys()):
+            raise serializers.ValidationError({name: [f"The terminal has no crane {unknown[0]}."]})
+
+    def among(*names: str) -> dict[str, Any]:
+        return {name: given[name] for name in names if name in given}
+
+    def crane_times(sent: dict[str, Any]) -> CraneTimes:
+        return CraneTimes(**{end: on_clock_of(call.zone, sent[end]) for end in CraneTimes._fields if end in sent})
+
+    return RunOrder(
+        cranes=[cranes[pk] for pk in cranes if pk in given["cranes"]] if "cranes" in given else usual_cranes(call),
+        chosen=among(*CHOSEN_PER_RUN),
+        tuning=Tuning(**among(*PlanForm.parameter_names)),
+        crane_times={pk: crane_times(sent) for pk, sent in times.items()},
+        **among("method", "seconds", "seed", "fill_cells", "swap_boxes", "keep_overrules"),
+    )

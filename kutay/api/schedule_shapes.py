@@ -6,7 +6,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from kutay.api.inputs import Id, Strict, serializer_of
+from kutay.api.inputs import FormShape, Id, Strict
 from kutay.api.resources import strings
 from kutay.reports.report import Report
 from kutay.reports.trucks import truck_need
@@ -22,22 +22,32 @@ from solvers.ship.special import NOUNS
 from solvers.ship.vessel import MOST_POSITIONS
 
 _FIELD_OF: dict[Any, Any] = {int: serializers.IntegerField, float: serializers.FloatField, list[str]: strings}
-FiguresSerializer: Any = type(
-    "FiguresSerializer",
-    (serializers.Serializer,),
-    {item.name: _FIELD_OF[item.type]() for item in fields(Figures)}
-    | {"gap": serializers.FloatField(), "lifts": serializers.IntegerField(), "sail_s": serializers.FloatField()},
-)
-Replan = serializer_of(
-    "Replan",
-    ReplanForm.base_fields,
-    crane=serializers.IntegerField(min_value=1, max_value=MOST_CRANES, required=False, help_text="The one that stops."),
-    call_in=serializers.ListField(child=Id(), required=False, help_text="The ids of the terminal's cranes to call in."),
-    release=serializers.ListField(child=Id(), required=False, help_text="The numbers of the cranes to release."),
-    leave=strings(required=False, help_text="Loaded boxes that a newer plan does not want there, and that stay."),
-    take_off=strings(required=False, help_text="Those that go ashore, or to the newer plan's cell."),
-)
-NewStart = serializer_of("NewStart", MoveForm.base_fields)
+
+
+class FiguresSerializer(serializers.Serializer[Any]):
+    gap = serializers.FloatField()
+    lifts = serializers.IntegerField()
+    sail_s = serializers.FloatField()
+
+    def get_fields(self) -> dict[str, Any]:
+        return {item.name: _FIELD_OF[item.type]() for item in fields(Figures)} | super().get_fields()
+
+
+class ReplanSerializer(FormShape):
+    form_fields = ReplanForm.base_fields
+    crane = serializers.IntegerField(
+        min_value=1, max_value=MOST_CRANES, required=False, help_text="The one that stops."
+    )
+    call_in = serializers.ListField(
+        child=Id(), required=False, help_text="The ids of the terminal's cranes to call in."
+    )
+    release = serializers.ListField(child=Id(), required=False, help_text="The numbers of the cranes to release.")
+    leave = strings(required=False, help_text="Loaded boxes that a newer plan does not want there, and that stay.")
+    take_off = strings(required=False, help_text="Those that go ashore, or to the newer plan's cell.")
+
+
+class NewStartSerializer(FormShape):
+    form_fields = MoveForm.base_fields
 
 
 def _whole(source: str | None = None) -> serializers.IntegerField:
@@ -157,11 +167,14 @@ class SoughtSerializer(serializers.Serializer[Any]):
 
 
 class CraneTimeSerializer(serializers.Serializer[Any]):
-    crane, moves = _whole("time.crane"), _whole("time.container_moves")
+    crane = _whole("time.crane")
+    moves = _whole("time.container_moves")
     lifts = _whole("time.lifts")
     twin_lifts = _whole("time.twin_lifts")
     cover_moves = _whole("time.cover_moves")
-    name, bays, end = serializers.CharField(), strings(), serializers.DateTimeField(allow_null=True)
+    name = serializers.CharField()
+    bays = strings()
+    end = serializers.DateTimeField(allow_null=True)
     working_s, travelling_s, waiting_s = (_seconds(f"time.{name}_s") for name in ("working", "travelling", "waiting"))
     break_s = serializers.FloatField(source="time.break_s", help_text="Of `waiting_s`.")
     outage_s = serializers.FloatField(source="time.outage_s", help_text="Of `waiting_s`.")
@@ -175,7 +188,9 @@ class TruckNeedSerializer(serializers.Serializer[Any]):
 
 
 class ReportSerializer(serializers.Serializer[Any]):
-    cranes, cost, warnings = CraneTimeSerializer(many=True), serializers.CharField(), strings(source="plan.warnings")
+    cranes = CraneTimeSerializer(many=True)
+    cost = serializers.CharField()
+    warnings = strings(source="plan.warnings")
     conflicts = ConflictSerializer(many=True, help_text="With the other calls' working plans.")
     trucks = serializers.SerializerMethodField()
 
@@ -185,11 +200,17 @@ class ReportSerializer(serializers.Serializer[Any]):
 
 
 class MoveSerializer(serializers.Serializer[Any]):
-    crane, crane_name, bay = _whole("move.crane"), serializers.CharField(source="crane"), serializers.CharField()
+    crane = _whole("move.crane")
+    crane_name = serializers.CharField(source="crane")
+    bay = serializers.CharField()
     kind = serializers.ChoiceField(KINDS, source="move.kind")
-    start, start_s, end_s = serializers.DateTimeField(), _seconds("move.start_s"), _seconds("move.end_s")
-    container, cover = _text("move.container"), _text("move.cover")
-    dual, done = serializers.BooleanField(), serializers.BooleanField(help_text="By the call's COARRI or tally.")
+    start = serializers.DateTimeField()
+    start_s = _seconds("move.start_s")
+    end_s = _seconds("move.end_s")
+    container = _text("move.container")
+    cover = _text("move.cover")
+    dual = serializers.BooleanField()
+    done = serializers.BooleanField(help_text="By the call's COARRI or tally.")
     twin = serializers.CharField(source="move.twin", allow_null=True, help_text="The other box of a twin lift.")
     not_twinned = serializers.CharField(help_text="Why not, where its neighbour in the 40 ft bay moves too.")
     marks = MarkSerializer(many=True, help_text="Dangerous goods, a live reefer, an overhang or a restow.")
@@ -199,15 +220,21 @@ class MoveSerializer(serializers.Serializer[Any]):
 
 
 class MoveFilterSerializer(serializers.Serializer[Any]):
-    crane, bay = serializers.IntegerField(required=False), serializers.IntegerField(required=False)
-    kind, container = serializers.ChoiceField(KINDS, required=False), serializers.CharField(required=False)
+    crane = serializers.IntegerField(required=False)
+    bay = serializers.IntegerField(required=False)
+    kind = serializers.ChoiceField(KINDS, required=False)
+    container = serializers.CharField(required=False)
     from_s = serializers.FloatField(required=False, help_text="Those that start then or later.")
     to_s = serializers.FloatField(required=False, help_text="Those that start before.")
 
 
 class VisitSerializer(serializers.Serializer[Any]):
-    crane, bay, waits_for = _whole("visit.crane"), serializers.CharField(), serializers.CharField()
-    start, end, wait_s = serializers.DateTimeField(), serializers.DateTimeField(), _seconds("visit.wait_s")
+    crane = _whole("visit.crane")
+    bay = serializers.CharField()
+    waits_for = serializers.CharField()
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
+    wait_s = _seconds("visit.wait_s")
     discharges, loads, shifts, covers, dual_cycles = (_whole() for _ in range(5))
     break_s = serializers.FloatField(source="visit.break_s", help_text="Of `wait_s`.")
     outage_s = serializers.FloatField(source="visit.outage_s", help_text="Of `wait_s`.")
@@ -267,7 +294,9 @@ class BayTrialSerializer(serializers.Serializer[Any]):
 
 
 class YardMoveSerializer(serializers.Serializer[Any]):
-    kind, container, yard_crane = serializers.CharField(), serializers.CharField(), _whole()
+    kind = serializers.CharField()
+    container = serializers.CharField()
+    yard_crane = _whole()
     start_s, end_s, due_s = (_seconds() for _ in range(3))
 
     def get_fields(self) -> dict[str, Any]:
@@ -276,7 +305,8 @@ class YardMoveSerializer(serializers.Serializer[Any]):
 
 class PieceSerializer(serializers.Serializer[Any]):
     piece, crane, position = (_whole() for _ in range(3))
-    start_s, end_s = _seconds(), _seconds()
+    start_s = _seconds()
+    end_s = _seconds()
 
 
 class ArrangementSerializer(Strict):
@@ -290,7 +320,8 @@ class ArrangementSerializer(Strict):
 
 
 class BayChangeSerializer(serializers.Serializer[Any]):
-    bay, other_cranes = serializers.CharField(), serializers.BooleanField()
+    bay = serializers.CharField()
+    other_cranes = serializers.BooleanField()
     later_s = serializers.FloatField(allow_null=True)
 
 

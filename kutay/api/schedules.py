@@ -15,8 +15,8 @@ from rest_framework.response import Response
 
 from kutay.api import load_shapes, shift
 from kutay.api import schedule_shapes as shapes
-from kutay.api.filtering import IdFilter, filters
-from kutay.api.inputs import bound, filled, read, valid
+from kutay.api.filtering import IdFilter
+from kutay.api.inputs import bound, filled, on_clock_of, read, valid
 from kutay.api.resources import TABLE_FORMATS, Resource, action, file_schema, format_in
 from kutay.api.revisions import RevisionSerializer
 from kutay.api.runs import RunSerializer
@@ -25,23 +25,28 @@ from kutay.reports.compare import bay_changes
 from kutay.reports.report import Report
 from kutay.runs import successors
 from kutay.runs.alongside import conflicts_of
+from kutay.runs.arranging import arranged, open_pieces, timed_by_hand
 from kutay.runs.load_planning import accept, compared_run
 from kutay.runs.models import Run, Status
 from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
-from kutay.runs.replan_form import LEAVE, TAKE_OFF, MoveForm, ReplanForm, answer_name
-from kutay.runs.revising import arranged, open_pieces, timed_by_hand
+from kutay.runs.replan_form import LEAVE, TAKE_OFF, ReplanForm, answer_name
 from solvers.errors import InputError
 from solvers.overrule import Overrule
+
+
+class ScheduleFilter(django_filters.FilterSet):
+    call = IdFilter()
+    terminal = IdFilter("call__vessel__terminal")
+    working = django_filters.BooleanFilter()
 
 
 class Schedules(Resource):
     """The result of a run that is done, which the checker has replayed. Times in seconds count from `starts_at`."""
 
     queryset = Run.objects.filter(status=Status.DONE).with_figures().select_related("call__vessel__terminal")
-    serializer_class, terminal_path = shapes.ScheduleSerializer, ("call", "vessel", "terminal")
-    filterset_class = filters(
-        call=IdFilter(), terminal=IdFilter("call__vessel__terminal"), working=django_filters.BooleanFilter()
-    )
+    serializer_class = shapes.ScheduleSerializer
+    terminal_path = ("call", "vessel", "terminal")
+    filterset_class = ScheduleFilter
 
     @extend_schema(responses=shapes.ReportSerializer)
     @action()
@@ -52,8 +57,11 @@ class Schedules(Resource):
     @extend_schema(parameters=[shapes.MoveFilterSerializer], responses=shapes.MoveSerializer(many=True))
     @action()
     def moves(self, request: Request, pk: str) -> Response:
-        report, wanted = Report(self.get_object()), read(shapes.MoveFilterSerializer, request.query_params)
-        from_s, to_s, bay = wanted.pop("from_s", -math.inf), wanted.pop("to_s", math.inf), wanted.pop("bay", None)
+        report = Report(self.get_object())
+        wanted = read(shapes.MoveFilterSerializer, request.query_params)
+        from_s = wanted.pop("from_s", -math.inf)
+        to_s = wanted.pop("to_s", math.inf)
+        bay = wanted.pop("bay", None)
         moves = [
             move
             for move in report.plan.moves
@@ -66,7 +74,7 @@ class Schedules(Resource):
     @extend_schema(responses=shapes.VisitSerializer(many=True))
     @action()
     def visits(self, request: Request, pk: str) -> Response:
-        """Each unbroken spell of a crane in a bay, with what it waited for."""
+        """Each visit of a crane to a bay, with what it waited for."""
         return self.paged(Report(self.get_object()).visits, shapes.VisitSerializer)
 
     @extend_schema(responses=shapes.LashingSerializer(many=True))
@@ -96,7 +104,8 @@ class Schedules(Resource):
     @extend_schema(parameters=[shapes.OtherScheduleSerializer], responses=shapes.BayChangeSerializer(many=True))
     @action()
     def compare(self, request: Request, pk: str) -> Response:
-        run, against = self.get_object(), read(shapes.OtherScheduleSerializer, request.query_params)["against"]
+        run = self.get_object()
+        against = read(shapes.OtherScheduleSerializer, request.query_params)["against"]
         other = get_object_or_404(self.get_queryset(), call=run.call_id, pk=against)
         return self.paged(bay_changes(Report(other), Report(run)), shapes.BayChangeSerializer)
 
@@ -137,17 +146,18 @@ class Schedules(Resource):
     @action("post")
     def accept(self, request: Request, pk: str) -> Response:
         """Makes its load plan the call's departure plan, as a new revision."""
-        run, sent = self.get_object(), read(load_shapes.AcceptanceSerializer, request.data)
+        run = self.get_object()
+        sent = read(load_shapes.AcceptanceSerializer, request.data)
         return Response(RevisionSerializer(accept(run, sent["confirm_special"], request.user)).data, 201)
 
-    @extend_schema(request=shapes.Replan, responses={201: RunSerializer})
+    @extend_schema(request=shapes.ReplanSerializer, responses={201: RunSerializer})
     @action("post")
     def replan(self, request: Request, pk: str) -> Response:
         run = self.get_object()
         form = filled(partial(ReplanForm, run=run), _replan_values(request))
         return Response(RunSerializer(form.save(request.user)).data, 201)
 
-    @extend_schema(request=shapes.Replan, responses=shapes.DiscrepancySerializer(many=True))
+    @extend_schema(request=shapes.ReplanSerializer, responses=shapes.DiscrepancySerializer(many=True))
     @action("post", url_path="replan/preview", pagination_class=None)
     def replan_preview(self, request: Request, pk: str) -> Response:
         """Where the work done differs from a newer departure plan: the boxes for `leave` and `take_off`."""
@@ -156,19 +166,20 @@ class Schedules(Resource):
             valid(form)
         return Response(shapes.DiscrepancySerializer([each.box for each in form.questions], many=True).data)
 
-    @extend_schema(request=shapes.NewStart, responses={201: RunSerializer})
+    @extend_schema(request=shapes.NewStartSerializer, responses={201: RunSerializer})
     @action("post")
     def move(self, request: Request, pk: str) -> Response:
         """The same order of work from another start, around the breaks. The call gets that start too."""
         run = self.get_object()
-        form = filled(partial(MoveForm, run=run), read(shapes.NewStart, request.data))
-        moved = successors.move_with_ship(run, form.cleaned_data["starts_at"], request.user)
+        starts_at = read(shapes.NewStartSerializer, request.data).get("starts_at", run.call.starts_at)
+        moved = successors.move_with_ship(run, on_clock_of(run.call.zone, starts_at), request.user)
         return Response(RunSerializer(moved).data, 201)
 
     @extend_schema(request=shapes.LabelSerializer)
     @transaction.atomic
     def partial_update(self, request: Request, pk: str) -> Response:
-        run, values = self.get_object(), read(shapes.LabelSerializer, request.data)
+        run = self.get_object()
+        values = read(shapes.LabelSerializer, request.data)
         if "archived" in values:
             run.set_archived(values["archived"])
         if "name" in values:
@@ -199,7 +210,8 @@ class Schedules(Resource):
         """The times that an order would give. Nothing is saved."""
         run = self.get_object()
         changes = arranged(run, read(shapes.ArrangementSerializer, request.data))
-        timed, pieces = timed_by_hand(run, changes), open_pieces(run)
+        timed = timed_by_hand(run, changes)
+        pieces = open_pieces(run)
         order = ((n, crane) for crane, own in enumerate(changes.order, 1) for n in own)
         return Response([_piece(n, crane, pieces[n].position, timed[n].start, timed[n].end) for n, crane in order])
 
@@ -247,7 +259,7 @@ def _piece(piece: int, crane: int, position: int, start_s: float, end_s: float) 
 
 
 def _replan_values(request: Request) -> dict[str, Any]:
-    values = read(shapes.Replan, request.data)
+    values = read(shapes.ReplanSerializer, request.data)
     if both := sorted(set(values.get(LEAVE, ())) & set(values.get(TAKE_OFF, ()))):
         raise InputError(f"{both[0]} cannot both stay and be taken off")
     for answer in (LEAVE, TAKE_OFF):

@@ -38,14 +38,16 @@ class Schema(AutoSchema):
 
 
 class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call,unused-ignore]
-    target_class, name = "kutay.api.authentication.TokenAuthentication", "token"
+    target_class = "kutay.api.authentication.TokenAuthentication"
+    name = "token"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
 
 
 class PasswordScheme(TokenScheme):
-    target_class, name = "kutay.api.authentication.PasswordAuthentication", "password"
+    target_class = "kutay.api.authentication.PasswordAuthentication"
+    name = "password"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
         return {"type": "http", "scheme": "basic"}

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import django_filters
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.filtering import IdFilter, filters
+from kutay.api.filtering import IdFilter
 from kutay.api.inputs import Id, Strict, id_in, read
 from kutay.calls.models import Call, WorkEvent
 from kutay.reports.progress import crane_records, delay_totals, outlook_of
@@ -48,11 +49,15 @@ class WorkEventSerializer(serializers.ModelSerializer[WorkEvent]):
         fields = ["id", "call", "type", "at", "crane", "kind", "moves", "reason", "minutes", "note", "undoes", "author"]
 
 
+class EventFilter(django_filters.FilterSet):
+    call = IdFilter()
+
+
 class Events(mixins.ListModelMixin, viewsets.GenericViewSet[WorkEvent]):
     """What the tally reports: lifts that are done, delays, and the undoing of either."""
 
     serializer_class = WorkEventSerializer
-    filterset_class = filters(call=IdFilter())
+    filterset_class = EventFilter
     http_method_names = ["get", "head", "post"]
 
     def get_queryset(self) -> Any:

@@ -1,58 +1,33 @@
 """Studies: starting each kind, and what they found."""
 
-import json
 import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import django_filters
-from django.core.files.uploadedfile import SimpleUploadedFile
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.filtering import IdFilter, filters
-from kutay.api.inputs import BASIC_RULES, Id, filled, id_in, read, serializer_of
+from kutay.api.filtering import IdFilter
+from kutay.api.inputs import BASIC_RULES, filled, id_in, read
 from kutay.api.resources import Resource, action
+from kutay.api.study_shapes import INPUTS, OwnFleetSerializer
 from kutay.calls.access import get_call
 from kutay.runs import queue
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run, Status
-from kutay.runs.tuning_form import ParametersForm
 from kutay.studies.bay import BayForm
 from kutay.studies.fleet import scored_fleets
 from kutay.studies.fleet_forms import HoldForm, OwnFleetForm
 from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
 from kutay.studies.models import KINDS, OF_RUNS, Study, Trial, start_study, start_trials
 from kutay.studies.progress import progress_of
-from kutay.terminals.forms import value_fields
 from solvers.errors import InputError
+from solvers.yard.row import Row
 
-_ROW = serializers.DictField(required=False, help_text="As for `kutay solve row`. It replaces the other fields.")
-
-
-def _fields(form: Any) -> dict[str, Any]:
-    return form.base_fields | (form.parameter_fields() if issubclass(form, ParametersForm) else {})
-
-
-INPUTS = {
-    **{kind: serializer_of(f"{kind.title()}Study", _fields(form), call=Id()) for kind, form in FORMS.items()},
-    "bay": serializer_of("BayStudy", _fields(BayForm), call=Id()),
-    **{
-        kind: serializer_of(
-            f"{kind.title()}Study",
-            form.base_fields
-            | value_fields({name: value for own in form.groups.values() for name, value in own.items()}),
-            call=Id(required=False, help_text="Start from its volumes and its terminal's values."),
-        )
-        for kind, form in FLEET_FORMS.items()
-    },
-    "rows": serializer_of("RowsStudy", _fields(ROW_FORMS["rows"])),
-    "row": serializer_of("RowStudy", _fields(ROW_FORMS["row"]), file=None, problem=_ROW),
-    "hold": serializer_of("HoldStudy", HoldForm.base_fields, schedule=Id()),
-}
 # Of what a study's page is given, the part that holds its figures.
 SUMMARIES = {
     "methods": "methods",
@@ -73,12 +48,11 @@ class StudySerializer(serializers.ModelSerializer[Study]):
 
 
 class StudyResultsSerializer(serializers.Serializer[Any]):
-    active, progress, text = serializers.BooleanField(), serializers.FloatField(), serializers.CharField()
+    active = serializers.BooleanField()
+    progress = serializers.FloatField()
+    text = serializers.CharField()
     failures = serializers.ListField(child=serializers.CharField())
     summary = serializers.JSONField(allow_null=True, help_text="Of the runs that are done; its shape goes by the kind.")
-
-
-OwnFleet = serializer_of("OwnFleet", OwnFleetForm.base_fields)
 
 
 class ScoreSerializer(serializers.Serializer[Any]):
@@ -101,17 +75,24 @@ def _starts(kind: str) -> Any:
     def start(self: "Studies", request: Request) -> Response:
         return self.shown(_start(request, kind), 201)
 
-    start.__name__, start.__doc__ = f"start_{kind}", f"{KINDS[kind]} — what is left out is as its page proposes it."
+    start.__name__ = f"start_{kind}"
+    start.__doc__ = f"{KINDS[kind]} — what is left out is as its page proposes it."
     documented = extend_schema(request=INPUTS[kind], responses={201: StudySerializer})
     return documented(action("post", detail=False, url_path=kind)(start))
+
+
+class StudyFilter(django_filters.FilterSet):
+    call = IdFilter()
+    kind = django_filters.ChoiceFilter(choices=list(KINDS.items()))
 
 
 class Studies(Resource):
     """A study of no call is seen only by its author."""
 
-    queryset, serializer_class = Study.objects.all(), StudySerializer
+    queryset = Study.objects.all()
+    serializer_class = StudySerializer
     terminal_path = ("call", "vessel", "terminal")
-    filterset_class = filters(call=IdFilter(), kind=django_filters.ChoiceFilter(choices=list(KINDS.items())))
+    filterset_class = StudyFilter
     start_methods = _starts("methods")
     start_cranes = _starts("cranes")
     start_handling = _starts("handling")
@@ -140,17 +121,18 @@ class Studies(Resource):
     @action()
     def results(self, request: Request, pk: str) -> Response:
         study = self.get_object()
-        progress, jobs = progress_of(study), study.all_jobs()
+        progress = progress_of(study)
+        jobs = study.all_jobs()
         failures = [f"{job}: {job.error}" for job in jobs if job.error]
         done = [job for job in jobs if job.status == Status.DONE]
         return Response({**progress, "failures": failures, "summary": _summary(study.kind, done) if done else None})
 
-    @extend_schema(parameters=[OwnFleet], responses=ScoresSerializer)
+    @extend_schema(parameters=[OwnFleetSerializer], responses=ScoresSerializer)
     @action()
     def score(self, request: Request, pk: str) -> Response:
         """What a fleet of your own makes of a fleet study's call. Double cycling needs two cranes of each kind."""
         study = self.get_object()
-        fleet = filled(OwnFleetForm, read(OwnFleet, request.query_params)).fleet
+        fleet = filled(OwnFleetForm, read(OwnFleetSerializer, request.query_params)).fleet
         if study.kind != "fleet":
             raise InputError("only a study of fleet sizing can score a fleet")
         return Response({"scores": scored_fleets(study.all_jobs(), fleet)})
@@ -175,8 +157,8 @@ def _start(request: Request, kind: str) -> Study:
         return start_trials(kind, cases, request.user, run.call)
     if kind in ROW_FORMS:
         values = read(INPUTS[kind], request.data)
-        file = SimpleUploadedFile("problem", json.dumps(values["problem"]).encode()) if "problem" in values else None
-        row_form: Any = filled(ROW_FORMS[kind], values, files={"row-file": file})
+        given = {"row": Row.from_json(values["problem"])} if "problem" in values else {}
+        row_form: Any = filled(partial(ROW_FORMS[kind], **given), values)
         return start_trials(kind, row_form.cases, request.user)
     of_call = kind in (*OF_RUNS, "bay") or (isinstance(request.data, dict) and "call" in request.data)
     call = get_call(request._request, id_in(request, "call")) if of_call else None

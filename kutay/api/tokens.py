@@ -30,8 +30,10 @@ class Tokens(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.GenericVi
     """Your own tokens. Only here will a user name and password do instead of one."""
 
     authentication_classes = [TokenAuthentication, PasswordAuthentication, SessionAuthentication]
-    queryset, serializer_class = Token.objects.none(), TokenSerializer
-    lookup_value_regex, http_method_names = Resource.lookup_value_regex, Resource.http_method_names
+    queryset = Token.objects.none()
+    serializer_class = TokenSerializer
+    lookup_value_regex = Resource.lookup_value_regex
+    http_method_names = Resource.http_method_names
 
     def get_queryset(self) -> Any:
         return Token.objects.filter(user=self.request.user.pk)

@@ -6,12 +6,28 @@ from rest_framework import exceptions, routers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 
-from kutay.api import calls, containers, quay, revisions, runs, schedules, shift, studies, terminals, tokens, vessels
+from kutay.api import (
+    calls,
+    containers,
+    quay,
+    revisions,
+    rows,
+    runs,
+    schedules,
+    shift,
+    studies,
+    terminals,
+    tokens,
+    vessels,
+)
 
 RESOURCES: dict[str, Any] = {
     "tokens": tokens.Tokens,
     "terminals": terminals.Terminals,
-    **terminals.ROWS,
+    "cranes": rows.Cranes,
+    "breaks": rows.Breaks,
+    "blocks": rows.Blocks,
+    "members": rows.Members,
     "vessels": vessels.Vessels,
     "calls": calls.Calls,
     "revisions": revisions.Revisions,

@@ -1,19 +1,22 @@
-import json
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from django.core.files.uploadedfile import SimpleUploadedFile
+import django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from kutay.api.filtering import IdFilter, TextFilter, filters
-from kutay.api.inputs import Strict, filled, read
+from kutay.api.filtering import IdFilter, TextFilter
+from kutay.api.inputs import Strict, read
 from kutay.api.resources import Resource, action, strings
 from kutay.calls.models import Vessel
 from kutay.calls.reshaping import effect_of
-from kutay.calls.vessel_forms import VesselForm
+from kutay.calls.uploads import read_upload
+from kutay.calls.vessel_forms import require_fit
+from kutay.formats.profile import read_vessel
+from solvers.errors import InputError
 from solvers.ship import vessel as ship
 
 
@@ -42,23 +45,40 @@ class EffectSerializer(serializers.Serializer[Any]):
     spared = serializers.DictField(child=serializers.CharField())
 
 
+class VesselFilter(django_filters.FilterSet):
+    terminal = IdFilter()
+    name = TextFilter()
+
+
 class Vessels(Resource):
     """A vessel is made by its first call."""
 
-    queryset, serializer_class = Vessel.objects.order_by("name", "pk"), VesselSerializer
-    filterset_class = filters(terminal=IdFilter(), name=TextFilter())
+    queryset = Vessel.objects.order_by("name", "pk")
+    serializer_class = VesselSerializer
+    filterset_class = VesselFilter
 
     def partial_update(self, request: Request, pk: str) -> Response:
-        vessel, values = self.get_object(), read(VesselSerializer, request.data, partial=True)
-        vessel.archived = values.pop("archived", vessel.archived)
-        profile = values.get("profile")
-        file = None if profile is None else SimpleUploadedFile("profile", json.dumps(profile).encode())
-        return self._save(vessel, {**values, "no_profile": "profile" in values and profile is None}, file)
+        vessel = self.get_object()
+        values = read(VesselSerializer, request.data, partial=True)
+        vessel.name = values.get("name", vessel.name)
+        vessel.archived = values.get("archived", vessel.archived)
+        if values.get("profile") is not None:
+            with _blamed_on("profile"):
+                _set_profile(vessel, ship.Vessel.from_json(values["profile"]))
+        elif "profile" in values:
+            vessel.profile = None
+        vessel.save()
+        return self.shown(vessel)
 
     @extend_schema(request=ProfileFileSerializer)
     @action("post", parser_classes=[parsers.MultiPartParser])
     def profile(self, request: Request, pk: str) -> Response:
-        return self._save(self.get_object(), {}, read(ProfileFileSerializer, request.data)["file"])
+        vessel = self.get_object()
+        file = read(ProfileFileSerializer, request.data)["file"]
+        with _blamed_on(file.name):
+            _set_profile(vessel, read_upload(file, read_vessel).content)
+        vessel.save()
+        return self.shown(vessel)
 
     @extend_schema(request=ProfileSerializer, responses=EffectSerializer)
     @action("post", url_path="profile/preview")
@@ -73,5 +93,15 @@ class Vessels(Resource):
         self.get_object().delete_unused()
         return Response(status=204)
 
-    def _save(self, vessel: Vessel, values: dict[str, Any], file: Any) -> Response:
-        return self.shown(filled(partial(VesselForm, instance=vessel), values, files={"new_profile": file}).save())
+
+def _set_profile(vessel: Vessel, profile: ship.Vessel) -> None:
+    require_fit(vessel, profile)
+    vessel.profile = profile.to_json()
+
+
+@contextmanager
+def _blamed_on(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise serializers.ValidationError({"new_profile": [f"{name}: {error}"]}) from None

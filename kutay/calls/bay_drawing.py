@@ -54,7 +54,8 @@ class BayFrame:
     """The rows and tiers of one section, wide and high enough for both plans."""
 
     def __init__(self, call: Call, section: Section) -> None:
-        self._call, self._section = call, section
+        self._call = call
+        self._section = section
         self.arrival, self.departure = (
             [Stay(box, box.cell, call.work.letter(name)) for name, box in plan.items() if box.cell.bay in section.bays]
             for plan in (call.arrival, call.departure)

@@ -34,7 +34,8 @@ class ConflictError(Exception):
 
     def __init__(self, revisions: list[Revision], cells: list[str]) -> None:
         super().__init__(revisions, cells)
-        self.revisions, self.cells = revisions, cells
+        self.revisions = revisions
+        self.cells = cells
 
     @property
     def by(self) -> str:
@@ -51,12 +52,14 @@ def plans_of(call: Call) -> Plans:
 
 
 def for_editor(call: Call) -> dict[str, Any]:
-    plans, vessel = plans_of(call), call.stowage().vessel
+    plans = plans_of(call)
+    vessel = call.stowage().vessel
     cells = {box.cell for plan in plans.values() for box in plan.containers}
     hold = tiers_down([cell.tier for cell in cells if not cell.on_deck] or [2, 6])
     deck = [cell.tier for cell in cells if cell.on_deck] or [82, 86]
     usual_tiers = [*tiers_down([*deck, max(deck) + TIER_STEP]), *hold]
-    each_side, used = max((abs(athwart(cell.row)) for cell in cells), default=3), defaultdict(list)
+    each_side = max((abs(athwart(cell.row)) for cell in cells), default=3)
+    used = defaultdict(list)
     for cell in cells:
         used[vessel.position_of[cell.bay]].append(cell)
     sections = []
@@ -110,7 +113,8 @@ def _special(box: Container) -> dict[str, Any] | None:
 
 def _with_special(box: Container, data: Any) -> Container:
     """What is not sent, or is sent as it was shown, stays as it is."""
-    shown, changed = _special(box) or {}, box
+    shown = _special(box) or {}
+    changed = box
     sent = {key: data[key] for key in SPECIAL if key in data and data[key] != shown.get(key)}
     if any(len(str(value)) > MOST_SPECIAL_TEXT for value in sent.values()):
         raise InputError(f"dangerous goods and overhangs take at most {MOST_SPECIAL_TEXT} characters")
@@ -259,7 +263,8 @@ def known_revisions(call: Call, versions: Any) -> QuerySet[Revision]:
 def _conflict(call: Call, versions: Any, changes: Any) -> ConflictError:
     newer, cells = [], []
     for side in SIDES:
-        theirs, mine = getattr(call, side), known_revisions(call, versions).filter(role=side).first()
+        theirs = getattr(call, side)
+        mine = known_revisions(call, versions).filter(role=side).first()
         if theirs and theirs != mine:
             newer.append(theirs)
             differing = set(theirs.bay_plan().containers) ^ set(mine.bay_plan().containers if mine else ())

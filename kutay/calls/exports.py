@@ -66,7 +66,8 @@ def _baplie(call: Call, plan: BayPlan, revision: Revision) -> bytes:
 
 def _sent(newest_first: Iterable[Revision], plan: BayPlan) -> Sent:
     """From as many files as it takes to find the boxes that those revisions hold."""
-    sent, sought = Sent(), {box.name for box in plan.containers}
+    sent = Sent()
+    sought = {box.name for box in plan.containers}
     for index, revision in enumerate(newest_first):
         if index == 0:
             sought &= {box.name for box in revision.bay_plan().containers}
@@ -78,7 +79,8 @@ def _sent(newest_first: Iterable[Revision], plan: BayPlan) -> Sent:
 
 def _listed(newest_first: Iterable[Revision], plan: BayPlan, by_carrier: Sent) -> Sent:
     """What came with the boxes that were filled in."""
-    listed, sought = Sent(), {box.name for box in plan.containers} - by_carrier.by_name.keys()
+    listed = Sent()
+    sought = {box.name for box in plan.containers} - by_carrier.by_name.keys()
     for revision in newest_first:
         if sought <= listed.by_name.keys():
             break

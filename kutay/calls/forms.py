@@ -80,7 +80,8 @@ class CallForm(forms.Form):
         fields["files"].columns = self._columns = self._column_choices(terminal)
         for role in (*PLAN_ROLES, "yard", "load_list"):
             fields[role].reader = partial(fields[role].reader, weights=weights, columns=self._columns)
-        self.call, self.known = call or Call(), cast(Call | None, None)
+        self.call = call or Call()
+        self.known = cast(Call | None, None)
         self.stowage: Stowage | None = None
         self.uploads: list[tuple[str, Upload]] = []
         self.notes: list[str] = []  # on how a plan was made whole
@@ -201,7 +202,8 @@ class CallForm(forms.Form):
         self.uploads = [(own, upload if own == role else other) for own, other in self.uploads]
 
     def _bay_plan(self, role: str) -> Any:
-        upload, stored = dict(self.uploads).get(role), getattr(self.call, role)
+        upload = dict(self.uploads).get(role)
+        stored = getattr(self.call, role)
         if self.cleaned_data.get(f"no_{role}"):
             return None
         return upload.content if upload else stored and stored.bay_plan()
@@ -212,14 +214,17 @@ class CallForm(forms.Form):
                 other = arrival.vessel or arrival.vessel_id
                 raise forms.ValidationError(f"This is a call of {self.call.vessel}, but the new plan is for {other}.")
             return self.call.vessel
-        stem, departure = PurePath(dict(self.uploads)["arrival"].name).stem, self._bay_plan("departure")
+        stem = PurePath(dict(self.uploads)["arrival"].name).stem
+        departure = self._bay_plan("departure")
         name = (arrival.vessel or getattr(departure, "vessel", None) or arrival.vessel_id or stem)[:100]
         terminal = self.cleaned_data["terminal"]
         return known_vessel(name, terminal) or Vessel(name=name, terminal=terminal, key=(ship_key(name) or name)[:100])
 
     def _settle_details(self, arrival: BayPlan) -> None:
         """A call keeps what was not sent, and one that the files led to keeps also what was left empty."""
-        data, call, terminal = self.cleaned_data, self.call, self.vessel.terminal
+        data = self.cleaned_data
+        call = self.call
+        terminal = self.vessel.terminal
         for name in DETAILS if call.pk else ():
             if name not in self.data or (call is self.known and (data[name] in (None, "") or name == "berthing_side")):
                 data[name] = getattr(call, name)
@@ -250,7 +255,8 @@ class CallForm(forms.Form):
         """A MOVINS, an amendment or a part of a plan is stored as the whole plan that it makes with the other."""
         terminal = self.vessel.terminal
         port = self._ports or ",".join(terminal.port_codes * (self._own_port(arrival) != "")) or None
-        read, stored = self._bay_plan("departure"), self.call.departure
+        read = self._bay_plan("departure")
+        stored = self.call.departure
         departure = departure_of(read, arrival, port, stored.bay_plan() if stored else None)
         whole = {"arrival": completed_arrival(arrival, departure, port), "departure": departure}
         for role, before in (("arrival", arrival), ("departure", read)):
@@ -287,7 +293,8 @@ class CallForm(forms.Form):
         contents = {role: stored.content() for role in KINDS if (stored := getattr(self.call, role))}
         lines = []
         for role, upload in (pair for pair in self.uploads if pair[0] in KINDS):
-            before, contents[role] = contents.get(role), content_after(contents.get(role), role, upload)
+            before = contents.get(role)
+            contents[role] = content_after(contents.get(role), role, upload)
             lines += [f"{KINDS[role]}, {upload.name}: {what_changed(before, contents[role])}."] if before else []
         return [*lines, *self.edits_undone]
 
@@ -299,7 +306,8 @@ class CallForm(forms.Form):
     @transaction.atomic
     def save(self, author: Any) -> Call:
         """Raises ConflictError if the plans that the files were checked against are no longer the call's."""
-        data, has_profile = self.cleaned_data, "profile" in dict(self.uploads)
+        data = self.cleaned_data
+        has_profile = "profile" in dict(self.uploads)
         call = Call.objects.select_for_update().get(pk=self.call.pk) if self.call.pk else self.call
         if call.versions != self._seen:
             raise ConflictError([], [])

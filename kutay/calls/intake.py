@@ -206,7 +206,8 @@ def _has_sailed(plan: BayPlan, call: Call) -> bool:
     """Whether most of the call's work shows as done."""
     if call.arrival_id:
         with suppress(InputError):
-            work, aboard = call.stowage().work, plan.lifts().keys()
+            work = call.stowage().work
+            aboard = plan.lifts().keys()
             done = len(work.imports - aboard) + len(work.exports & aboard)
             return 2 * done > len(work.imports) + len(work.exports)
     return False

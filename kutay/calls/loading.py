@@ -80,5 +80,6 @@ def change_wishes(call: Call, lock: Mapping[str, Cell], hold: Collection[str], r
         raise InputError(f"the number {too_long[0]:.50} is too long")
     BoxWish.objects.bulk_create(BoxWish(call=call, container=name, cell=cell) for name, cell in cells.items())
     if lock:
-        loading, stowage = loading_of(call), call.stowage()
+        loading = loading_of(call)
+        stowage = call.stowage()
         check_locks(stowage, planned_cells(stowage, loading.carrier), loading)

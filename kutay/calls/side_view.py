@@ -62,7 +62,8 @@ class SideView:
         scale = BARS / max([1, *(load.boxes for load in workloads)])
         self.columns = []
         for load in workloads:
-            at, y = load.section.position, float(LINE + BARS)
+            at = load.section.position
+            y = float(LINE + BARS)
             bars = []
             for letter, count in (("I", load.imports), ("E", load.exports), ("R", load.restows)):
                 y -= count * scale

@@ -6,23 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
-from django.db import transaction
 
-from kutay.calls.editing import SIDES, as_upload
+from kutay.calls.drawn import RegularHull, draw_call, rows_of
 from kutay.calls.models import Call, Vessel
-from kutay.calls.uploads import ReadFileField, add_revision
-from kutay.clocks import next_hour
+from kutay.calls.uploads import ReadFileField
 from kutay.formats.profile import read_vessel
 from kutay.terminals.access import terminals_of
 from kutay.terminals.forms import DELETE_BOX, RowLabels
 from kutay.terminals.models import Role
 from solvers.errors import InputError
 from solvers.ship import vessel as ship
-from solvers.ship.bayplan import BayPlan, ship_key
 from solvers.ship.call import Call as Stowage
 from solvers.ship.call import make_call
-from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, athwart, rows_abreast
-from solvers.ship.infer import even_panels
+from solvers.ship.cell import FIRST_DECK_TIER, TIER_STEP, athwart
 
 MOST_ROWS, MOST_SECTIONS = 30, 60
 _RANGE = re.compile(r"\s*(\d{1,3})\s*(?:[-–]\s*(\d{1,3}))?\s*")
@@ -32,10 +28,6 @@ def _ends(text: str, what: str) -> tuple[int, int]:
     if not (found := _RANGE.fullmatch(text)):
         raise forms.ValidationError(f"Give {what} as a first and a last, as in 02-08.")
     return int(found[1]), int(found[2] or found[1])
-
-
-def _rows(count: int) -> tuple[int, ...]:
-    return tuple(rows_abreast(count // 2, count % 2 == 1))
 
 
 def _span(values: Any) -> str:
@@ -86,7 +78,8 @@ class SectionForm(RowLabels, forms.Form):
         return self._tiers("deck", FIRST_DECK_TIER, 130)
 
     def clean_covers(self) -> list[tuple[int, ...]]:
-        rows, panels = _rows(self.cleaned_data.get("rows", MOST_ROWS)), []
+        rows = rows_of(self.cleaned_data.get("rows", MOST_ROWS))
+        panels = []
         for text in filter(str.strip, re.split("[,;]", self.cleaned_data["covers"])):
             ends = _ends(text, "each cover's rows")
             if "rows" in self.cleaned_data and not set(ends) <= set(rows) and "covers" in self.changed_data:
@@ -138,11 +131,13 @@ class BaseSectionFormSet(forms.BaseFormSet):
             for index, form in enumerate(self.forms)
             if form.cleaned_data and not form.cleaned_data["DELETE"]
         ]
-        sections, covers, position = [], [], 0
+        sections = []
+        covers = []
+        position = 0
         for index, form in sorted(kept, key=lambda pair: pair[1].cleaned_data["bays"]):
             data = form.cleaned_data
             position += 1 + (data["free_before"] or 0)
-            section = ship.Section(position, data["bays"], _rows(data["rows"]), data["hold"] + data["deck"])
+            section = ship.Section(position, data["bays"], rows_of(data["rows"]), data["hold"] + data["deck"])
             old = (
                 self._old.sections[index]
                 if index < len(self._old.sections) and "bays" not in form.changed_data
@@ -176,10 +171,12 @@ SectionFormSet: Any = forms.formset_factory(
 class BlankCallForm(forms.Form):
     name = forms.CharField(label="Vessel", max_length=100, help_text="A ship that has a profile keeps it.")
     terminal: forms.ModelChoiceField = forms.ModelChoiceField(None, empty_label=None)
-    sections = forms.IntegerField(label="40 ft bays", min_value=1, max_value=MOST_SECTIONS, initial=8)
-    rows = forms.IntegerField(label="Rows abreast", min_value=1, max_value=MOST_ROWS, initial=8)
-    hold_tiers = forms.IntegerField(min_value=0, max_value=15, initial=4)
-    deck_tiers = forms.IntegerField(min_value=1, max_value=15, initial=4)
+    sections = forms.IntegerField(
+        label="40 ft bays", min_value=1, max_value=MOST_SECTIONS, initial=RegularHull().sections
+    )
+    rows = forms.IntegerField(label="Rows abreast", min_value=1, max_value=MOST_ROWS, initial=RegularHull().rows)
+    hold_tiers = forms.IntegerField(min_value=0, max_value=15, initial=RegularHull().hold_tiers)
+    deck_tiers = forms.IntegerField(min_value=1, max_value=15, initial=RegularHull().deck_tiers)
 
     def __init__(self, *args: Any, user: Any) -> None:
         super().__init__(*args)
@@ -187,30 +184,18 @@ class BlankCallForm(forms.Form):
         field: Any = self.fields["terminal"]
         field.queryset = terminals_of(user, Role.PLANNER).filter(archived=False)
 
-    @transaction.atomic
     def save(self) -> Call:
-        data, rows = self.cleaned_data, _rows(self.cleaned_data["rows"])
-        tiers = (*range(2, 2 + 2 * data["hold_tiers"], TIER_STEP), *range(82, 82 + 2 * data["deck_tiers"], TIER_STEP))
-        sections = tuple(
-            ship.Section(n, (4 * n - 3, 4 * n - 2, 4 * n - 1), rows, tiers) for n in range(1, data["sections"] + 1)
-        )
-        panels = list(enumerate(even_panels(rows), 1)) if data["hold_tiers"] else []
-        covers = tuple(ship.Cover(f"{s.label}-{n}", s.halves, panel, panel) for s in sections for n, panel in panels)
-        vessel, _ = Vessel.objects.get_or_create(
-            {"name": data["name"]}, terminal=data["terminal"], key=ship_key(data["name"]) or data["name"]
-        )
-        if not vessel.profile:
-            if vessel.calls.exists():  # its other calls go on inferring their own shape
-                vessel = Vessel.objects.create(
-                    terminal=vessel.terminal, name=f"{vessel.name:.90} (drawn)", key=f"drawn {Vessel.objects.count()}"
-                )
-            vessel.profile = ship.Vessel(sections, covers, data["name"]).to_json()
-            vessel.save()
-        call = Call.objects.create(vessel=vessel, starts_at=next_hour(vessel.terminal.zone))
-        for side in SIDES:
-            add_revision(call, side, as_upload(side, BayPlan((), vessel=data["name"])), self._user)
-        call.save()
-        return call
+        data = self.cleaned_data
+        hull = RegularHull(**{name: data[name] for name in RegularHull._fields})
+        return draw_call(data["terminal"], data["name"], hull, self._user)
+
+
+def require_fit(vessel: Vessel, profile: ship.Vessel) -> None:
+    """Raises InputError if the ship's latest call could not be worked with this profile."""
+    call = vessel.calls.first()
+    if call and call.arrival:
+        departure = call.departure.bay_plan() if call.departure else None
+        make_call(call.arrival.bay_plan(), departure, call.ports or None, profile)
 
 
 class VesselForm(forms.ModelForm):
@@ -229,11 +214,9 @@ class VesselForm(forms.ModelForm):
             del self.fields["no_profile"]
 
     def clean_new_profile(self) -> Any:
-        upload, call = self.cleaned_data["new_profile"], self.instance.calls.first()
-        if upload and call:
+        if upload := self.cleaned_data["new_profile"]:
             try:
-                departure = call.departure and call.departure.bay_plan()
-                make_call(call.arrival.bay_plan(), departure, call.ports or None, upload.content)
+                require_fit(self.instance, upload.content)
             except InputError as error:
                 raise forms.ValidationError(f"{upload.name}: {error}") from None
         return upload

@@ -40,7 +40,8 @@ def call_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = CallForm(*posted(request), user=request.user, call=call)
     if form.is_valid():
         try:
-            changes, saved = form.changes, form.save(request.user)
+            changes = form.changes
+            saved = form.save(request.user)
         except ConflictError:
             form.add_error(None, "Someone has just saved this call's plans. Upload again, to go on from theirs.")
         else:

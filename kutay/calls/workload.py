@@ -28,7 +28,8 @@ class Workload:
 
 
 def workloads(call: Call) -> list[Workload]:
-    position_of, work = call.vessel.position_of, call.work
+    position_of = call.vessel.position_of
+    work = call.work
     present = {
         (position_of[box.cell.bay], name) for plan in (call.arrival, call.departure) for name, box in plan.items()
     }

@@ -23,7 +23,9 @@ def run(args: argparse.Namespace) -> int:
         with within(call_file_names(args)):
             call = make_call(arrival, departure, args.port, vessel or plan.vessel)
         call, yard_list = work_left(call, arrival, yard_list, args.done)
-        arrival, departure, vessel = _as_plan(call.arrival), _as_plan(call.departure), vessel and call.vessel
+        arrival = _as_plan(call.arrival)
+        departure = _as_plan(call.departure)
+        vessel = vessel and call.vessel
     with within(call_file_names(args)):
         violations = check_plan(plan, arrival, departure, args.port, vessel, yard_list)
     for violation in violations:

@@ -42,8 +42,8 @@ def table_options(args: argparse.Namespace) -> dict[str, Any]:
     return {"weights": getattr(args, "weights", None), "columns": columns}
 
 
-def read_call_files(args: argparse.Namespace, originals: dict[Path, bytes] | None = None) -> CallFiles:
-    return read_files(_paths(args), args.port, table_options(args), originals)
+def read_call_files(args: argparse.Namespace) -> CallFiles:
+    return read_files(_paths(args), args.port, table_options(args))
 
 
 def _paths(args: argparse.Namespace) -> CallPaths:

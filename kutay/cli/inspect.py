@@ -13,7 +13,8 @@ from kutay.formats.summary import summary_of, warnings_of
 from kutay.formats.table import Table
 from kutay.formats.workload_table import Workloads
 from kutay.library.files import read_file
-from solvers.ship.bayplan import Container
+
+ALWAYS_SHOWN = ("cell", "number", "type", "length_ft", "weight_kg", "pol", "pod", "full")  # of a container
 
 
 def run(args: argparse.Namespace) -> None:
@@ -49,6 +50,6 @@ def _document(content: Content) -> dict[str, Any]:
         own = {"vessel": content.vessel, "bays": bays, "warnings": content.warnings}
     else:
         own = (content.listed if isinstance(content, Instructions) else content).to_json()
-    unsaid = dict.fromkeys(Container._fields[:8])
+    unsaid = dict.fromkeys(ALWAYS_SHOWN)
     containers = [unsaid | box for box in own.get("containers", ())]
     return {"kind": kind_of(content), "vessel": own.get("name"), "warnings": [], **own, "containers": containers}

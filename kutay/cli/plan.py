@@ -8,12 +8,12 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+import kutay
 from kutay.cli.compile import ensure_compiled
 from kutay.cli.inputs import (
     assignments,
-    call_file_names,
-    read_call_files,
     search_limits,
+    table_options,
     warn,
     warn_of_files,
     work_left,
@@ -28,8 +28,8 @@ from kutay.formats.baplie_writer import write_baplie
 from kutay.formats.edifact_writer import Partners
 from kutay.formats.text import read_json
 from kutay.library.files import read_file
-from kutay.library.options import take
-from kutay.library.request import PlanRequest, require_same_settings
+from kutay.library.options import swap_rules_in, take
+from kutay.library.request import require_same_settings
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice, number, within
 from solvers.plan import Plan
@@ -37,7 +37,7 @@ from solvers.planning.planner import METHODS
 from solvers.planning.swapping import with_swaps
 from solvers.search import Search
 from solvers.settings import Outage, Settings
-from solvers.ship.call import make_call
+from solvers.ship.call import Call
 from solvers.ship.sailing import sailing_plan
 from solvers.swaps import SwapRules
 
@@ -52,44 +52,72 @@ def run(args: argparse.Namespace) -> None:
     outages = tuple(map(_outage, args.crane_off))
     with within("--crane-off"):
         replace(settings, outages=(*settings.outages, *outages))  # refuses a crane that is not there
-    if base:
-        with within(str(args.keep)):
-            require_same_settings(settings, base)
     limits = search_limits(args)
     Search(**limits)  # refuses bad limits before the files are read
     for path in (args.out, args.departure_out):
         if path and not path.parent.is_dir():
             raise InputError(f"{path}: cannot be written (no such folder)")
-    originals: dict[Path, bytes] = {}
-    arrival, departure, vessel, yard_list = files = read_call_files(args, originals)
-    with within(call_file_names(args)):
-        call = make_call(
-            arrival, departure, args.port or (base and base.port) or None, vessel or (base.vessel if base else None)
-        )
-    if base and base.swaps:
-        call = with_swaps(call, base.swaps)
+    table_options(args)  # refuses a bad --column by that name
+    call = kutay.read_call(
+        args.arrival,
+        args.departure,
+        vessel=args.vessel,
+        port=args.port,
+        yard=args.yard,
+        weights=args.weights,
+        columns=args.column,
+        as_in=base,
+    )
     if args.done:
+        call = _what_is_left(call, base, args.done)
         base = base and replace(base, swaps=None)  # what is left is held to the filled plan
-        call, yard_list = work_left(call, arrival, yard_list, args.done)
-    warn_of_files(args, files)
+    warn_of_files(args, call.files)
     listed_as_sent = Sent()
-    loading = read_loading(args, files, swap_rules, listed_as_sent)
-    if not args.load_list and (projected := sum(not call.departure[name].number for name in call.work.exports)):
-        warn(args.departure, (f"{projected:,} exports have no number, and get stand-in names; --load-list fills them",))
-    until_s = number(args.until or 0, "--until")
-    request = PlanRequest(call, settings, args.method, tuning, limits, yard_list, outages, loading, base, until_s)
+    loading = read_loading(args, call.files, swap_rules, listed_as_sent)
+    if not args.load_list:
+        _warn_of_stand_ins(_as_loaded(call, base), args.departure)
+    until_s = None if args.until is None else number(args.until, "--until")
     ensure_compiled()
     with progress_bar(limits["seconds"]) as watch, within(str(args.keep)) if base else nullcontext():
-        plan, call = request.carry_out(watch)
+        plan = kutay.plan(
+            call,
+            method=args.method,
+            settings=settings,
+            tuning=tuning,
+            crane_off=[(each.crane, each.from_s, each.to_s) for each in outages],
+            keep=base,
+            until=until_s,
+            swaps=args.swaps,
+            loading=loading,
+            watch=watch,
+            **limits,
+        )
     warn("the call", plan.warnings)
+    loaded = _as_loaded(call, plan)
+    files = call.files
     if args.out:
         write_file(args.out, json.dumps(plan.to_json()).encode() + b"\n")
     if args.departure_out:
-        sent = [*(Sent(data) for data in reversed(originals.values())), listed_as_sent]
+        sent = [*map(Sent, reversed(call.originals)), listed_as_sent]
+        sailing = sailing_plan(loaded, files.arrival, files.departure)
         partners = Partners(args.sender, args.recipient)
-        baplie = write_baplie(sailing_plan(call, arrival, departure), datetime.now(), partners, sent)
-        write_file(args.departure_out, baplie)
-    print(summary(plan, call, arrival.vessel))
+        write_file(args.departure_out, write_baplie(sailing, datetime.now(), partners, sent))
+    print(summary(plan, loaded, files.arrival.vessel))
+
+
+def _as_loaded(call: kutay.VesselCall, plan: Plan | None) -> Call:
+    """With the boxes that a plan has chosen for the cells."""
+    return with_swaps(call.stowage, plan.swaps) if plan and plan.swaps else call.stowage
+
+
+def _what_is_left(call: kutay.VesselCall, base: Plan | None, coarri: Path) -> kutay.VesselCall:
+    stowage, yard_list = work_left(_as_loaded(call, base), call.files.arrival, call.files.yard_list, coarri)
+    return replace(call, stowage=stowage, files=call.files._replace(yard_list=yard_list))
+
+
+def _warn_of_stand_ins(call: Call, departure: Path) -> None:
+    if projected := sum(not call.departure[name].number for name in call.work.exports):
+        warn(departure, (f"{projected:,} exports have no number, and get stand-in names; --load-list fills them",))
 
 
 def _outage(text: str) -> Outage:
@@ -105,8 +133,9 @@ def _options(args: argparse.Namespace, base: Plan | None) -> tuple[Settings, Tun
     settings = settings_in(args, base.settings if base else Settings(), args.cranes, values)
     with within("--set"):
         tuning = Tuning(**take(Tuning, values))
-        swap_rules = replace(base.swaps.rules if base and base.swaps else SwapRules(), **take(SwapRules, values))
+        swap_rules = swap_rules_in(values, base)
     require_none_left(values)
-    if tuning.restack and (args.method != "qcdc-dr-ga" or not args.yard or args.swaps or base):
-        raise InputError("--set restack needs --method qcdc-dr-ga and --yard, with no --swaps or --keep")
+    if base:
+        with within(str(args.keep)):
+            require_same_settings(settings, base)
     return settings, tuning, swap_rules

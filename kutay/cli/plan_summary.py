@@ -13,7 +13,9 @@ from solvers.swaps import Swaps
 
 
 def summary(plan: Plan, call: Call, ship: str | None) -> str:
-    figures, work, settings = figures_of(plan, call.work.restows), call.work, plan.settings
+    figures = figures_of(plan, call.work.restows)
+    work = call.work
+    settings = plan.settings
     kinds = {"import": work.imports, "export": work.exports, "restow": work.restows, "cover": work.opened}
     some_quay_rules = ", with some of the quay rules" if settings.rules == "basic" and settings.has_quay_rules else ""
     lines = {

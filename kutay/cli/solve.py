@@ -32,7 +32,8 @@ def run(args: argparse.Namespace) -> None:
 
 def answer_each(path: Path, solver: Solver, limits: dict[str, Any], **shown: str) -> None:
     for line, name, problem in read_file(path, lambda data: _problems(data, solver)):
-        search, started = Search(**limits), time.perf_counter()
+        search = Search(**limits)
+        started = time.perf_counter()
         with within(f"{path}: line {line}"):
             answer = solver.answer(problem, search)
         seconds = round(time.perf_counter() - started, 6)

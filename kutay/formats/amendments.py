@@ -56,7 +56,8 @@ def standing(parts: Sequence[tuple[Message, T]], warnings: list[str]) -> list[tu
 
 def amended(boxes: Sequence[Container], steps: Sequence[Step]) -> tuple[tuple[Container, ...], list[str]]:
     """With warnings. A box is known by its number, or else by its cell."""
-    kept, warnings = list(boxes), []
+    kept = list(boxes)
+    warnings = []
     for function, plan in steps:
         if function in AMENDING:
             numbers = {box.number for box in plan.containers if box.number}

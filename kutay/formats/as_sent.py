@@ -122,7 +122,9 @@ def _sent(box: Container, segments: list[Segment], version_3: bool) -> SentBox:
 
 
 def _in_version_2(segment: Segment, version_3: bool) -> Parts:
-    tag, qualifier, parts = segment.tag, segment.value(1), segment.components()
+    tag = segment.tag
+    qualifier = segment.value(1)
+    parts = segment.components()
     if (tag, qualifier) in _RENAMED:
         parts[1] = [_RENAMED[tag, qualifier]]
     if tag in ("MEA", "DIM"):

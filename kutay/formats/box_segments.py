@@ -81,7 +81,7 @@ def _own_segments(box: Container) -> Iterator[Parts]:
     if box.temperature_c is not None:
         degrees = round(abs(box.temperature_c), 1)
         three_digits = f"{degrees:04.1f}" if degrees < 100 else f"{min(degrees, 999):.0f}"
-        yield [["TMP"], ["2"], ["-" * (box.temperature_c < 0) + three_digits, "CEL"]]
+        yield [["TMP"], ["2"], [f"-{three_digits}" if box.temperature_c < 0 else three_digits, "CEL"]]
     for code, port in (("9", box.pol), ("11", box.pod)):
         if port:
             yield [["LOC"], [code], [_cut(port, 25)]]
@@ -105,7 +105,7 @@ def _equipment(box: Container, sent: Parts) -> Parts:
 def _texts(texts: list[Parts], box: Container) -> list[Parts]:
     """Within the limits on their number and length. Flats in one cell are known to be a bundle; others say so."""
     texts = [each for each in texts if _lines(each) != [BUNDLE_REMARK]]
-    remark: list[Parts] = [[["FTX"], ["AAI"], [], [], [BUNDLE_REMARK]]] * (box.bundled and not box.flat)
+    remark: list[Parts] = [[["FTX"], ["AAI"], [], [], [BUNDLE_REMARK]]] if box.bundled and not box.flat else []
     room = 9 - len(remark)
     if len(texts) > room:
         texts[room - 1 :] = [_one_text(texts[room - 1 :])]

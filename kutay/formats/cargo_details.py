@@ -31,7 +31,8 @@ Details = dict[str, Any]
 
 def details_in(segment: Segment) -> Details:
     """To merge with the other segments'. `fault` says what could not be read, and `goods` is one dangerous good."""
-    tag, qualifier = segment.elements[0], segment.value(1)
+    tag = segment.elements[0]
+    qualifier = segment.value(1)
     if tag == "MEA":
         return _weight(segment)
     if tag == "LOC":
@@ -86,7 +87,8 @@ def _weight(segment: Segment) -> Details:
     purpose, kind = segment.value(1), segment.value(2)
     verified = "VGM" in (purpose, kind)
     gross = kind in GROSS_WEIGHTS if purpose == "WT" else purpose == "AAE" and kind in GROSS_WEIGHTS[1:]
-    unit, written = segment.value(3).upper(), segment.value(3, 1)
+    unit = segment.value(3).upper()
+    written = segment.value(3, 1)
     if not (verified or gross) or not written:
         return {}
     amount = _decimal(written)
@@ -99,9 +101,13 @@ def _weight(segment: Segment) -> Details:
 def _temperature(segment: Segment) -> Details:
     """A range stands for its middle."""
     if segment.tag == "TMP":
-        name, unit, written = "temperature_c", segment.value(2, 1), [segment.value(2)]
+        name = "temperature_c"
+        unit = segment.value(2, 1)
+        written = [segment.value(2)]
     else:
-        name, unit, written = "range_c", segment.value(2), [segment.value(2, 1), segment.value(2, 2)]
+        name = "range_c"
+        unit = segment.value(2)
+        written = [segment.value(2, 1), segment.value(2, 2)]
     written = [text.replace(" ", "") for text in written if text]
     amounts = [amount for amount in map(_decimal, written) if amount is not None]
     if len(amounts) < len(written):

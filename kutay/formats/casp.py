@@ -41,7 +41,8 @@ def read_casp(text: str) -> BayPlan:
     for number, line in enumerate(lines, 1):
         if line.startswith(_END_OF_CARGO) and boxes:
             rest = [each.strip() for each in lines[number:] if each.strip()]
-            warnings += [f"line {number}: the remarks from here on are not read: {' / '.join(rest):.200}"] * bool(rest)
+            if rest:
+                warnings.append(f"line {number}: the remarks from here on are not read: {' / '.join(rest):.200}")
             break
         # A line with no more than a cell marks out the ship.
         if line.lstrip().startswith(("$", _END_OF_CARGO)) or not line[CELL.stop : FULL.stop].strip():

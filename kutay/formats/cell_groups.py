@@ -38,7 +38,9 @@ class GroupReader:
     @property
     def warnings(self) -> list[str]:
         unknown = [f"{tag} ({count:,})" for tag, count in self._unknown_tags.items()]
-        return self.faults + [f"these segments are not understood: {some_of(unknown)}"] * bool(unknown)
+        if unknown:
+            return [*self.faults, f"these segments are not understood: {some_of(unknown)}"]
+        return list(self.faults)
 
     def read(self, segments: Sequence[Segment]) -> tuple[Sequence[Segment], list[Group]]:
         """The segments before the first cell, and the groups."""
@@ -80,7 +82,8 @@ class GroupReader:
     def group(self, cell: Cell, segments: Sequence[Segment]) -> Group:
         shared: Details = {}
         units: list[Details] = []
-        current, known = shared, self._known
+        current = shared
+        known = self._known
         for segment in segments:
             elements = segment[1]
             if elements[0] == "EQD":
@@ -135,7 +138,8 @@ def _misfits(rows: list[int], tiers: list[int]) -> int:
 
 
 def _cell_in(opening: Segment, tier_first: bool) -> Cell:
-    code, cell_format = opening.value(2).replace(" ", ""), _format(opening)
+    code = opening.value(2).replace(" ", "")
+    cell_format = _format(opening)
     if cell_format == RO_RO:
         raise InputError(f"{code:.20} is a place on a ro-ro deck, where no quay crane works")
     if not code.strip("0"):

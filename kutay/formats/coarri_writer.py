@@ -63,7 +63,8 @@ def _place(qualifier: str, port: str) -> str:
 
 
 def _group(report: Report) -> list[str]:
-    box, is_load = report.box, report.kind == "load"
+    box = report.box
+    is_load = report.kind == "load"
     size_type = box.type if len(box.type or "") == 4 else iso_type(box.type or "")
     full = {True: "5", False: "4", None: ""}[box.full]
     equipment = "BB" if box.break_bulk else "CN"

@@ -137,7 +137,8 @@ def _settled(guesses: list[Guess], wanted: str | None) -> tuple[str | None, tupl
         readable |= _DETAILS
     if kind == YARD_LIST:
         readable -= {part for part in _PARTS if f"yard{part}" in bases}
-    meanings, taken = [NOT_READ] * len(guesses), set()
+    meanings = [NOT_READ] * len(guesses)
+    taken = set()
     for index in sorted(range(len(guesses)), key=lambda index: guesses[index].doubt):
         meaning = guesses[index].meaning
         if meaning in readable and (base_of(meaning) not in taken or base_of(meaning) in _REPEATABLE):

@@ -104,7 +104,8 @@ def read_messages(text: str) -> list[Message]:
     opened_at: int | None = None  # how many messages came before the interchange that is open
     split = lru_cache(maxsize=4096)(_elements)  # most segments are repeats
     for segment in map(partial(tuple.__new__, Segment), enumerate(map(split, _segments(text)), 1)):
-        number, tag = segment[0], segment[1][0]
+        number = segment[0]
+        tag = segment[1][0]
         if current is None:
             if tag.endswith("UNH"):  # whatever stands between messages is no part of them
                 current = Message(segment)

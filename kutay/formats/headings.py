@@ -310,8 +310,8 @@ def _with_unit(meaning: str, heading: str, words: frozenset[str]) -> str:
     units: Sequence[str] = ()
     if meaning in WEIGHTS:
         units = [unit for unit in WEIGHT_SUFFIXES if unit in words]
-    elif meaning == "temperature" and "c" not in words:
-        units = ["f"] * ("f" in words)
+    elif meaning == "temperature" and "f" in words and "c" not in words:
+        units = ["f"]
     elif meaning in OVERHANG_COLUMNS:
         units = [unit for unit in LENGTH_SUFFIXES if {"in": "inch"}.get(unit, unit) in words]
     elif meaning == "slot" and {"bay", "row"} <= words:

@@ -48,7 +48,9 @@ class Bay:
 
 def read_staf(text: str) -> Vessel:
     bays: dict[int, Bay] = defaultdict(Bay)
-    forties, name, kg_per_ton = set(), None, 1000.0
+    forties = set()
+    name = None
+    kg_per_ton = 1000.0
     for line, table, values in _staf_rows(text):
         with within(f"line {line}"):
             if table == "SHIP":
@@ -75,13 +77,15 @@ def read_staf(text: str) -> Vessel:
 
 
 def _staf_rows(text: str) -> Iterator[tuple[int, str, dict[str, str]]]:
-    table, headings = "", list[str]()
+    table = ""
+    headings = list[str]()
     for number, line in enumerate(text.splitlines(), 1):
         cells = [cell.strip().upper() for cell in line.lstrip("*").split("\t")]
         if line.startswith("**"):
             headings = cells
         elif line.startswith("*"):
-            table, headings = cells[0], []
+            table = cells[0]
+            headings = []
         elif any(cells):
             yield number, table, dict(zip(headings, cells, strict=False))
     if table != "END":
@@ -175,7 +179,8 @@ def _placed(sections: tuple[Section, ...], bays: dict[int, Bay]) -> Iterator[Sec
     """A step of about two sections or more is a deckhouse. Rounding down keeps the cranes further apart."""
     lcgs = [[lcg for half in section.halves if half in bays and (lcg := bays[half].lcg)] for section in sections]
     steps = [abs(mean(fore) - mean(aft)) if fore and aft else 0 for fore, aft in pairwise(lcgs)]
-    usual, position = median([step for step in steps if step] or [1]), 0
+    usual = median([step for step in steps if step] or [1])
+    position = 0
     for section, step in zip(sections, [0, *steps], strict=True):
         position += max(1, min(4, int(step / usual + 0.15)))
         yield replace(section, position=position)

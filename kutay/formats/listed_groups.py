@@ -12,7 +12,8 @@ _GOODS = ("DGS", "FTX")  # dangerous goods, with their name
 
 
 def listed_groups(message: Message, warnings: list[str]) -> list[Group]:
-    segments, reader = message.segments, GroupReader(message)
+    segments = message.segments
+    reader = GroupReader(message)
     starts = _starts(message)
     groups = []
     for start, end in zip(starts, [*starts[1:], len(segments)], strict=False):

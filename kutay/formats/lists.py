@@ -174,14 +174,16 @@ def _following(entries: list[Entry], part: ContainerList, is_replacement: bool) 
 
 
 def _read_message(message: Message) -> ContainerList:
-    segments, warnings = message.segments, list(message.warnings)
+    segments = message.segments
+    warnings = list(message.warnings)
     starts = [index for index, segment in enumerate(segments) if segment.elements[0] == "EQD"]
     heading = segments[: starts[0] if starts else None]
     shared = _shared_by_entries(message, heading)
     not_handled = NOT_HANDLED_IN_95B if message.header.value(2, 2) == "95B" else NOT_HANDLED
     entries, removed = [], []
     for start, end in zip(starts, [*starts[1:], len(segments)], strict=False):
-        opening, entry = segments[start], _entry(segments[start:end], shared, warnings)
+        opening = segments[start]
+        entry = _entry(segments[start:end], shared, warnings)
         if not (entry.number or entry.cell):
             warnings.append(f"segment {opening.number}: a container has no number, and is left out")
         elif status := not_handled.get(opening.value(5)):

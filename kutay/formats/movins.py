@@ -108,7 +108,8 @@ class _Following:
         """The restows whose cells are left to the terminal: those with the least choice first, then bottom up."""
         if not wanted:
             return []
-        free, placed = FreeCells(self._arrival, settled, self._instructions.listed.blocked), []
+        free = FreeCells(self._arrival, settled, self._instructions.listed.blocked)
+        placed = []
         for name in sorted(wanted, key=lambda name: (wanted[name].count(None), self._lifts[name][0].cell.tier)):
             old = self._lifts[name][0]
             cell = free.take(old, wanted[name])
@@ -132,7 +133,8 @@ def instructions_of(messages: list[Message]) -> Instructions:
         for code, groups in _parts(message, warnings):
             boxes = _orders(groups)
             if message.function in ("change", "delete"):
-                cells, numbers = {box.cell for box in boxes}, {box.number for box in boxes} - {None}
+                cells = {box.cell for box in boxes}
+                numbers = {box.number for box in boxes} - {None}
                 parts[code] = [box for box in parts[code] if box.cell not in cells and box.number not in numbers]
             if message.function != "delete":
                 parts[code] += boxes
@@ -157,7 +159,9 @@ def _heading(message: Message) -> BayPlan:
 
 
 def _parts(message: Message, warnings: list[str]) -> list[tuple[str, list[Group]]]:
-    starts, reader, parts = _starts(message), GroupReader(message), []
+    starts = _starts(message)
+    reader = GroupReader(message)
+    parts = []
     for start, end in zip(starts, [*starts[1:], len(message.segments)], strict=True):
         opening = message.segments[start]
         _, groups = reader.read(message.segments[start + 1 : end])

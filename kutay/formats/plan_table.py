@@ -61,7 +61,8 @@ def plan_in(tables: Tables, weights: str | None) -> BayPlan:
     if unplaced and not boxes:
         raise NoCellsError(f"no container has a cell; this is a load list, not a bay plan ({warnings[0]})")
     vessel, voyage = (_the_one(name, list(filter(None, texts)), warnings) for name, texts in named.items())
-    all_warnings, numbers = (*tables.warnings, *warnings), tuple(filter(None, unplaced))
+    all_warnings = (*tables.warnings, *warnings)
+    numbers = tuple(filter(None, unplaced))
     return tidied(BayPlan(tuple(boxes), vessel, voyage=voyage, warnings=all_warnings, unplaced=numbers))
 
 
@@ -112,7 +113,8 @@ class RowReader:
         return None
 
     def box(self, record: Record, cell: Cell, weight_kg: int | None, verified: bool) -> Container:
-        values, size_type = record.values, self._type(record)
+        values = record.values
+        size_type = self._type(record)
         pol, pod = (values.get(name, "").upper().replace(" ", "") or None for name in ("pol", "pod"))
         box = Container(cell, _number(record), size_type, length_of_type_ft(size_type), weight_kg, pol, pod)
         is_piece = values.get("type", "").upper() in ("BB", "BBK", "BREAK BULK", "BREAKBULK", "BREAK-BULK")
@@ -134,7 +136,7 @@ class RowReader:
         try:
             return reader(record)
         except InputError as error:
-            self._warnings.append(f"{record.place}: {error}" + f"; {outcome}" * bool(outcome))
+            self._warnings.append(f"{record.place}: {error}; {outcome}" if outcome else f"{record.place}: {error}")
             return otherwise
 
     def _flag(self, record: Record, name: str) -> bool:
@@ -145,7 +147,7 @@ class RowReader:
         """As an ISO code. Length, build and height may each have a column of their own."""
         written = [text for index in self._types if not is_blank(text := record.cells[index].upper())]
         length = record.values.get("length", "")[:2]
-        high = "HC" * bool(_HIGH_CUBE.fullmatch(record.values.get("height", "")))
+        high = "HC" if _HIGH_CUBE.fullmatch(record.values.get("height", "")) else ""
         whole = [text for text in written if not length or any(map(str.isdigit, text))]
         # Set apart from its length, GP or RE cannot be taken for the end of an ISO code.
         pieced = [f"{text}{high * (text not in ('HC', 'HQ'))}{length}" for text in written or [""] if length]

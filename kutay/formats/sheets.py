@@ -125,7 +125,8 @@ def _old_sheets(data: bytes) -> list[Sheet]:
     with _damage_named():
         book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
     _check_workbook(book.nsheets, 0)
-    sheets, rows = [], 0
+    sheets = []
+    rows = 0
     for index in range(book.nsheets):
         with _damage_named():
             sheet = book.sheet_by_index(index)
@@ -166,7 +167,8 @@ def _cleaned(values: Iterable[Any], mark: re.Pattern[str]) -> list[str]:
 
     Of the columns past the limit, one value is kept to show that there were some.
     """
-    cells, values = [], iter(values)
+    cells = []
+    values = iter(values)
     for value in islice(values, MOST_COLUMNS):
         text = "" if value is None else str(value)
         if not text.isascii():

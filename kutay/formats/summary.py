@@ -71,7 +71,7 @@ def _bay_plan(plan: BayPlan) -> dict[str, str | None]:
         "Next port": plan.next_port,
         "Containers": f"{len(plan.containers):,} in {len(plan.lifts()):,} lifts",
         "Lengths": ", ".join(f"{length}: {count:,}" for length, count in sorted(lengths.items())),
-        "Weight": f"{weight_t:,.1f} t" + f", by VGM for {verified:,}" * bool(verified),
+        "Weight": f"{weight_t:,.1f} t" + (f", by VGM for {verified:,}" if verified else ""),
         "Special": ", ".join(f"{count:,} {name}" for name, count in special.items() if count) or "none",
         "Discharge ports": ", ".join(f"{port} {count:,}" for port, count in plan.discharge_ports()),
     }

@@ -92,7 +92,9 @@ class Tables:
 
     def read(self) -> list[tuple[Layout, list[Record]]]:
         """Each table of the kind. `warnings` then names all that was passed over."""
-        kind, count, found = self.require_kind(), 0, []
+        kind = self.require_kind()
+        count = 0
+        found = []
         for table in self.visible:
             if table.layout.kind != kind:
                 other = f"it holds a {table.layout.kind}" if table.layout.kind else f"it has no heading of a {kind}"
@@ -108,7 +110,8 @@ class Tables:
 
 def _table_in(sheet: Sheet, choices: ColumnChoices, kind: str | None) -> Table | None:
     """The heading is the row, under any separator, of which most is understood; or else the likeliest."""
-    tables, failure = [], None
+    tables = []
+    failure = None
     for rows in sheet.readings:
         try:
             head = list(islice(rows, HEADER_WITHIN_ROWS + SAMPLE_ROWS))
@@ -116,7 +119,8 @@ def _table_in(sheet: Sheet, choices: ColumnChoices, kind: str | None) -> Table |
             failure = error
             continue
         for index in _likely_headings([cells for _, cells in head], choices):
-            heading, beneath = head[index][1], head[index + 1 :]
+            heading = head[index][1]
+            beneath = head[index + 1 :]
             labels = _with_units(heading, beneath[0][1]) if beneath else heading
             beneath = beneath[labels is not heading :]
             samples = [cells for _, cells in beneath if cells != heading]
@@ -179,7 +183,8 @@ def write_xlsx(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    book, data = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book = openpyxl.Workbook(write_only=True)
+    data = io.BytesIO()
     sheet = book.create_sheet("Kutay")
     sheet.freeze_panes = "A2"
     for letter in map(openpyxl.utils.get_column_letter, range(1, len(heading) + 1)):

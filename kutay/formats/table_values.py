@@ -95,7 +95,9 @@ def dangerous_in(text: str, un_text: str) -> tuple[str, ...]:
     for part in _ASIDES.sub(" ", text.upper()).split(";"):
         classes = [name.replace(",", ".") for name in _CLASS.findall(part)]
         numbers = [number for number in _UN_NUMBER.findall(part) if len(number) == 4]
-        goods += zip_longest(classes or [UNKNOWN_CLASS] * bool(numbers), numbers, fillvalue="")
+        if numbers and not classes:
+            classes = [UNKNOWN_CLASS]
+        goods += zip_longest(classes, numbers, fillvalue="")
     is_yes = text.casefold() in (*_YES, "dg", "haz", "imo", "imdg", f"{UNKNOWN_CLASS}/")
     if text and not (goods or is_yes):
         raise InputError(f"the dangerous goods {text!r:.30} cannot be read")
@@ -110,7 +112,8 @@ def dangerous_in(text: str, un_text: str) -> tuple[str, ...]:
             goods[index] = goods[index][0], number
     if un_text and not goods:
         raise InputError(f"the UN number {un_text!r:.30} cannot be read")
-    goods = goods or [(UNKNOWN_CLASS, "")] * is_yes
+    if is_yes and not goods:
+        goods = [(UNKNOWN_CLASS, "")]
     return tuple(dict.fromkeys(f"{name or goods[0][0]}/{number}" for name, number in goods))
 
 
@@ -126,7 +129,8 @@ def overhangs_in(text: str, side: str, unit: str) -> Overhangs:
     if plain in (*_YES, *_OUT_OF_GAUGE) or _sides_named(plain):
         return tuple((each, 1) for each in _sides_named(plain) or _SIDES[side])
     pieces = _MEASURE.split(plain)  # words, amount, unit, words, ...
-    words, amounts = pieces[::3], list(zip(pieces[1::3], pieces[2::3], strict=True))
+    words = pieces[::3]
+    amounts = list(zip(pieces[1::3], pieces[2::3], strict=True))
     before, after = [_sides_named(each) for each in words[:-1]], [_sides_named(each) for each in words[1:]]
     is_bare = len(amounts) == 1 and not re.search(r"[^\W\d]", "".join(words).replace("oog", ""))
     sides = [_SIDES[side]] if is_bare else before if all(before) else after

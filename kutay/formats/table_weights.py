@@ -48,7 +48,9 @@ def weights_of(layout: Layout, records: Sequence[Record], unit: str | None, warn
     for base in WEIGHTS:
         columns = [_column_kg(layout, index, records, unit, warnings) for index in layout.indexes_of(base)]
         by_base[base] = [_first(row) for row in zip(*columns, strict=True)] or [None] * len(records)
-    weights, without_tare, unlikely = [], [], []
+    weights = []
+    without_tare = []
+    unlikely = []
     for record, vgm_kg, gross_kg, net_kg, tare_kg in zip(records, *by_base.values(), strict=True):
         parts_kg = (net_kg or 0) + (tare_kg or 0) if net_kg is not None or _is_empty(record) else None
         weights.append(weight := Weight(_first((vgm_kg, gross_kg, parts_kg or None)), bool(vgm_kg)))
@@ -75,7 +77,9 @@ def _first(weights_kg: Sequence[int | None]) -> int | None:
 def _column_kg(
     layout: Layout, index: int, records: Sequence[Record], usual_unit: str | None, warnings: list[str]
 ) -> list[int | None]:
-    column, amounts, faults = layout.columns[index], [], []
+    column = layout.columns[index]
+    amounts = []
+    faults = []
     for record in records:
         amount = _amount(text := record.cells[index], record.values.get("weightunit", ""))
         amounts.append(amount)
@@ -95,7 +99,8 @@ def _amount(text: str, unit_text: str) -> _Amount | None:
     found = _WITH_UNIT.fullmatch(plain) if len(plain) < 40 else None
     if not found:
         return None
-    number, unit = found[1], _unit_in(found[2] or unit_text)
+    number = found[1]
+    unit = _unit_in(found[2] or unit_text)
     if (found[2] or unit_text) and not unit:
         return None
     if grouped := _THOUSANDS.fullmatch(number):

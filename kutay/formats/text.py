@@ -122,7 +122,10 @@ def read_json_lines(data: bytes) -> list[tuple[int, Any]]:
     text = read_text(data).replace("\r\n", "\n").replace("\r", "\n").rstrip()
     if sum(map(text.count, ",[{\n")) > MOST_JSON_VALUES:
         raise InputError(f"the file has more than the limit of {MOST_JSON_VALUES:,} JSON values")
-    decoder, values, offset, line = json.JSONDecoder(), [], 0, 1
+    decoder = json.JSONDecoder()
+    values = []
+    offset = 0
+    line = 1
     while offset < len(text):
         if text[offset].isspace():
             line += text[offset] == "\n"

@@ -47,7 +47,8 @@ def slot_parts(text: str, form: str) -> SlotParts:
 
 def _by_mask(code: str, mask: str) -> SlotParts | None:
     if found := _ROW_LETTER_AFTER_DIGITS.fullmatch(code):
-        start, digits = found[1] + found[2], mask.count("b")
+        start = found[1] + found[2]
+        digits = mask.count("b")
         return SlotParts(start[:-digits], start[-digits:], found[3], found[4]) if len(start) > digits else None
     block, rest = code[: -len(mask)], code[-len(mask) :]
     parts = ("".join(digit for digit, sign in zip(rest, mask, strict=False) if sign == own) for own in "brt")
@@ -62,7 +63,8 @@ def require_clear(label: str, texts: Sequence[str]) -> None:
             clear.append((text, slot_parts(text, "")))
         except InputError:
             code = _SEPARATOR.sub("", _N4_PLACE.sub("", text.upper()))
-            run_together += [text] * bool(text[:2] not in ("V-", "T-", "R-") and _RUN_TOGETHER.fullmatch(code))
+            if text[:2] not in ("V-", "T-", "R-") and _RUN_TOGETHER.fullmatch(code):
+                run_together.append(text)
     ask = f"say so for the column {label} in the preview, or with --column"
     if len(run_together) > len(clear):
         raise SlotInDoubtError(

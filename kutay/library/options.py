@@ -3,7 +3,9 @@
 from dataclasses import fields, replace
 from typing import Any
 
+from solvers.plan import Plan
 from solvers.settings import Crane, Settings, null_as_off
+from solvers.swaps import SwapRules
 
 DEFAULT_SECONDS = 5
 NOT_BY_NAME = {"cranes", "blocks", "outages", "aways"}
@@ -28,3 +30,8 @@ def changed(settings: Settings, cranes: int, rules: str | None, values: dict[str
     speeds = take(Crane, values)
     own = tuple(replace(crane, **speeds) for crane in (*settings.cranes, *[Crane()] * cranes)[:cranes])
     return replace(settings, cranes=own, **take(Settings, values))
+
+
+def swap_rules_in(values: dict[str, Any], kept: Plan | None) -> SwapRules:
+    """Those of a plan that is kept, or the defaults, with the `values` that are such rules. They are taken out."""
+    return replace(kept.swaps.rules if kept and kept.swaps else SwapRules(), **take(SwapRules, values))

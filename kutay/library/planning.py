@@ -1,6 +1,6 @@
 """`kutay.plan` and `kutay.check`"""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -10,13 +10,14 @@ from kutay.compiling import compile_all
 from kutay.formats.load_list import read_load_list
 from kutay.library.calls import File, VesselCall
 from kutay.library.files import read_file
-from kutay.library.options import changed, limits_of, take
+from kutay.library.options import changed, limits_of, swap_rules_in, take
 from kutay.library.request import PlanRequest, require_same_settings
 from solvers.check import Violation, check_plan
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError, choice, number, whole
 from solvers.loading.wishes import Loading
 from solvers.plan import Plan
+from solvers.planning.methods import can_restack
 from solvers.planning.planner import METHODS
 from solvers.planning.swapping import with_swaps
 from solvers.search import Search
@@ -40,7 +41,11 @@ def plan(
     until: float | None = None,
     swaps: bool = False,
     load_list: File | None = None,
-    **settings: Any,
+    loading: Loading | None = None,
+    settings: Settings | None = None,
+    tuning: Tuning | None = None,
+    watch: Callable[[Search], bool] | None = None,
+    **by_name: Any,
 ) -> Plan:
     """Plans a call, and returns a plan that the checker has replayed. The arguments are the flags of `kutay plan`.
 
@@ -49,7 +54,10 @@ def plan(
 
     Each of `crane_off` is a crane, from 1, and the seconds from and to which it stands still. `keep` and `until` keep
     that plan's moves that start before that second, and plan the rest. Any other setting or parameter goes by its name,
-    as in `timing="fixed"`.
+    as in `timing="fixed"`, and changes the defaults, or the `settings` and `tuning` that are given.
+
+    `loading` stands for `swaps` and `load_list` where boxes are also to be locked or held back. `watch` is called as
+    the search goes on, and ends it by returning True.
 
     The first call on a machine compiles the solvers, which does not count against `seconds`. Raises InputError.
     """
@@ -59,20 +67,23 @@ def plan(
         raise InputError("keep and until go together: the plan to go on from, and the second until which it stands")
     if keep is not None:
         _require(keep, Plan, "keep", "kutay.plan")
-    usual = keep.settings if keep else Settings()
+    values = by_name | ({"dual_cycling": "off"} if single_cycle else {})
+    usual = settings or (keep.settings if keep else Settings())
     count = len(usual.cranes) if cranes is None else whole(cranes, "cranes", 1, MOST_CRANES)
-    chosen = changed(usual, count, rules, values := settings | ({"dual_cycling": "off"} if single_cycle else {}))
-    tuning = Tuning(**take(Tuning, values))
-    swap_rules = replace(keep.swaps.rules if keep and keep.swaps else SwapRules(), **take(SwapRules, values))
+    chosen = changed(usual, count, rules, values)
+    tuning = replace(tuning or Tuning(), **take(Tuning, values))
+    swap_rules = swap_rules_in(values, keep)
     _require_none_left(values)
     if keep:
         require_same_settings(chosen, keep)
-    if tuning.restack and (method != "qcdc-dr-ga" or not call.files.yard_list or swaps or keep):
-        raise InputError('restack needs method="qcdc-dr-ga" and a call with a yard list, with no swaps or keep')
+    if tuning.restack and (keep or not can_restack(method, bool(call.files.yard_list), swaps)):
+        raise InputError("restack needs the method qcdc-dr-ga and a yard list, with no swaps and no plan to keep")
     limits = limits_of(seconds, iterations, seed, threads)
     Search(**limits)  # refuses bad limits before anything is compiled
     ship = call.files.departure or call.files.arrival
     listed = read_file(Path(load_list), lambda data: read_load_list(data).for_ship(ship)) if load_list else None
+    if loading is None and (swaps or listed):
+        loading = Loading(swap_rules, swaps, listed)
     request = PlanRequest(
         call=with_swaps(call.stowage, keep.swaps) if keep and keep.swaps else call.stowage,
         settings=chosen,
@@ -81,12 +92,12 @@ def plan(
         limits=limits,
         yard_list=call.files.yard_list,
         outages=tuple(map(_outage, crane_off)),
-        loading=Loading(swap_rules, swaps, listed) if swaps or listed else None,
+        loading=loading,
         base=keep,
         until_s=number(until or 0, "until"),
     )
     compile_all()
-    made = request.carry_out()[0]
+    made = request.carry_out(watch)
     return replace(made, warnings=(*made.warnings, *listed.warnings)) if listed else made
 
 

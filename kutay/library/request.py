@@ -1,4 +1,4 @@
-"""One request for a plan, from the command line or from Python, and carrying it out."""
+"""One request for a plan, and carrying it out."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -31,9 +31,11 @@ class PlanRequest:
     base: Plan | None  # whose moves before `until_s` are kept
     until_s: float
 
-    def carry_out(self, watch: Callable[[Search], bool] | None = None) -> tuple[Plan, Call]:
-        """The plan, and the call with each cell's box as it loads them. The clock starts once all is loaded."""
-        base, loading, yard_list = self.base, self.loading, self.yard_list
+    def carry_out(self, watch: Callable[[Search], bool] | None = None) -> Plan:
+        """The clock starts once all is loaded."""
+        base = self.base
+        loading = self.loading
+        yard_list = self.yard_list
         warm_up(["best" if base else self.method], bool(yard_list), bool(base), self.settings.has_quay_rules)
         if loading:
             warm_up_swapping(with_filling=bool(loading.load_list))
@@ -41,12 +43,12 @@ class PlanRequest:
         if base:
             changes = Changes(self.until_s, self.outages)
             if loading:
-                return revise_loading(self.call, base, changes, search, yard_list, loading)
-            return revise_plan(self.call, base, changes, search, yard_list), self.call
+                return revise_loading(self.call, base, changes, search, yard_list, loading)[0]
+            return revise_plan(self.call, base, changes, search, yard_list)
         settings = replace(self.settings, outages=(*self.settings.outages, *self.outages))
         if loading:
-            return plan_loading(self.call, settings, yard_list, loading, self.method, search, self.tuning)
-        return plan_call(self.call, settings, self.method, search, self.tuning, yard_list), self.call
+            return plan_loading(self.call, settings, yard_list, loading, self.method, search, self.tuning)[0]
+        return plan_call(self.call, settings, self.method, search, self.tuning, yard_list)
 
 
 def require_same_settings(settings: Settings, base: Plan) -> None:

@@ -18,10 +18,12 @@ def moves(plan: Plan) -> pd.DataFrame:
 
 
 def gantt(plan: Plan) -> go.Figure:
-    """A bar for each spell of a crane in a bay, against the hours from the start of work."""
-    visits, bars = visits_of(plan), []
+    """A bar for each visit of a crane to a bay, against the hours from the start of work."""
+    visits = visits_of(plan)
+    bars = []
     for crane, colour in zip(range(1, len(plan.settings.cranes) + 1), COLOURS, strict=False):
-        own, name = [visit for visit in visits if visit.crane == crane], label(plan.settings.crane_name(crane))
+        own = [visit for visit in visits if visit.crane == crane]
+        name = label(plan.settings.crane_name(crane))
         bays = [plan.vessel.section_at[visit.position].label for visit in own]
         bars.append(
             go.Bar(

@@ -68,7 +68,8 @@ def obstacles_to(job: QuayPlan, changes: list[Change]) -> list[str]:
     words = {"berth_m": "place", "working": "working plan", "locked": "lock"}
     found = []
     for call, run, _ in changes:
-        now, then = state_of(call, working.get(call.pk)), job.found["calls"][str(call.pk)]
+        now = state_of(call, working.get(call.pk))
+        then = job.found["calls"][str(call.pk)]
         changed = [word for name, word in words.items() if now[name] != then[name]]
         changed += [what for what in run.outdated if what != "terminal's settings"]
         if changed:

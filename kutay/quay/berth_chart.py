@@ -39,7 +39,10 @@ class CranePath(NamedTuple):
 
 
 class BerthChart:
-    width, height, left, top = WIDTH, HEIGHT, LEFT, TOP
+    width = WIDTH
+    height = HEIGHT
+    left = LEFT
+    top = TOP
 
     def __init__(self, berths: Berths, start: datetime, end: datetime) -> None:
         self.berths = berths

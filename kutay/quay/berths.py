@@ -77,7 +77,7 @@ class Berths:
         berth = None if call.berth_m is None else berth_at(call.berth_m, ship.vessel, call.berthing_side)
         return Mooring(
             name=str(call),
-            spells=(),
+            visits=(),
             cranes=(),
             offset=berth.offset if berth else None,
             last_position=berth.last_position if berth else 0,

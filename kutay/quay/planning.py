@@ -136,7 +136,8 @@ def _draft(entry: Entry, from_at: datetime) -> Run:
 
 
 def _ship(entry: Entry, draft: Run, from_at: datetime, kept: list[Run]) -> Ship:
-    call, stowage = entry.call, draft.as_given()
+    call = entry.call
+    stowage = draft.as_given()
     assert call.berth_m is not None
     berth = berth_at(call.berth_m, stowage.vessel, call.berthing_side)
     ahead = [
@@ -161,7 +162,8 @@ def _still_holding(entry: Entry, from_at: datetime, cranes: QuayCranes) -> list[
     """Of a plan that is replaced: where its cranes stand as they end the lifts begun, and any breakdown."""
     if entry.working is None:
         return []
-    run, plan = entry.working, entry.working.schedule.plan()
+    run = entry.working
+    plan = entry.working.schedule.plan()
     done = split_at(plan, run.offset_s(from_at))[0]
     outages = tuple(each for each in plan.settings.outages if each.reason == BREAKDOWN)
     past = replace(plan, moves=tuple(done), settings=replace(plan.settings, outages=outages))

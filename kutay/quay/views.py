@@ -58,7 +58,8 @@ def _start_in(request: HttpRequest, terminal: Terminal) -> datetime:
 
 @require_POST
 def place(request: HttpRequest, pk: int) -> JsonResponse:
-    call, form = get_call(request, pk), PlaceForm(request.POST)
+    call = get_call(request, pk)
+    form = PlaceForm(request.POST)
     if not form.is_valid():
         return JsonResponse({"error": f"{call} is not moved: she must stay on the quay, and within two weeks."})
     try:

@@ -45,7 +45,8 @@ def now_line(report: Report, until_s: float = 0) -> dict[str, Any]:
     now_s = report.run.offset_s(timezone.now())
     if not 0 <= now_s <= (until_s or report.plan.makespan_s):
         return {}
-    x, red = moment(report, now_s), OUTAGE["color"]
+    x = moment(report, now_s)
+    red = OUTAGE["color"]
     line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": red, "width": 2}}
     note = {"x": x, "yref": "paper", "y": 0, "text": "now", "showarrow": False, "xanchor": "left", "yanchor": "bottom"}
     return {"shapes": [line], "annotations": [{**note, "font": {"color": red}, "bgcolor": "white"}]}
@@ -213,7 +214,8 @@ def single_moves(report: Report, from_ms: float, to_ms: float) -> list[Chart]:
     """Nothing while there are too many to tell apart."""
     from_s, to_s = ((end_ms - moment(report, 0)) / 1000 for end_ms in (from_ms, to_ms))
     moves = [move for move in report.plan.moves if move.end_s > from_s and move.start_s < to_s]
-    rows, traces = report.lift_rows(moves if len(moves) <= MOST_SINGLE_MOVES * len(report.cranes) else []), []
+    rows = report.lift_rows(moves if len(moves) <= MOST_SINGLE_MOVES * len(report.cranes) else [])
+    traces = []
     for kind, colour in MOVE_COLOURS.items():
         if own := [row for row in rows if row.kind.startswith(kind)]:
             bars = go.Bar(
@@ -242,8 +244,10 @@ def positions(report: Report, until_s: float = 0) -> Chart:
     """Position across and time down: the one view in which cranes can be seen to keep clear of each other."""
     traces = []
     for crane in report.cranes:
-        rows, name = report.visits_by(crane.time.crane), label(crane.name)
-        colour, places = COLOURS[crane.time.crane - 1], [row.visit.position for row in rows]
+        rows = report.visits_by(crane.time.crane)
+        name = label(crane.name)
+        colour = COLOURS[crane.time.crane - 1]
+        places = [row.visit.position for row in rows]
         path = go.Scatter(
             x=[place for place in places for _ in range(2)],
             y=[moment(report, time_s) for row in rows for time_s in (row.visit.start_s, row.visit.end_s)],

@@ -52,7 +52,8 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _figures(report: Report) -> dict[str, Any]:
-    figures, yard = report.figures, report.plan.yard
+    figures = report.figures
+    yard = report.plan.yard
     return {
         "Method": report.run.inputs.method_name,
         "Rules": RULES[report.settings.rules],

@@ -49,7 +49,8 @@ def plan_file(request: HttpRequest, pk: int) -> FileResponse:
 
 
 def moves_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
-    report, crane = get_report(request, pk), request.GET.get("crane")
+    report = get_report(request, pk)
+    crane = request.GET.get("crane")
     rows = report.move_rows([move for move in report.plan.moves if crane in (None, str(move.crane))])
     columns = dict(MOVE_COLUMNS)
     if kind == "csv" and report.run.clock(0).utcoffset() != report.finish.utcoffset():
@@ -64,10 +65,8 @@ def stacking_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     run, plan = report.run, report.plan
     if not (listed := run.yard_list()) or not plan.yard:
         raise Http404("The schedule has no yard list.")
-    yard, orders = (
-        make_yard(plan.yard_as_worked(listed), run.stowage().work.exports, plan.settings.blocks),
-        plan.yard.picks(),
-    )
+    yard = make_yard(plan.yard_as_worked(listed), run.stowage().work.exports, plan.settings.blocks)
+    orders = plan.yard.picks()
     rows = (
         [name, *bay, row, tier, "; ".join(mark.text for mark in report.marks(name))]
         for bay, piles in yard.bays.items()

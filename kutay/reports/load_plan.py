@@ -110,7 +110,8 @@ def _described(box: Container | None) -> str:
 
 def _differs_from(wishes: dict[str, str], run: Run) -> bool:
     """Whether the schedule breaks a lock, or was made before a box was held back."""
-    swaps, departure = run.schedule.plan().swaps, run.stowage().departure
+    swaps = run.schedule.plan().swaps
+    departure = run.stowage().departure
     own = {name: cell for name, cell in wishes.items() if name in departure}
     return any(
         str(departure[name].cell) != cell if cell else not (swaps and name in swaps.held) for name, cell in own.items()
@@ -169,7 +170,8 @@ def _gains(compared: Comparison, choices: list[CellChoice]) -> tuple[list[str], 
 @require_POST
 def set_wish(request: HttpRequest, pk: int) -> HttpResponse:
     """A button names its box, as NUMBER or for a lock NUMBER=CELL; or else they are typed."""
-    call, sent = get_call(request, pk), request.POST
+    call = get_call(request, pk)
+    sent = request.POST
     action = next((name for name in ("lock", "hold", "release") if name in sent), "release")
     number, _, cell = (sent.get(action) or f"{sent.get('container', '')}={sent.get('cell', '')}").partition("=")
     name = plain_number(number.replace("\0", "")) or ""

@@ -56,7 +56,8 @@ class Outline:
         ]
 
     def _counts(self, visit: Visit, waits_for: str) -> VisitCounts:
-        moves, least_s = visit.moves, self.plan.makespan_s / PHASES_PER_CALL
+        moves = visit.moves
+        least_s = self.plan.makespan_s / PHASES_PER_CALL
         work = [
             "Dual cycling" if move in self.paired else WORK_NAMES.get(move.kind, "Covers and shifts") for move in moves
         ]
@@ -79,7 +80,8 @@ def _phases(moves: Sequence[Move], names: Iterable[str], least_s: float) -> list
     phases: list[Phase] = []
     for name, run in groupby(zip(moves, names, strict=True), key=lambda pair: pair[1]):
         own = [move for move, _ in run]
-        start_s, end_s = own[0].start_s, own[-1].end_s
+        start_s = own[0].start_s
+        end_s = own[-1].end_s
         if phases and (phases[-1].name == name or end_s - start_s < least_s):
             phases[-1] = phases[-1]._replace(end_s=end_s)
         elif phases and phases[-1].end_s - phases[-1].start_s < least_s:

@@ -29,7 +29,8 @@ class Bar(NamedTuple):
 
 def print_split(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_report(request, pk)
-    positions, makespan_s = list(report.plan.vessel.section_at) or [1], max(report.plan.makespan_s, 1)
+    positions = list(report.plan.vessel.section_at) or [1]
+    makespan_s = max(report.plan.makespan_s, 1)
     pitch = (SPLIT_WIDTH - AXIS_X) / (positions[-1] - positions[0] + 1)
 
     def x(position: float) -> float:
@@ -80,7 +81,8 @@ def print_cranes(request: HttpRequest, pk: int, number: int | None = None) -> Ht
 
 def print_bays(request: HttpRequest, pk: int, position: int | None = None) -> HttpResponse:
     """Each box that moves carries the number of its move: on the left as it leaves, on the right as it comes."""
-    report, sheets = get_report(request, pk), []
+    report = get_report(request, pk)
+    sheets = []
     stowage = report.run.stowage()
     for at, moves in report.moves_at.items():
         if position in (None, at):

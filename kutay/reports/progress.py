@@ -48,7 +48,8 @@ class CraneRecord(NamedTuple):
 def outlook_of(report: Report) -> Outlook | None:
     if (found := report.done.forecast) is None:
         return None
-    clock, due_at = report.run.clock, report.call.due_at
+    clock = report.run.clock
+    due_at = report.call.due_at
     boxes = [move for move in report.plan.moves if move.container]
     return Outlook(
         as_of=clock(found.as_of_s),
@@ -68,7 +69,8 @@ def outlook_of(report: Report) -> Outlook | None:
 
 def crane_records(report: Report) -> list[CraneRecord]:
     """The schedule's cranes, and then any other that the reports name."""
-    done, zone = report.done, report.call.zone
+    done = report.done
+    zone = report.call.zone
     actuals = {each.crane: each for each in crane_outturns(report.plan, done.origin_s, done.reported, done.delays)}
     planned = {row.name: row for row in report.cranes}
     records = []

@@ -137,8 +137,11 @@ class CraneRow(NamedTuple):
 
 class Report:
     def __init__(self, run: Run) -> None:
-        self.run, self.call, self.schedule = run, run.call, run.schedule
-        self._outline, self.figures = outline_of(run.schedule), run.schedule.figures
+        self.run = run
+        self.call = run.call
+        self.schedule = run.schedule
+        self._outline = outline_of(run.schedule)
+        self.figures = run.schedule.figures
         self.plan, self.moves_at = self._outline.plan, self._outline.moves_at
         self.settings = self.plan.settings
         self.finish = run.finish
@@ -152,7 +155,8 @@ class Report:
     @property
     def cost(self) -> str:
         """At the terminal's present prices."""
-        terminal, yard_moves = self.call.vessel.terminal, self.plan.yard.moves if self.plan.yard else ()
+        terminal = self.call.vessel.terminal
+        yard_moves = self.plan.yard.moves if self.plan.yard else ()
         amount = terminal.cost(
             sum(crane.time.on_ship_s for crane in self.cranes), sum(m.end_s - m.start_s for m in yard_moves)
         )
@@ -193,10 +197,12 @@ class Report:
         return counted(mark for name in names for mark in self.marks(name))
 
     def move_rows(self, moves: list[Move]) -> list[MoveRow]:
-        stowage, rows = self.run.stowage(), []
+        stowage = self.run.stowage()
+        rows = []
         not_twinned = untwinned_in(self.run)
         for move in moves:
-            name, position = move.container or "", move.position(self.plan.vessel)
+            name = move.container or ""
+            position = move.position(self.plan.vessel)
             rows.append(
                 MoveRow(
                     move,
@@ -293,7 +299,8 @@ class Report:
             own = self.visits_by(time.crane)
             bays = [row.bay for row, last in zip(own, [None, *own], strict=False) if not last or last.bay != row.bay]
             utilisation = time.working_s / self.plan.makespan_s if self.plan.makespan_s else 0
-            name, end = self.settings.crane_name(time.crane), own[-1].end if own else None
+            name = self.settings.crane_name(time.crane)
+            end = own[-1].end if own else None
             rows.append(CraneRow(time, name, bays, end, utilisation, self._status(time.crane)))
         return rows
 

@@ -21,14 +21,16 @@ class TruckNeed(NamedTuple):
 
 
 def truck_need(report: Report) -> TruckNeed:
-    busy, cranes = report.trucks_busy, {move.crane for move in report.plan.moves}
+    busy = report.trucks_busy
+    cranes = {move.crane for move in report.plan.moves}
     available = report.call.vessel.terminal.trucks_per_crane * len(cranes)
     return TruckNeed(busy.most, busy.mean, available, busy.seconds_over(available))
 
 
 def trucks_chart(report: Report, available: int) -> Chart:
     """The most that are busy at once in each stretch of the call."""
-    busy, end_s = report.trucks_busy, report.plan.makespan_s
+    busy = report.trucks_busy
+    end_s = report.plan.makespan_s
     edges_s = np.append(np.arange(0, end_s, max(LEAST_STRETCH_S, end_s / MOST_STRETCHES)), end_s)
     counts = np.append(0, busy.counts)
     places = np.searchsorted(busy.times_s, edges_s, side="right")

@@ -38,7 +38,8 @@ def latest(request: HttpRequest, pk: int, tab: str) -> HttpResponse:
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_report(request, pk)
     history = best_so_far(report.plan.history, report.plan.makespan_s)
-    trucks, curves = truck_need(report), report.plan.generations.values()
+    trucks = truck_need(report)
+    curves = report.plan.generations.values()
     figures = report.plan.moves and {
         "trucks": trucks_chart(report, trucks.available),
         "generations": curves and generations_chart({"All bays": summed(curves)}),
@@ -88,7 +89,9 @@ def sequence(request: HttpRequest, pk: int, position: int | None = None) -> Http
         return redirect("sequence", pk, min(report.moves_at)) if report.moves_at else redirect(report.run)
     if position not in report.moves_at:
         raise Http404("The schedule has no work there.")
-    stowage, moves, vessel = report.run.stowage(), report.moves_at[position], report.plan.vessel
+    stowage = report.run.stowage()
+    moves = report.moves_at[position]
+    vessel = report.plan.vessel
     frame = BayFrame(stowage, vessel.section_at[position])
     evolved = report.plan.generations.get(position)
     curve = bay_heels(moves, stowage, report.settings)[position]

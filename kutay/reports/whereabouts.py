@@ -56,7 +56,8 @@ def whereabouts(call: Call, names: Collection[str]) -> list[Whereabouts]:
     stowage = _stowage(call, run)
     slots = call.yard.yard_list().slots if call.yard else {}
     moves = _handlings(run, set(names)) if run else {}
-    marks, found = special_cargo(stowage), []
+    marks = special_cargo(stowage)
+    found = []
     for name in names:
         box = as_handled(stowage, name)
         before, after = stowage.arrival.get(name), stowage.departure.get(name)
@@ -86,10 +87,12 @@ def _stowage(call: Call, leading: Run | None) -> Stowage:
 
 
 def _handlings(run: Run, names: set[str]) -> dict[str, list[Handling]]:
-    plan, found = run.schedule.plan(), defaultdict(list)
+    plan = run.schedule.plan()
+    found = defaultdict(list)
     for move in plan.moves:
         if move.container in names:
-            crane, position = plan.settings.crane_name(move.crane), move.position(plan.vessel)
+            crane = plan.settings.crane_name(move.crane)
+            position = move.position(plan.vessel)
             found[move.container].append(Handling(KIND_NAMES[move.kind], crane, run.clock(move.start_s), position))
     return found
 
@@ -97,7 +100,8 @@ def _handlings(run: Run, names: set[str]) -> dict[str, list[Handling]]:
 def special_cargo_of(call: Call) -> list[Whereabouts]:
     """What is handled comes first, and of that the dangerous."""
     stowage = _stowage(call, call.runs.latest_schedule())
-    marks, kinds = special_cargo(stowage), list(NOUNS)
+    marks = special_cargo(stowage)
+    kinds = list(NOUNS)
 
     def order(name: str) -> tuple[bool, int, Cell]:
         box = stowage.arrival.get(name) or stowage.departure[name]

@@ -50,7 +50,9 @@ def call_yard(request: HttpRequest, pk: int) -> HttpResponse:
 
 def run_yard(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_report(request, pk)
-    run, plan, stowage = report.run, report.plan, report.run.stowage()
+    run = report.run
+    plan = report.plan
+    stowage = report.run.stowage()
     if not (listed := run.yard_list()) or not plan.yard:
         return render(request, "reports/yard_list.html", {**run.page_context("yard", "yard"), "report": report})
     context = _block(
@@ -91,10 +93,15 @@ def _draw(yard: Yard, bay: YardBay, rows: list[list[str]], order: list[str], reh
     patches = []
     for row, pile in enumerate(rows):
         for tier, name in enumerate(pile, 1):
-            export, moved = name in yard.bay_of, rehandled[name]
-            text = (str(order.index(name) + 1) if name in order else "E" if export else "×") + "*" * bool(moved)
-            notes = [name, f"row {row + 1}, tier {tier}", *["not for this ship"] * (not export)]
-            notes += [f"rehandled {moved}×"] * bool(moved)
+            export = name in yard.bay_of
+            moved = rehandled[name]
+            text = str(order.index(name) + 1) if name in order else "E" if export else "×"
+            notes = [name, f"row {row + 1}, tier {tier}"]
+            if not export:
+                notes.append("not for this ship")
+            if moved:
+                text += "*"
+                notes.append(f"rehandled {moved}×")
             letter = "R" if moved else "E" if export else "F"
             patches.append(Patch(row * WIDTH, top - tier * HEIGHT, letter, text, " · ".join(notes)))
     return Drawing(len(rows) * WIDTH, top + MARGIN, [(row + 1, row * WIDTH) for row in range(len(rows))], patches)

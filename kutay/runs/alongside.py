@@ -12,7 +12,7 @@ from kutay.runs.models import Run, Schedule, Status
 from kutay.terminals.models import Terminal
 from kutay.terminals.quay import QuayCranes, berth_at
 from solvers.away import Away
-from solvers.check.quay import BERTH, CROSSING, DOUBLE_BOOKED, Mooring, QuayFault, Spell, check_quay, spells_of
+from solvers.check.quay import BERTH, CROSSING, DOUBLE_BOOKED, Mooring, QuayFault, VisitTimes, check_quay, visit_times
 from solvers.errors import InputError
 from solvers.quay.berth import Berth, Stand, aways_for, on_board, reach_of, stands_of
 from solvers.settings import FOR_GOOD_S, Crane, Settings
@@ -63,17 +63,19 @@ def stands_in(run: Run, cranes: QuayCranes) -> list[Stand]:
 
 
 @remembered(len, key=lambda schedule: bytes(schedule.packed))
-def _spells(schedule: Schedule) -> list[Spell]:
-    return spells_of(schedule.plan())
+def _visits(schedule: Schedule) -> list[VisitTimes]:
+    return visit_times(schedule.plan())
 
 
 def mooring_of(run: Run, cranes: QuayCranes) -> Mooring:
-    settings, berth, spells = run.schedule.plan().settings, berth_of(run), _spells(run.schedule)
+    settings = run.schedule.plan().settings
+    berth = berth_of(run)
+    visits = _visits(run.schedule)
     origin_s = run.starts_at.timestamp()
-    berths_s = origin_s + min((spell.start_s for spell in spells), default=0)
+    berths_s = origin_s + min((visit.start_s for visit in visits), default=0)
     return Mooring(
         name=str(run.call),
-        spells=spells,
+        visits=visits,
         cranes=cranes.numbers_in(settings),
         offset=berth.offset if berth else None,
         last_position=berth.last_position if berth else 0,
@@ -107,13 +109,15 @@ def conflicts_among(calls: Sequence[Call], moorings: Sequence[Mooring], cranes: 
 
 def conflicts_of(*runs: Run) -> list[Conflict]:
     """Those that these schedules of one terminal have, with each other and with the other calls' working plans."""
-    terminal, own = runs[0].call.vessel.terminal, [run.on_new_clock() for run in runs]
+    terminal = runs[0].call.vessel.terminal
+    own = [run.on_new_clock() for run in runs]
     calls = {run.call_id for run in own}
     period = min(run.starts_at for run in own), max(run.ready_to_sail for run in own)
     others = [run for run in working_runs(terminal, *period) if run.call_id not in calls]
     if not others and all(run.call.berth_m is None for run in own):
         return []
-    cranes, every = QuayCranes(terminal), [*own, *others]
+    cranes = QuayCranes(terminal)
+    every = [*own, *others]
     found = conflicts_among([run.call for run in every], [mooring_of(run, cranes) for run in every], cranes)
     return [each for each in found if any(call.pk in calls for call in each.calls)]
 

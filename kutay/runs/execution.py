@@ -95,7 +95,8 @@ class Monitor:
 def execute(job: Job) -> None:
     with logged_as(job.log_name):
         logger.info("Try %s starts", job.tries)
-        monitor, started = Monitor(job), time.monotonic()
+        monitor = Monitor(job)
+        started = time.monotonic()
         try:
             with monitor.beating():
                 save = import_string(job.WORK)(job, monitor)

@@ -21,7 +21,9 @@ class CraneOffer(NamedTuple):
 
 def crane_offers(call: Call, wanted: int) -> list[CraneOffer]:
     """In the quay's order, for a call that has a place and would be worked by so many cranes."""
-    around, terminal, work = Surroundings(call, call.starts_at), call.vessel.terminal, call.stowage().work
+    around = Surroundings(call, call.starts_at)
+    terminal = call.vessel.terminal
+    work = call.stowage().work
     stay_s = max(3600, BOX_S * (len(work.lifted) + len(work.placed)) / wanted)
     numbers = range(1, len(around.cranes.rows) + 1)
     settings = terminal.settings([QuayCrane()], blocks=())

@@ -8,20 +8,13 @@ from typing import Any
 from solvers.cranes.published import Tuning
 from solvers.errors import InputError
 from solvers.overrule import Overrule, overrules_from_json
+from solvers.planning.methods import METHOD_LABELS
 from solvers.planning.revise import Changes
 from solvers.settings import Settings
 from solvers.ship.cell import Cell
 from solvers.swaps import SwapRules
 
 FORMAT = 3  # 2 adds the quay rules and overrules, and 3 load planning
-METHODS = {
-    "best": "Best",
-    "grasp-ga": "GRASP-GA",
-    "aco": "Ant colony",
-    "classical": "Classical",
-    "qcdc-dr-ga": "QCDC-DR-GA",
-    "zhang-kim": "Zhang and Kim",
-}
 
 
 @dataclass(frozen=True)
@@ -74,7 +67,7 @@ class Inputs:
             return "Moved with the ship"
         if self.changes:
             return "By hand" if self.changes.order or self.changes.overrules else "Re-planned"
-        return METHODS[self.method]
+        return METHOD_LABELS[self.method]
 
     def to_json(self) -> dict[str, Any]:
         parts = {

@@ -26,19 +26,23 @@ class BoxChoiceForm(forms.Form):
     )
 
     def box_choice(self, call: Call) -> BoxChoice | None:
-        fill, swaps = self.cleaned_data["fill_cells"], self.cleaned_data["swap_boxes"]
-        if not (fill or swaps):
-            return None
-        source = load_source(call) if fill else None
-        if fill and not source:
-            raise forms.ValidationError({"fill_cells": "The call has no load list. Add one under Files."})
-        try:
-            loading = loading_of(call)
-        except InputError as error:
-            raise forms.ValidationError(f"The boxes cannot be chosen: {error}.") from None
-        planned = call.stowage().departure
-        locked = {name: cell for name, cell in loading.locked.items() if cell and (fill or name in planned)}
-        return BoxChoice(loading.rules, swaps, source.pk if source else None, locked, loading.held)
+        return box_choice(call, self.cleaned_data["fill_cells"], self.cleaned_data["swap_boxes"])
+
+
+def box_choice(call: Call, fill: bool, swaps: bool) -> BoxChoice | None:
+    """With the call's load list, locks and held boxes as they are now. None if neither is asked for."""
+    if not (fill or swaps):
+        return None
+    source = load_source(call) if fill else None
+    if fill and not source:
+        raise forms.ValidationError({"fill_cells": "The call has no load list. Add one under Files."})
+    try:
+        loading = loading_of(call)
+    except InputError as error:
+        raise forms.ValidationError(f"The boxes cannot be chosen: {error}.") from None
+    planned = call.stowage().departure
+    locked = {name: cell for name, cell in loading.locked.items() if cell and (fill or name in planned)}
+    return BoxChoice(loading.rules, swaps, source.pk if source else None, locked, loading.held)
 
 
 def loading_for(run: Run) -> Loading:
@@ -57,7 +61,8 @@ def loading_for(run: Run) -> Loading:
 
 def compared_call(call: Call) -> Comparison:
     """The call's departure plan beside the carrier's."""
-    loading, stowage = loading_of(call), call.stowage()
+    loading = loading_of(call)
+    stowage = call.stowage()
     planned = planned_cells(stowage, loading.carrier)
     return Comparison(planned, stowage.departure, stowage.arrival, loading.load_list, loading.rules)
 

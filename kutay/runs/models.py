@@ -216,18 +216,23 @@ class Run(Job):
     @cached_property
     def outdated(self) -> list[str]:
         """What has changed since."""
-        first, call = self.first or self, self.call
+        first = self.first or self
+        call = self.call
         then = {name: getattr(self, name) for name in SOURCES} | {"profile": first.profile}
         then["departure_id"] = self.accepted_id or self.departure_id
         if self.holds_only_the_rest:
             then["starts_at"] = call.starts_at
         changed = [SOURCES[name] for name, value in call.sources().items() if value != then[name]]
-        changed += ["berthing side"] * (call.berthing_side != self.inputs.settings.berthing_side)
-        changed += ["COARRI"] * (self.coarri_id not in (None, call.coarri_id))
+        if call.berthing_side != self.inputs.settings.berthing_side:
+            changed.append("berthing side")
+        if self.coarri_id not in (None, call.coarri_id):
+            changed.append("COARRI")
         if self.inputs.boxes and self.inputs.boxes.load_list_id not in {None, self.yard_id, *call.in_use}:
             changed.append("load list")
         changed_at = call.vessel.terminal.settings_changed_at
-        return changed + ["terminal's settings"] * bool(changed_at and changed_at > first.created_at)
+        if changed_at and changed_at > first.created_at:
+            changed.append("terminal's settings")
+        return changed
 
     def page_context(self, sheet: str, tab: str = "reports") -> dict[str, Any]:
         return {"run": self, "call": self.call, "tab": tab, "sheet": sheet, "schedule": self.schedule}

@@ -25,7 +25,9 @@ LEAST_COMPARISON_S = 0.5
 
 
 def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
-    inputs, call, yard_list = run.inputs, run.as_given(), run.yard_list()
+    inputs = run.inputs
+    call = run.as_given()
+    yard_list = run.yard_list()
     settings = inputs.settings
     loading = loading_for(run) if inputs.boxes else None
     if loading:

@@ -95,7 +95,8 @@ class ReplanForm(BoxChoiceForm):
             self.initial.update(
                 by_coarri=True, until=self.initial["until"] if last_s is None else self._clock.clock(last_s)
             )
-            self.fields["until"].label, self.fields["until"].help_text = "Plan the rest from", ""
+            self.fields["until"].label = "Plan the rest from"
+            self.fields["until"].help_text = ""
         elif not self._by_coarri:
             del self.fields["by_coarri"]
 
@@ -177,7 +178,8 @@ class ReplanForm(BoxChoiceForm):
     def _spares(self) -> tuple[Spare, ...]:
         """Each takes its place along the quay."""
         chosen: list[Crane] = list(self.cleaned_data["call_in"])
-        settings, terminal = self._plan.settings, self._run.call.vessel.terminal
+        settings = self._plan.settings
+        terminal = self._run.call.vessel.terminal
         if not chosen:
             return ()
         if len(chosen) + len(settings.cranes) > MOST_CRANES:
@@ -212,7 +214,8 @@ class ReplanForm(BoxChoiceForm):
             raise forms.ValidationError({"call_in": f"This cannot be planned: {error}."}) from None
 
     def _ask_about_boxes(self) -> None:
-        run, call = self._run, self._run.call
+        run = self._run
+        call = self._run.call
         draft = successors.draft_from(run, call_as_now=True)
         now = draft.whole_call()
         if self._by_coarri:
@@ -243,7 +246,9 @@ class ReplanForm(BoxChoiceForm):
 
     @transaction.atomic
     def save(self, author: Any) -> Run:
-        run, changes, seconds = self._run, self.changes, self.cleaned_data["seconds"]
+        run = self._run
+        changes = self.changes
+        seconds = self.cleaned_data["seconds"]
         if self._departure:
             run.call = save_departure(run.call, self._departure, author)
         if self._by_coarri or not self._past_still_fits():

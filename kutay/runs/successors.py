@@ -70,7 +70,8 @@ def plan_the_rest(
 
     What is left goes by `aboard`, or with none by the call's COARRI.
     """
-    plan, from_s = base.schedule.plan(), changes.until_s
+    plan = base.schedule.plan()
+    from_s = changes.until_s
     done = [] if by_coarri else split_at(plan, from_s)[0]
     run = draft_of_the_rest(base, from_s, by_coarri, aboard)
 
@@ -100,7 +101,8 @@ def draft_of_the_rest(base: Run, from_s: float, by_reports: bool, aboard: Aboard
 
 def _yard_at(base: Run, until_s: float) -> dict[str, Any]:
     """Boxes that were rehandled no longer lie where the yard list has them."""
-    listed, yard = base.yard_list(), base.schedule.plan().yard
+    listed = base.yard_list()
+    yard = base.schedule.plan().yard
     if not (listed and yard):
         return {}
     made = ((move.container, move.target) for move in yard.moves if move.start_s < until_s)
@@ -109,7 +111,8 @@ def _yard_at(base: Run, until_s: float) -> dict[str, Any]:
 
 def _calendar(base: Run) -> tuple[Outage, ...]:
     """Breaks and breakdowns keep their time of day when the ship comes at another."""
-    settings, call = base.schedule.plan().settings, base.call
+    settings = base.schedule.plan().settings
+    call = base.call
     breaks = call.vessel.terminal.breaks_from(call.starts_at, len(settings.cranes))
     return (*breaks, *_counted_from(tuple(each for each in settings.outages if not each.is_break), base.late_s))
 

@@ -77,7 +77,8 @@ def label(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _progress(run: Run) -> dict[str, Any]:
-    history, text = run.samples, progress_text(run)
+    history = run.samples
+    text = progress_text(run)
     if history:
         text += f" · best so far {duration(min(sample.best for sample in history))}"
     chart = fitness_chart({run.inputs.method_name: [best_so_far(history)]}) if history else None

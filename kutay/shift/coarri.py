@@ -20,7 +20,8 @@ def coarri_file(call: Call, codes: str) -> FileResponse:
     """A box with no number, or a move with no time, cannot be reported."""
     assert call.arrival
     choice(codes, "codes", tuple(DOCUMENTS))
-    progress, terminal = call.progress(), call.vessel.terminal
+    progress = call.progress()
+    terminal = call.vessel.terminal
     stowage = call.stowage()
     reports = []
     for done in call.done():

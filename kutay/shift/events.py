@@ -62,7 +62,8 @@ def record(call: Call, sent: Sequence[Any], author: Any) -> list[Outcome]:
     Call.objects.select_for_update().filter(pk=call.pk).values("pk").first()  # two phones may send the same lift
     if call.events.count() >= MOST_PER_CALL:
         raise InputError(f"a call has at most {MOST_PER_CALL:,} events")
-    tally, outcomes = _Tally(call, author), []
+    tally = _Tally(call, author)
+    outcomes = []
     for data in sent:
         key = str(data.get("id", "") if isinstance(data, dict) else "")[: WorkEvent.MOST_KEY]
         try:
@@ -110,14 +111,16 @@ class _Tally:
             vars(self).pop(name, None)
 
     def take(self, values: dict[str, Any]) -> Outcome:
-        key, at = values["id"], values.get("at") or timezone.now()
+        key = values["id"]
+        at = values.get("at") or timezone.now()
         if self._call.events.filter(key=key).exists():
             return Outcome(key, REPEATED)
         if at.year not in YEARS:
             raise InputError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
         at = at if at.tzinfo else at.replace(tzinfo=self._call.zone)
         event = WorkEvent(call=self._call, key=key, type=values["type"], at=at, author=self._author)
-        event.crane, event.note = values.get("crane", ""), values.get("note", "")
+        event.crane = values.get("crane", "")
+        event.note = values.get("note", "")
         if event.crane and event.crane not in self._crane_names:
             raise InputError(f"the terminal has no crane {event.crane}")
         if event.type == WorkEvent.DONE:

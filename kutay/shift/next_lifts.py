@@ -14,7 +14,8 @@ MOST_RECENT = 5
 
 
 def next_lifts(report: Report, crane: str) -> dict[str, Any]:
-    settings, done = report.settings, report.done.moves
+    settings = report.settings
+    done = report.done.moves
     lifts = by_lift(move for move in report.plan.moves if settings.crane_name(move.crane) == crane)
     left = [own for lift in lifts if (own := [move for move in lift if move not in done])]
     rows = report.lift_rows([move for lift in left[:MOST_LIFTS] for move in lift])
@@ -63,7 +64,8 @@ def _lift(row: MoveRow) -> dict[str, Any]:
 
 def _bay(report: Report, position: int) -> dict[str, Any]:
     """Its rows and tiers, and what stands where by the moves that are done."""
-    stowage, section = report.run.stowage(), report.plan.vessel.section_at[position]
+    stowage = report.run.stowage()
+    section = report.plan.vessel.section_at[position]
     standing: dict[Cell, str] = {
         box.cell: name for name, box in stowage.arrival.items() if box.cell.bay in section.bays
     }

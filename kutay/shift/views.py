@@ -60,7 +60,8 @@ def lifts(request: HttpRequest, pk: int) -> JsonResponse:
 
 def _state(call: Call, request: HttpRequest) -> dict[str, Any]:
     """The time lets a phone whose clock is wrong correct it."""
-    run, name = call.runs.filter(working=True).first(), request.GET.get("crane", "").replace("\0", "")[:30]
+    run = call.runs.filter(working=True).first()
+    name = request.GET.get("crane", "").replace("\0", "")[:30]
     state = {"crane": name, "now_ms": 1000 * timezone.now().timestamp()}
     if run is None:
         return {**state, "schedule": None, "total": 0, "left": 0, "lifts": [], "bays": {}, "recent": []}

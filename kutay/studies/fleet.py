@@ -51,17 +51,22 @@ def simulate_trucks(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]
 
 def rehearse(options: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     run = Run.objects.get(pk=options["run"])
-    plan, conditions = run.schedule.plan(), Conditions(**options["conditions"])
+    plan = run.schedule.plan()
+    conditions = Conditions(**options["conditions"])
     plan = replace(plan, settings=replace(plan.settings, blocks=plan.settings.blocks or run.inputs.settings.blocks))
-    between, first_seed = Search(watch=monitor.watch).interrupted, options.get("first_seed", 0)
+    between = Search(watch=monitor.watch).interrupted
+    first_seed = options.get("first_seed", 0)
     return will_it_hold(plan, conditions, options["replications"], options["sails_s"], between, first_seed)
 
 
 def show_fronts(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
-    currency, points, traces = trials[0].options["currency"], [], []
+    currency = trials[0].options["currency"]
+    points = []
+    traces = []
     floor_h = trials[0].options.get("floor_s", 0) / 3600
     for trial, colour in zip(trials, COLOURS, strict=False):
-        name, result = trial.options["name"], trial.answer
+        name = trial.options["name"]
+        result = trial.answer
         own = [
             {
                 **point,

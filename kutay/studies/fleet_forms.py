@@ -29,7 +29,8 @@ MOST_SWEPT, MOST_SIMULATED_LOADS = 40, 60_000_000
 
 
 def call_values(call: Call) -> dict[str, float]:
-    terminal, stowage = call.vessel.terminal, call.stowage()
+    terminal = call.vessel.terminal
+    stowage = call.stowage()
     imports = [stowage.arrival[name].cell for name in stowage.work.imports]
     imports_teu = sum(len(cell.halves) for cell in imports)
     exports_teu = sum(len(stowage.departure[name].cell.halves) for name in stowage.work.exports)
@@ -43,7 +44,8 @@ def call_values(call: Call) -> dict[str, float]:
         "export_loads": (exports_teu + 1) // 2,
         "lead_loads": lead_teu // 2,
     }
-    blocks, cranes = terminal.yard_blocks(), terminal.cranes.count()
+    blocks = terminal.yard_blocks()
+    cranes = terminal.cranes.count()
     owned = {
         "quay": cranes,
         "yard": sum(block.yard_cranes for block in blocks),
@@ -124,7 +126,8 @@ class FleetForm(ValuesForm):
         super().__init__(*args, call=call)
         room = cranes_with_room(call) if call else 0
         for phase in "acb" if call else ():
-            name, most = f"{phase}_quay_most", max(1, room // 2) if phase == "c" else room
+            name = f"{phase}_quay_most"
+            most = max(1, room // 2) if phase == "c" else room
             self.initial[name] = min(most, self.initial.get(name, most))
 
     def clean(self) -> dict[str, Any]:
@@ -163,7 +166,8 @@ class SimulationForm(ValuesForm):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if not self.errors:
-            counts, loads = range(data["fewest"], data["most"] + 1), data["import_loads"] + data["export_loads"]
+            counts = range(data["fewest"], data["most"] + 1)
+            loads = data["import_loads"] + data["export_loads"]
             if not 0 < len(counts) <= MOST_SWEPT:
                 raise forms.ValidationError({"most": f"Sweep from 1 to {MOST_SWEPT} counts, upward."})
             if len(STRATEGIES) * len(counts) * loads * data["replications"] > MOST_SIMULATED_LOADS:
@@ -197,7 +201,8 @@ class HoldForm(forms.Form):
 
     def __init__(self, *args: Any, run: Run) -> None:
         super().__init__(*args)
-        self._run, self._terminal = run, run.call.vessel.terminal
+        self._run = run
+        self._terminal = run.call.vessel.terminal
         sails = run.clock(schedule.WITHIN * run.schedule.figures.sail_s)
         cast(LocalTimeField, self.fields["sails"]).use_zone(run.call.zone)
         self.initial = {"sails": sails, "trucks": self._terminal.trucks_per_crane}
@@ -214,7 +219,8 @@ class HoldForm(forms.Form):
                 data["repair_min"],
             )
             options = {"format": FORMAT, "name": str(run), "run": run.pk, "conditions": asdict(conditions)}
-            options["sails_s"], count = run.offset_s(data["sails"]), data["replications"]
+            options["sails_s"] = run.offset_s(data["sails"])
+            count = data["replications"]
             self.cases = [
                 {**options, "first_seed": first, "replications": min(REPLICATIONS_PER_TRIAL, count - first)}
                 for first in range(0, count, REPLICATIONS_PER_TRIAL)

@@ -4,9 +4,10 @@ from typing import Any
 from django import forms
 
 from kutay.runs.forms import CraneChoiceForm, SearchForm
-from kutay.runs.inputs import METHODS, Inputs
+from kutay.runs.inputs import Inputs
 from kutay.runs.tuning_form import LABELS, ParametersForm
 from solvers.cranes.published import Tuning
+from solvers.planning.methods import METHOD_LABELS
 from solvers.settings import MOST_CRANES, Crane
 
 MOST_REPLICATIONS = 20
@@ -28,8 +29,8 @@ class MethodsForm(CraneChoiceForm, ParametersForm):
     parameter_names = tuple(name for name in LABELS if name not in ("replications", "restack"))
     prefix = "methods"
     methods = forms.MultipleChoiceField(
-        choices=METHODS,
-        initial=[name for name in METHODS if name != "zhang-kim"],
+        choices=METHOD_LABELS,
+        initial=[name for name in METHOD_LABELS if name != "zhang-kim"],
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one method."},
     )
@@ -38,7 +39,8 @@ class MethodsForm(CraneChoiceForm, ParametersForm):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if not self.errors:
-            settings, methods = self.settings(data["cranes"]), [name for name in METHODS if name in data["methods"]]
+            settings = self.settings_with_cranes()
+            methods = [name for name in METHOD_LABELS if name in data["methods"]]
             seeds = range(1, data["replications"] + 1)
             self.cases = _within_limit(
                 [Inputs(settings, name, data["seconds"], seed, self.tuning()) for seed in seeds for name in methods]
@@ -68,12 +70,12 @@ class CranesForm(SearchForm):
 
 class HandlingForm(CraneChoiceForm):
     prefix = "handling"
-    method = forms.ChoiceField(choices={name: METHODS[name] for name in ("best", "grasp-ga", "qcdc-dr-ga")})
+    method = forms.ChoiceField(choices={name: METHOD_LABELS[name] for name in ("best", "grasp-ga", "qcdc-dr-ga")})
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if not self.errors:
-            inputs = Inputs(self.settings(data["cranes"]), data["method"], data["seconds"])
+            inputs = Inputs(self.settings_with_cranes(), data["method"], data["seconds"])
             tunings = (Tuning(handling_weight=weight) for weight in HANDLING_WEIGHTS)
             self.cases = _within_limit([replace(inputs, tuning=tuning) for tuning in tunings])
         return data

@@ -79,11 +79,16 @@ class RowForm(TrialForm):
         help_text="JSON, as for “kutay solve row”. It replaces what is typed.",
     )
 
+    def __init__(self, *args: Any, row: Row | None = None) -> None:
+        """A `row` replaces what is typed, as a file does."""
+        super().__init__(*args)
+        self._row = row
+
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if not self.errors:
             try:
-                row = data["file"].content if data["file"] else self._typed()
+                row = self._row or (data["file"].content if data["file"] else self._typed())
             except InputError as error:
                 raise forms.ValidationError(f"This row cannot be planned: {error}") from None
             if not any((*row.unloads, *row.loads)):

@@ -24,7 +24,9 @@ class Stacks:
     """Records from which step to which each box stands in each place."""
 
     def __init__(self, title: str, stacks: list[list[str]], letter: str, tiers: int) -> None:
-        self.title, self.width, self.height = title, WIDTH * len(stacks), HEIGHT * tiers + MARGIN
+        self.title = title
+        self.width = WIDTH * len(stacks)
+        self.height = HEIGHT * tiers + MARGIN
         self.numbers = [(index + 1, index * WIDTH) for index in range(len(stacks))]
         self._ended: list[Stay] = []
         self._piles: list[list[Stay]] = [[] for _ in stacks]
@@ -48,8 +50,10 @@ class Stacks:
 
 
 def step_through(trials: Sequence[Trial], query: Any) -> dict[str, Any]:
-    trial, method = trials[0], query.get("method")
-    row, answers = Row.from_json(trial.options["row"]), trial.answer
+    trial = trials[0]
+    method = query.get("method")
+    row = Row.from_json(trial.options["row"])
+    answers = trial.answer
     method = method if method in ROW_METHODS else ROW_METHODS[0]
     ship = Stacks("Ship", [["I"] * count for count in row.unloads], "I", max(*row.unloads, *row.loads))
     yard = Stacks("Yard", answers[method]["yard"], "E", row.max_height)

@@ -35,7 +35,8 @@ def solve_with_every_method(options: dict[str, Any], monitor: Monitor) -> dict[s
     row, breeding = Row.from_json(options["row"]), Breeding.from_json(options.get("breeding", {}))
     for method in ROW_METHODS:
         seconds = min(options["seconds"], MOST_BEST_S) if method == "best" else options["seconds"]
-        search, monitor.stage = Search(seconds, options["seed"], watch=monitor.watch), method
+        search = Search(seconds, options["seed"], watch=monitor.watch)
+        monitor.stage = method
         answer = {**solve_row(row, method, search, breeding), "seconds": round(search.elapsed_s, 3)}
         answers[method] = answer if options["keep_moves"] else {**answer, "moves": None, "yard": None}
     return answers
@@ -52,7 +53,9 @@ def compare_rows(trials: Sequence[Trial], _: Any) -> dict[str, Any]:
         for trial in trials
         for method in ROW_METHODS
     )
-    summary, bars, boxes = paired_summary(table), [], []
+    summary = paired_summary(table)
+    bars = []
+    boxes = []
     for colour, (method, own) in zip(COLOURS, table.groupby("method", sort=False), strict=False):
         means = summary[summary["method"] == method]
         spread = {"array": means["std"].fillna(0).tolist(), "thickness": 1}

@@ -33,7 +33,8 @@ def _get_study(request: HttpRequest, pk: int) -> Study:
 
 
 def studies(request: HttpRequest, pk: int) -> HttpResponse:
-    call, kind = get_call(request, pk), request.POST.get("kind", "")
+    call = get_call(request, pk)
+    kind = request.POST.get("kind", "")
     forms = {name: form(request.POST if name == kind else None, call=call) for name, form in FORMS.items()}
     if kind in forms and forms[kind].is_valid():
         return redirect(start_study(call, kind, forms[kind].cases, request.user))
@@ -92,7 +93,8 @@ def hold(request: HttpRequest, pk: int) -> HttpResponse:
 
 def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     study = _get_study(request, pk)
-    now, runs = progress_of(study), study.all_jobs()
+    now = progress_of(study)
+    runs = study.all_jobs()
     context = {
         "call": study.call,
         "tab": "studies",

@@ -1,7 +1,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -9,13 +8,14 @@ from django import forms
 from django.contrib.auth import get_user_model
 
 from kutay.terminals.models import TERMINAL_SETTINGS, Block, Break, Crane, Member, Terminal
+from kutay.terminals.rows import MOST_ROWS, check_table
 from solvers import settings as solver_settings
 from solvers import swaps
 from solvers.declared import declared
 from solvers.fleet.values import RATES, TASK_TIMES, Value
 from solvers.ship.bayplan import port_codes
 
-MOST_BREAK_MINUTES = 16 * 60
+NO_SUCH_USER = "There is no user of that name."
 MOST_PORT_LENGTH = 10
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 PARTNER_CODES = ("edi_sender", "edi_recipient")
@@ -121,7 +121,8 @@ class TerminalForm(forms.ModelForm):
         return ", ".join(map(port_code, port_codes(self.cleaned_data["port_aliases"].upper())))
 
     def clean_dual_s(self) -> float:
-        dual_s, single_s = self.cleaned_data["dual_s"], self.cleaned_data.get("single_s")
+        dual_s = self.cleaned_data["dual_s"]
+        single_s = self.cleaned_data.get("single_s")
         if single_s and not single_s <= dual_s <= 2 * single_s:
             raise forms.ValidationError(
                 f"A dual cycle takes one to two single cycles: {single_s:g} to {2 * single_s:g} s."
@@ -154,7 +155,7 @@ class MemberForm(RowForm):
         get_user_model().objects.all(),
         to_field_name="username",
         widget=forms.TextInput,
-        error_messages={"invalid_choice": "There is no user of that name."},
+        error_messages={"invalid_choice": NO_SUCH_USER},
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -162,59 +163,22 @@ class MemberForm(RowForm):
         self.initial["user"] = self.instance.user.username if self.instance.user_id else ""
 
 
-class BlockForm(RowForm):
-    def clean_name(self) -> str:
-        return " ".join(self.cleaned_data["name"].upper().split())  # as yard lists are read
-
-
 class CraneForm(RowForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         _may_be_left_out(self, "twin_max_kg", "reach_from_m", "reach_to_m")
 
-    def clean(self) -> dict[str, Any] | None:
-        order = [self.cleaned_data.get(f"{name}_position") for name in ("first", "start", "last")]
-        given = [position for position in order if position is not None]
-        if given != sorted(given):
-            raise forms.ValidationError(
-                "The reach must run from a lower position to a higher, with the start inside it."
-            )
-        from_m, to_m = self.cleaned_data.get("reach_from_m"), self.cleaned_data.get("reach_to_m")
-        if from_m is not None and to_m is not None and to_m <= from_m:
-            raise forms.ValidationError("The reach on the quay must run from a lower metre mark to a higher.")
-        return super().clean()
-
 
 class RowFormSet(forms.BaseInlineFormSet):
+    """Its prefix is the name of its table."""
+
     deletion_widget = DELETE_BOX
 
-    def kept_rows(self) -> list[dict[str, Any]]:
-        rows = [] if any(self.errors) else [form.cleaned_data for form in self.forms]
-        return [row for row in rows if row and not row["DELETE"]]
-
     def clean(self) -> None:
         super().clean()
-        for key in sorted({"place", "name", "user"} & self.form.base_fields.keys()):
-            values = [row[key] for row in self.kept_rows()]
-            if twice := [value for value in values if values.count(value) > 1]:
-                raise forms.ValidationError(f"Two {self.prefix} have the {key} {twice[0]}.")
-
-
-class BaseCraneFormSet(RowFormSet):
-    def clean(self) -> None:
-        super().clean()
-        rows = self.kept_rows()
-        placed = sorted((row for row in rows if row["start_position"] is not None), key=lambda row: row["place"])
-        for fore, aft in pairwise(placed):
-            if aft["start_position"] <= fore["start_position"]:
-                raise forms.ValidationError(f"{aft['name']} must start beyond {fore['name']}: cranes cannot cross.")
-
-
-class BaseBreakFormSet(RowFormSet):
-    def clean(self) -> None:
-        super().clean()
-        if sum(row["minutes"] for row in self.kept_rows()) > MOST_BREAK_MINUTES:
-            raise forms.ValidationError(f"The breaks of a day may add up to {MOST_BREAK_MINUTES // 60} hours.")
+        if not any(self.errors):
+            kept = (form for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"])
+            check_table(str(self.prefix), [form.instance for form in kept])
 
 
 @dataclass
@@ -222,7 +186,6 @@ class Table:
     title: str
     model: Any
     form: Any
-    base: Any
     names: list[str]
     most: int
     help: str
@@ -236,7 +199,7 @@ class Table:
             "formfield_callback": _plain_numbers,
         }
         self.formset = forms.inlineformset_factory(
-            Terminal, self.model, self.form, self.base, fields=[*self.names], **options
+            Terminal, self.model, self.form, RowFormSet, fields=[*self.names], **options
         )
 
 
@@ -245,9 +208,8 @@ TABLES = {
         "Cranes",
         Crane,
         CraneForm,
-        BaseCraneFormSet,
         names=["place", "name", *declared(solver_settings.Crane), "reach_from_m", "reach_to_m"],
-        most=40,
+        most=MOST_ROWS["cranes"],
         help="Places and positions count from the bow of a ship that lies starboard side to; for one that lies port "
         "side to they are mirrored. A position is one 40 ft bay. With no start or reach, a crane starts wherever "
         "suits and reaches the whole ship. For a call with a place on the quay, the reach in metres counts instead; "
@@ -257,18 +219,16 @@ TABLES = {
         "Shift breaks",
         Break,
         BreakForm,
-        BaseBreakFormSet,
         names=["name", "starts", "minutes"],
-        most=12,
+        most=MOST_ROWS["breaks"],
         help="All cranes stop, every day.",
     ),
     "blocks": Table(
         "Yard blocks",
         Block,
-        BlockForm,
-        RowFormSet,
+        RowForm,
         names=["name", *declared(solver_settings.Block)],
-        most=150,
+        most=MOST_ROWS["blocks"],
         help="Named as in the yard lists. A block's yard cranes each keep to an equal stretch of its bays. The size "
         "of a block that is not here is taken from the list.",
     ),
@@ -276,9 +236,8 @@ TABLES = {
         "Members",
         Member,
         MemberForm,
-        RowFormSet,
         names=["user", "role"],
-        most=200,
+        most=MOST_ROWS["members"],
         help="Tally only marks lifts as done. A viewer reads, a planner also uploads, edits, plans and tallies, and an "
         "admin also changes this page. New users are added under Users. The installation's admin needs no membership.",
     ),

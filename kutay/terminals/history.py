@@ -1,6 +1,7 @@
 """A terminal's settings as people read them, and what has changed between two readings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
@@ -58,13 +59,20 @@ def differences(before: dict[Any, dict[str, str]], after: dict[Any, dict[str, st
     return changes
 
 
-def save_with_history(terminal: Terminal, parts: Iterable[Any], author: Any) -> None:
-    """`parts` are valid forms and formsets, or changed rows."""
+@contextmanager
+def recorded(terminal: Terminal, author: Any) -> Iterator[None]:
+    """What is saved inside is one transaction, and one entry in the terminal's history."""
     with transaction.atomic():
         before = snapshot(terminal) if terminal.pk else None
-        for part in parts:
-            part.save()
+        yield
         if lines := differences(before, snapshot(terminal)) if before else [["Terminal", "–", "added"]]:
             change = terminal.changes.create(author=author, lines=lines)
             if not all(what.startswith(("Member", "Fleet", "EDI")) for what, *_ in lines):
                 Terminal.objects.filter(pk=terminal.pk).update(settings_changed_at=change.created_at)
+
+
+def save_with_history(terminal: Terminal, parts: Iterable[Any], author: Any) -> None:
+    """`parts` are valid forms and formsets, or changed rows."""
+    with recorded(terminal, author):
+        for part in parts:
+            part.save()

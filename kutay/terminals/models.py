@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from django.conf import settings as django_settings
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.urls import reverse
@@ -154,7 +155,8 @@ class Terminal(models.Model):
 
     def breaks_from(self, start: datetime, cranes: int) -> tuple[Outage, ...]:
         """Every crane stops for every break."""
-        outages, first_day = [], start.astimezone(self.zone).date()
+        outages = []
+        first_day = start.astimezone(self.zone).date()
         for pause, day in product(self.breaks.all(), range(-1, BREAKS_FOR_DAYS)):
             from_s = (
                 datetime.combine(first_day + timedelta(day), pause.starts, self.zone).timestamp() - start.timestamp()
@@ -192,6 +194,14 @@ class Crane(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def clean(self) -> None:
+        positions = (getattr(self, f"{name}_position") for name in ("first", "start", "last"))
+        given = [position for position in positions if position is not None]
+        if given != sorted(given):
+            raise ValidationError("The reach must run from a lower position to a higher, with the start inside it.")
+        if self.reach_from_m is not None and self.reach_to_m is not None and self.reach_to_m <= self.reach_from_m:
+            raise ValidationError("The reach on the quay must run from a lower metre mark to a higher.")
+
     def for_solver(self) -> QuayCrane:
         return QuayCrane(**_values(self, QuayCrane))
 
@@ -206,6 +216,9 @@ class Block(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        self.name = " ".join(self.name.upper().split())  # as yard lists are read
 
 
 class Break(models.Model):

@@ -6,13 +6,14 @@ from django import forms
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
 from kutay import any_case
-from kutay.terminals.forms import TABLES
 from kutay.terminals.history import save_with_history
 from kutay.terminals.models import Member, Role, Terminal
+from kutay.terminals.rows import MOST_ROWS
 
 
 class NewUserForm(forms.Form):
@@ -34,37 +35,44 @@ class NewUserForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        if self.errors:
-            return data
-        name = User.normalize_username(data["username"])
-        known = (
-            User.objects.filter(username=name).first() or User.objects.filter(any_case.equals("username", name)).first()
-        )
-        self._user = known or User(username=name)
-        members = data["terminal"].members
-        if members.count() >= TABLES["members"].most:
-            self.add_error("terminal", f"A terminal has at most {TABLES['members'].most} members.")
-        elif known and members.filter(user=known).exists():
-            self.add_error("username", f"{known} is already a member there. Change the role on the terminal's page.")
-        elif known and data["password"]:  # or one terminal's admin could take over another's user
-            self.add_error(
-                "password", f"There is already a user {known}. Leave this empty to add them, or choose another name."
-            )
-        elif not known and not data["password"]:
-            self.add_error("password", "A new user needs a password.")
-        elif not known:
-            try:
-                validate_password(data["password"], self._user)
-            except forms.ValidationError as error:
-                self.add_error("password", error)
+        if not self.errors:
+            self._user = user_to_add(data["terminal"], data["username"], data["password"])
         return data
 
-    @transaction.atomic
     def save(self, author: Any) -> Member:
-        data = self.cleaned_data
-        if self._user.pk is None:
-            self._user.set_password(data["password"])
-            self._user.save()
-        member = Member(terminal=data["terminal"], user=self._user, role=data["role"])
-        save_with_history(data["terminal"], [member], author)
-        return member
+        return add_member(self.cleaned_data["terminal"], self._user, self.cleaned_data["role"], author)
+
+
+def user_to_add(terminal: Terminal, username: str, password: str) -> User:
+    """The user of that name, or a new one that is not yet saved. Raises ValidationError."""
+    name = User.normalize_username(username)
+    known = User.objects.filter(username=name).first() or User.objects.filter(any_case.equals("username", name)).first()
+    if terminal.members.count() >= MOST_ROWS["members"]:
+        raise ValidationError({"terminal": f"A terminal has at most {MOST_ROWS['members']} members."})
+    if known and terminal.members.filter(user=known).exists():
+        raise ValidationError(
+            {"username": f"{known} is already a member there. Change the role on the terminal's page."}
+        )
+    if known and password:  # or one terminal's admin could take over another's user
+        refusal = f"There is already a user {known}. Leave this empty to add them, or choose another name."
+        raise ValidationError({"password": refusal})
+    if known:
+        return known
+    if not password:
+        raise ValidationError({"password": "A new user needs a password."})
+    user = User(username=name)
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise ValidationError({"password": error.messages}) from None
+    user.set_password(password)
+    return user
+
+
+@transaction.atomic
+def add_member(terminal: Terminal, user: User, role: int, author: Any) -> Member:
+    if user.pk is None:
+        user.save()
+    member = Member(terminal=terminal, user=user, role=role)
+    save_with_history(terminal, [member], author)
+    return member

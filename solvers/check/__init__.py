@@ -1,6 +1,6 @@
 """Replays a plan against the rules. It shares no logic with the solvers, so a fault there cannot hide here."""
 
-from solvers.check.quay import Mooring, QuayFault, check_quay, spells_of
+from solvers.check.quay import Mooring, QuayFault, check_quay, visit_times
 from solvers.check.swaps import check_swaps
 from solvers.check.verdict import check_moves, check_plan
 from solvers.check.violation import Violation
@@ -15,5 +15,5 @@ __all__ = [
     "check_quay",
     "check_swaps",
     "check_yard",
-    "spells_of",
+    "visit_times",
 ]

@@ -28,7 +28,9 @@ class CargoReplay:
         settings: Settings,
         free_cells: bool,
     ) -> None:
-        self.vessel, self.settings, self.free_cells = vessel, settings, free_cells
+        self.vessel = vessel
+        self.settings = settings
+        self.free_cells = free_cells
         self.at = {name: box.cell for name, box in arrival.items()}
         self.wanted = {name: box.cell for name, box in departure.items()}
         self.is_twenty = {name: cell.is_twenty for name, cell in (self.wanted | self.at).items()}
@@ -36,7 +38,8 @@ class CargoReplay:
         self.planned = dict(self.at) if free_cells else self.wanted
         self.boxes = {**departure, **arrival}  # as each now stands
         self.departure = departure
-        self.piles, self.wanted_piles = _piles(arrival), _piles(arrival if free_cells else departure)
+        self.piles = _piles(arrival)
+        self.wanted_piles = _piles(arrival if free_cells else departure)
         self.floor = {
             column: min([*self.piles.get(column, ()), *self.wanted_piles.get(column, ())])
             for column in self.piles.keys() | self.wanted_piles.keys()

@@ -176,7 +176,8 @@ class Bay:
     def _put(self, name: str, box: Container, cell: Cell, base_m: float) -> None:
         self._base_m[name] = base_m
         if cell.on_deck:
-            settings, lane = self._settings, self._lane[cell.row]
+            settings = self._settings
+            lane = self._lane[cell.row]
             top_m = base_m + (settings.high_cube_height_m if box.high_cube else settings.box_height_m)
             top_m += dict(box.oversize_cm).get("top", 0) / 100
             for half in cell.halves:

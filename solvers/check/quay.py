@@ -9,7 +9,7 @@ from solvers.plan import SLACK_S, Plan
 BERTH, DOUBLE_BOOKED, CROSSING, REACH = "berth", "double-booked", "crossing", "reach"
 
 
-class Spell(NamedTuple):
+class VisitTimes(NamedTuple):
     """A crane's unbroken work in one section, by the plan's own numbers and clock."""
 
     crane: int
@@ -22,7 +22,7 @@ class Mooring(NamedTuple):
     """One ship's plan on the quay."""
 
     name: str
-    spells: Sequence[Spell]
+    visits: Sequence[VisitTimes]
     cranes: Sequence[int | None]  # the quay's number for each of the plan's cranes, if it has one
     offset: int | None  # None: her place is not known
     last_position: int
@@ -42,18 +42,19 @@ class QuayFault(NamedTuple):
     at_s: float  # when it first arises
 
 
-def spells_of(plan: Plan) -> list[Spell]:
+def visit_times(plan: Plan) -> list[VisitTimes]:
     """Each crane's unbroken stays at one position, in order of start."""
-    spells: list[Spell] = []
+    visits: list[VisitTimes] = []
     latest: dict[int, int] = {}
     for move in sorted(plan.moves, key=lambda move: move.start_s):
-        position, last = move.position(plan.vessel), spells[latest[move.crane]] if move.crane in latest else None
+        position = move.position(plan.vessel)
+        last = visits[latest[move.crane]] if move.crane in latest else None
         if last and last.position == position and move.start_s <= last.end_s + SLACK_S:
-            spells[latest[move.crane]] = last._replace(end_s=max(last.end_s, move.end_s))
+            visits[latest[move.crane]] = last._replace(end_s=max(last.end_s, move.end_s))
         else:
-            latest[move.crane] = len(spells)
-            spells.append(Spell(move.crane, position, move.start_s, move.end_s))
-    return spells
+            latest[move.crane] = len(visits)
+            visits.append(VisitTimes(move.crane, position, move.start_s, move.end_s))
+    return visits
 
 
 def check_quay(moorings: Sequence[Mooring], reaches: Mapping[int, tuple[float, float]] = {}) -> list[QuayFault]:
@@ -69,23 +70,23 @@ def check_quay(moorings: Sequence[Mooring], reaches: Mapping[int, tuple[float, f
     return list(faults.values())
 
 
-def _on_quay(mooring: Mooring) -> Iterator[Spell]:
-    for spell in mooring.spells:
-        if (crane := mooring.cranes[spell.crane - 1]) is not None:
-            along = mooring.last_position + 1 - spell.position if mooring.is_port_side_to else spell.position
-            times_s = mooring.origin_s + spell.start_s, mooring.origin_s + spell.end_s
-            yield Spell(crane, (mooring.offset or 0) + along, *times_s)
+def _on_quay(mooring: Mooring) -> Iterator[VisitTimes]:
+    for visit in mooring.visits:
+        if (crane := mooring.cranes[visit.crane - 1]) is not None:
+            along = mooring.last_position + 1 - visit.position if mooring.is_port_side_to else visit.position
+            times_s = mooring.origin_s + visit.start_s, mooring.origin_s + visit.end_s
+            yield VisitTimes(crane, (mooring.offset or 0) + along, *times_s)
 
 
 def _out_of_reach(
-    index: int, work: Sequence[Spell], mooring: Mooring, reaches: Mapping[int, tuple[float, float]]
+    index: int, work: Sequence[VisitTimes], mooring: Mooring, reaches: Mapping[int, tuple[float, float]]
 ) -> Iterator[QuayFault]:
     """A crane pushes the others ahead of it, so theirs count too."""
-    for spell in work if mooring.offset is not None else ():
+    for visit in work if mooring.offset is not None else ():
         for crane, (first, last) in reaches.items():
-            at = spell.position + (mooring.safety_bays + 1) * (crane - spell.crane)
-            if (crane <= spell.crane and at < first) or (crane >= spell.crane and at > last):
-                yield QuayFault(REACH, (index,), (spell.crane,), spell.start_s)
+            at = visit.position + (mooring.safety_bays + 1) * (crane - visit.crane)
+            if (crane <= visit.crane and at < first) or (crane >= visit.crane and at > last):
+                yield QuayFault(REACH, (index,), (visit.crane,), visit.start_s)
 
 
 def _overlap(moorings: Sequence[Mooring], one: int, other: int) -> Iterator[QuayFault]:
@@ -100,10 +101,13 @@ def _overlap(moorings: Sequence[Mooring], one: int, other: int) -> Iterator[Quay
         yield QuayFault(BERTH, (one, other), (), from_s)
 
 
-def _in_the_way(moorings: Sequence[Mooring], work: Sequence[list[Spell]], one: int, other: int) -> Iterator[QuayFault]:
+def _in_the_way(
+    moorings: Sequence[Mooring], work: Sequence[list[VisitTimes]], one: int, other: int
+) -> Iterator[QuayFault]:
     first, second = moorings[one], moorings[other]
     has_places = first.offset is not None and second.offset is not None
-    spacing, travel_s = min(first.safety_bays, second.safety_bays) + 1, min(first.travel_s, second.travel_s)
+    spacing = min(first.safety_bays, second.safety_bays) + 1
+    travel_s = min(first.travel_s, second.travel_s)
     for own in work[one]:
         for theirs in work[other]:
             fore, aft = sorted((own, theirs))

@@ -25,6 +25,7 @@ def check_restacking(listed: YardList, stacked: YardList) -> Iterator[Violation]
 
 
 def check_yard(plan: Plan, yard: Yard) -> Iterator[Violation]:
+    """Replays the yard cranes' moves, and holds them against the loads."""
     if plan.yard is None:
         yield Violation("yard", "the plan was made without a yard list")
         return
@@ -56,7 +57,9 @@ def _check_one_truck(plan: Plan, yard_moves: tuple[YardMove, ...]) -> Iterator[V
 
 
 def _move_box(move: YardMove, bays: _Bays, yard: Yard) -> str | None:
-    source, target, rows = move.source, move.target, bays.get(move.source.yard_bay, [])
+    source = move.source
+    target = move.target
+    rows = bays.get(move.source.yard_bay, [])
     pile = rows[source.row - 1] if 1 <= source.row <= len(rows) else []
     if move.container not in pile or pile.index(move.container) != source.tier - 1:
         return "the box is not there"
@@ -76,7 +79,8 @@ def _move_box(move: YardMove, bays: _Bays, yard: Yard) -> str | None:
 def _keep_time(
     move: YardMove, plan: Plan, yard: Yard, free_s: dict[object, float], loads_s: dict[str | None, float]
 ) -> str | None:
-    settings, block = plan.settings, yard.blocks[move.source.block]
+    settings = plan.settings
+    block = yard.blocks[move.source.block]
     if not 1 <= move.yard_crane <= block.yard_cranes:
         return f"the block has no yard crane {move.yard_crane}"
     for what, busy in (("the yard crane", (block.name, "crane", move.yard_crane)), ("the bay", move.source.yard_bay)):

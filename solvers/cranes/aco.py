@@ -59,12 +59,15 @@ class Colony:
     """One replication. Each round lays pheromone on the best schedule so far, and sends the ants again."""
 
     def __init__(self, tables: Tables, parameters: AcoParameters, search: Search) -> None:
-        self._tables, self._parameters, self._search = tables, parameters, search
+        self._tables = tables
+        self._parameters = parameters
+        self._search = search
         self._in_reach = nearest_in_reach(tables)
         cranes, tasks = tables.earliest.shape
         self._pheromone = np.ones((tasks + cranes, tasks))  # from each task, then from each crane's start
         self._guide = (1 + step_distances(tables)) ** -float(parameters.nearness)
-        self.best, self._idle_rounds = np.inf, 0
+        self.best = np.inf
+        self._idle_rounds = 0
         self._send_ants()
 
     @property
@@ -81,16 +84,19 @@ class Colony:
             cranes = dealt_from_the_bow(self._tables, cranes)
         cranes = np.ascontiguousarray(self._in_reach[cranes, np.arange(cranes.shape[1])])
         fitness = makespans(self._tables, orders, cranes)
-        leader, self.mean = int(fitness.argmin()), float(fitness.mean())
+        leader = int(fitness.argmin())
+        self.mean = float(fitness.mean())
         self._idle_rounds += 1
         if fitness[leader] < self.best:
-            self.best, self._idle_rounds = float(fitness[leader]), 0
+            self.best = float(fitness[leader])
+            self._idle_rounds = 0
             self.champion: tuple[np.ndarray, np.ndarray] = orders[leader], cranes[leader]
 
 
 def step_distances(tables: Tables) -> np.ndarray:
     """In positions, and laid out as the pheromone is. A crane with no start is taken to be where its share begins."""
-    positions, starts = tables.position, []
+    positions = tables.position
+    starts = []
     for crane, earliest in enumerate(tables.earliest):
         has_start = np.ptp(earliest[np.isfinite(earliest)]) > 0 if np.isfinite(earliest).any() else False
         share_begins = np.sort(positions)[crane * len(positions) // len(tables.earliest)]
@@ -107,7 +113,8 @@ def lay_pheromone(
     for task in order.tolist():
         crane = int(cranes[task])
         step = last.get(crane, len(order) + crane), task
-        laid[step], last[crane] = pheromone[step] + parameters.deposit, task
+        laid[step] = pheromone[step] + parameters.deposit
+        last[crane] = task
     return laid
 
 
@@ -119,7 +126,8 @@ def walk(weights: np.ndarray, ants: int, seed: int) -> tuple[np.ndarray, np.ndar
     count = len(weights) - tasks
     orders, cranes = np.zeros((ants, tasks), np.int64), np.zeros((ants, tasks), np.int64)
     for ant in range(ants):
-        shares, order = np.zeros(count, np.int64), orders[ant]
+        shares = np.zeros(count, np.int64)
+        order = orders[ant]
         for task in range(tasks):
             shares[pick(count)] += 1
             order[task] = task
@@ -130,7 +138,8 @@ def walk(weights: np.ndarray, ants: int, seed: int) -> tuple[np.ndarray, np.ndar
                 total = 0.0
                 for other in range(place, tasks):
                     total += weights[here, order[other]]
-                ball, chosen = np.random.random() * total, place
+                ball = np.random.random() * total
+                chosen = place
                 while chosen < tasks - 1 and ball >= weights[here, order[chosen]]:
                     ball -= weights[here, order[chosen]]
                     chosen += 1

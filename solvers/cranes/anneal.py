@@ -72,10 +72,13 @@ def _anneal(
     seed: int,
 ) -> float:
     np.random.seed(seed)
-    trial, times = entries.copy(), np.zeros((2, entries.shape[1]))
+    trial = entries.copy()
+    times = np.zeros((2, entries.shape[1]))
     done, latest = np.zeros(len(tables.steps), np.int64), np.zeros(len(tables.steps), np.int64)
     by_crane = np.zeros((2, len(tables.earliest)))
-    count, cost, temperature = counts[0], np.inf, heat.start
+    count = counts[0]
+    cost = np.inf
+    temperature = heat.start
     cooling = (heat.end / heat.start) ** (1 / max(trials, 1))
     for attempt in range(trials + 1):
         _copy(entries, trial, count)
@@ -96,7 +99,8 @@ def _anneal(
             crowd += np.exp((by_crane[1, crane] - makespan) / heat.softness)
         trial_cost = makespan + extras + heat.softness * np.log(crowd)
         if makespan + extras < best_score - 1e-9:
-            best_score, counts[1] = makespan + extras, trial_count
+            best_score = makespan + extras
+            counts[1] = trial_count
             _copy(trial, best, trial_count)
             _copy(times, best_times, trial_count)
         if trial_cost <= cost - temperature * np.log(1 - np.random.random()):
@@ -114,19 +118,22 @@ def _visits(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int, 
         by_crane[0, crane], by_crane[1, crane] = -1, 0.0
     visits = 0.1 * count
     for entry in range(count):
-        crane, position = entries[CRANE, entry], tables.position[entries[TASK, entry]]
+        crane = entries[CRANE, entry]
+        position = tables.position[entries[TASK, entry]]
         if by_crane[1, crane] == 0:
             visits += 1
         elif by_crane[0, crane] != position:
             visits += 0.9 + 0.1 * abs(position - by_crane[0, crane])
-        by_crane[0, crane], by_crane[1, crane] = position, times[END, entry]
+        by_crane[0, crane] = position
+        by_crane[1, crane] = times[END, entry]
     return visits
 
 
 @inner
 def _change(tables: Tables, entries: np.ndarray, count: int) -> int:
     """Make one random change. Returns the new count, or 0 if the change drawn makes no sense."""
-    entry, draw = pick(count), np.random.random()
+    entry = pick(count)
+    draw = np.random.random()
     task, crane = entries[TASK, entry], entries[CRANE, entry]
     neighbour = crane + (1 if np.random.random() < 0.5 else -1)
     if not 0 <= neighbour < len(tables.earliest):
@@ -175,7 +182,9 @@ def _cut(tables: Tables, entries: np.ndarray, count: int, entry: int, crane: int
         return 0
     steps = _some(entries[STEPS, entry] - 1)
     entries[STEPS, entry] -= steps
-    entries[TASK, count], entries[CRANE, count], entries[STEPS, count] = entries[TASK, entry], crane, steps
+    entries[TASK, count] = entries[TASK, entry]
+    entries[CRANE, count] = crane
+    entries[STEPS, count] = steps
     _place(tables, entries, count + 1, count)
     return count + 1
 
@@ -192,8 +201,10 @@ def _place(tables: Tables, entries: np.ndarray, count: int, entry: int) -> None:
 
 @inner
 def _nearby(tables: Tables, entries: np.ndarray, count: int, entry: int, crane: int) -> int:
-    chosen, nearest = -1, np.inf
-    here, reach = tables.position[entries[TASK, entry]], 3.0 if np.random.random() < 0.7 else 30.0
+    chosen = -1
+    nearest = np.inf
+    here = tables.position[entries[TASK, entry]]
+    reach = 3.0 if np.random.random() < 0.7 else 30.0
     for other in range(count):
         if other != entry and entries[CRANE, other] == crane:
             distance = abs(tables.position[entries[TASK, other]] - here) + reach * np.random.random()
@@ -216,7 +227,9 @@ def _any_other(entries: np.ndarray, count: int, entry: int, column: int) -> int:
 @inner
 def _turn_round(tables: Tables, entries: np.ndarray, first: int, last: int) -> None:
     """Reverse one crane's work between two of its entries, but keep linked tasks in their order."""
-    crane, low, high = entries[CRANE, first], first, last
+    crane = entries[CRANE, first]
+    low = first
+    high = last
     while low < high:
         if entries[CRANE, low] != crane:
             low += 1
@@ -254,7 +267,9 @@ def _move(entries: np.ndarray, entry: int, to: int) -> None:
 def _sort_by_start(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int) -> None:
     """Changes no time, but keeps neighbours in the list neighbours in time, which the changes rely on."""
     for entry in range(1, count):
-        start, task, place = times[START, entry], entries[TASK, entry], entry
+        start = times[START, entry]
+        task = entries[TASK, entry]
+        place = entry
         while place > 0 and times[START, place - 1] > start and not tables.feeds[entries[TASK, place - 1], task]:
             times[START, place] = times[START, place - 1]
             place -= 1

@@ -16,7 +16,8 @@ from solvers.search import Search
 
 SHARED = Cooling(((0.1, 3), (0.5, 6), (1.5, 10), (4, 14)), cold=0.02, patience=24, softness=2)
 WHOLE = Cooling(((0.05, 2), (0.5, 4), (0.15, 3), (2, 6)), cold=0.005, patience=120, softness=0.1)
-PATIENCE_AFTER_PROOF = 24  # that no one-way schedule is shorter
+PATIENCE_PER_TASK = 0.6  # once no one-way schedule is shorter
+LEAST_PATIENCE = 3
 SHAKING_TRIALS, COOLING_TRIALS = 20, 500
 TOUCH_UP_TRIALS = 6000
 
@@ -35,7 +36,11 @@ def split_whole_tasks(problem: SplitProblem, search: Search) -> list[Piece]:
     if not sweeps_one_way(problem):
         return annealed(problem, sweeps(problem, bound), bound, WHOLE, 0, search)
     starts, search.is_best_one_way = best_one_way(problem, bound, search)
-    cooling = WHOLE._replace(patience=PATIENCE_AFTER_PROOF) if search.is_best_one_way else WHOLE
+    cooling = WHOLE
+    if search.is_best_one_way:
+        cooling = WHOLE._replace(
+            patience=min(WHOLE.patience, LEAST_PATIENCE + int(PATIENCE_PER_TASK * len(problem.tasks)))
+        )
     return annealed(problem, starts, bound, cooling, 0, search)
 
 
@@ -43,10 +48,12 @@ def variants(
     problem: SplitProblem, current: Callable[[], list[Piece]], rounds: Iterable[int], random: np.random.Generator
 ) -> Iterator[list[Piece]]:
     """Other good splits of a call: a sweep each way, and then the current one shaken and cooled again."""
-    step, manners = mean_step(problem), manners_of(problem)
+    step = mean_step(problem)
+    manners = manners_of(problem)
     yield from sweeps(problem, split_bound(problem))
     for _ in rounds:
-        chain, hot = Annealer(problem.tables, manners, current()), step * 10 ** random.uniform(0, 2)
+        chain = Annealer(problem.tables, manners, current())
+        hot = step * 10 ** random.uniform(0, 2)
         chain.run(Heat(hot, hot, SHARED.softness * step, 0), SHAKING_TRIALS, int(random.integers(2**31)))
         chain.forget_best()
         chain.run(

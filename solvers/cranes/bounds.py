@@ -62,7 +62,8 @@ def whole_bound(problem: SplitProblem) -> float:
 
 def _shared(positions: np.ndarray, times: np.ndarray, arrives: np.ndarray, travel: float) -> float:
     """However many cranes take part, the quickest to arrive do best, and they skip the widest gaps."""
-    starts, gaps = np.sort(arrives.min(axis=1)), np.sort(np.diff(positions))[::-1]
+    starts = np.sort(arrives.min(axis=1))
+    gaps = np.sort(np.diff(positions))[::-1]
     return min(
         float(times.sum() + gaps[used - 1 :].sum() * travel + starts[:used].sum()) / used
         for used in range(1, len(starts) + 1)

@@ -13,14 +13,17 @@ class StuckError(Exception):
 
     def __init__(self, crane: int, task: int, awaited: int | None = None) -> None:
         super().__init__(crane, task, awaited)
-        self.crane, self.task, self.awaited = crane, task, awaited
+        self.crane = crane
+        self.task = task
+        self.awaited = awaited
 
 
 def work_in_order(
     problem: SplitProblem, work: Sequence[tuple[int, int]], order: Sequence[Sequence[int]]
 ) -> dict[int, Piece]:
     """`work` lists (task, steps); `order` gives each crane its indexes into that. The first crane ready goes first."""
-    left, done = [list(own) for own in order], [0] * len(problem.tasks)
+    left = [list(own) for own in order]
+    done = [0] * len(problem.tasks)
     rows: list[tuple[int, int, int]] = []
     taken = []
     while any(left):

@@ -8,7 +8,8 @@ from solvers.cranes.problem import Piece, SplitProblem
 
 def classical(problem: SplitProblem) -> list[Piece]:
     """The tasks must be indivisible."""
-    tables, count = problem.tables, len(problem.cranes)
+    tables = problem.tables
+    count = len(problem.cranes)
     positions, bay_of = np.unique(tables.position, return_inverse=True)
     work = np.array([np.bincount(bay_of, times) for times in tables.elapsed[:, tables.offset + 1]])
     tasks = np.arange(len(bay_of))

@@ -30,6 +30,7 @@ class Cooling(NamedTuple):
 
 
 def mean_step(problem: SplitProblem) -> float:
+    """The mean time of a cycle, or of a task that cannot be shared."""
     tables = problem.tables
     return float(tables.elapsed[:, tables.offset + tables.steps].mean(axis=0).sum() / tables.steps.sum()) or 1.0
 
@@ -48,7 +49,8 @@ def annealed(
     search: Search,
 ) -> list[Piece]:
     """Each run starts afresh, from one of the two `starts` or from the best so far."""
-    step, manners = mean_step(problem), manners_of(problem)
+    step = mean_step(problem)
+    manners = manners_of(problem)
     trials = min(MOST_TRIALS_PER_ROUND, 1 + PAIRS_PER_ROUND // len(problem.tasks) ** 2)
 
     def heat(start: float, end: float) -> Heat:

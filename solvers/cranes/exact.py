@@ -20,6 +20,7 @@ TINY = 1e-9
 
 
 def has_like_cranes(one_way: OneWay) -> bool:
+    """Whether every crane takes the same time over each task."""
     return bool((one_way.grid.time == one_way.grid.time[:, :1]).all())
 
 
@@ -129,7 +130,8 @@ def _take(sweep: Sweep, tree: Tree, crane: int, index: int) -> bool:
 def _leave(sweep: Sweep, tree: Tree, crane: int, index: int) -> bool:
     """Leave this task to the cranes behind, if this one can still take all that they cannot."""
     choice, after = tree.choices[crane, index], tree.choices[crane, index - 1]
-    task, cursor = choice["task"], tree.cursor[0]
+    task = choice["task"]
+    cursor = tree.cursor[0]
     tree.cranes[task] = FREE
     if crane == 0:
         return False
@@ -143,7 +145,8 @@ def _leave(sweep: Sweep, tree: Tree, crane: int, index: int) -> bool:
     after["needed"] = choice["needed"]
     after["lowest_place"] = choice["lowest_place"]
     if np.isnan(choice["needed"]):
-        turn, place = tree.turns[crane], sweep.place[task]
+        turn = tree.turns[crane]
+        place = sweep.place[task]
         next_work = max(0.0, turn["next_room"] - max(sweep.at[place], turn["next_first_at"]))
         after["needed"] = turn["work"] - turn["behind_work"] - next_work - TINY
         after["lowest_place"] = place - cursor["overlap"]
@@ -160,24 +163,24 @@ def _leave(sweep: Sweep, tree: Tree, crane: int, index: int) -> bool:
 def _clear_way(sweep: Sweep, tree: Tree, crane: int) -> None:
     """Time the crane's tasks, and note when it is out of the way of those behind."""
     clear = tree.clear[crane - 1]
-    for lane in range(len(clear)):
-        clear[lane] = tree.clear[crane, lane]
-    free = -np.inf  # less the travel to the lane
+    for echelon in range(len(clear)):
+        clear[echelon] = tree.clear[crane, echelon]
+    free = -np.inf  # less the travel to the echelon
     for index in range(1, tree.turns[crane]["tasks"] + 1):
         task = tree.choices[crane, index]["task"]
         if tree.cranes[task] == crane:
             place = sweep.place[task]
-            free = max(free, tree.release[crane, place] - sweep.lane_time[crane, place]) + sweep.time[task]
-            next_lane = sweep.lane[crane, place] + 1
-            clear[next_lane] = max(clear[next_lane], free)
-    for lane in range(1, len(clear)):
-        clear[lane] = max(clear[lane], clear[lane - 1])
+            free = max(free, tree.release[crane, place] - sweep.echelon_time[crane, place]) + sweep.time[task]
+            next_echelon = sweep.echelon[crane, place] + 1
+            clear[next_echelon] = max(clear[next_echelon], free)
+    for echelon in range(1, len(clear)):
+        clear[echelon] = max(clear[echelon], clear[echelon - 1])
 
 
 @inlined
 def _held_until(sweep: Sweep, tree: Tree, choosing: int, crane: int, place: int) -> float:
     """Until when the cranes that lead the one now choosing keep a crane from a place."""
-    return tree.clear[choosing, sweep.lane[crane, place]] + sweep.lane_time[crane, place]
+    return tree.clear[choosing, sweep.echelon[crane, place]] + sweep.echelon_time[crane, place]
 
 
 @inlined
@@ -188,7 +191,8 @@ def _slot(tree: Tree, crane: int) -> int:
 @inner
 def _begin_turn(sweep: Sweep, tree: Tree, crane: int) -> bool:
     """Lay out the free tasks for a crane. False if it and those behind it cannot do them in time."""
-    turn, overlap = tree.turns[crane], tree.cursor[0]["overlap"]
+    turn = tree.turns[crane]
+    overlap = tree.cursor[0]["overlap"]
     for place in range(len(sweep.at)):
         tree.work_at[place] = 0
     turn["tasks"] = 0
@@ -226,7 +230,8 @@ def _begin_turn(sweep: Sweep, tree: Tree, crane: int) -> bool:
 @inlined
 def _has_room(sweep: Sweep, tree: Tree, choosing: int) -> bool:
     """Whether the cranes that are left can do the free work, filling up from the near end and cutting tasks at will."""
-    turn, choices = tree.turns[choosing], tree.choices[choosing]
+    turn = tree.turns[choosing]
+    choices = tree.choices[choosing]
     lowest = sweep.place[choices[1]["task"]]
     done, index = 0.0, 1
     for crane in range(choosing + 1):
@@ -261,7 +266,8 @@ def _is_crowded(sweep: Sweep, tree: Tree, choosing: int) -> bool:
         room = 0.0
         for crane in range(choosing + 1):
             room += max(0.0, aim - max(0.0, _held_until(sweep, tree, choosing, crane, place)))
-        start, work = np.inf, -sweep.travel
+        start = np.inf
+        work = -sweep.travel
         for near in range(place, sweep.crowded_end[place]):
             if tree.work_at[near]:
                 work += sweep.travel + tree.work_at[near]

@@ -57,8 +57,8 @@ class Sweep(NamedTuple):
     crowded_end: np.ndarray  # by place: the first that another crane can work at the same time
     earliest: np.ndarray  # [crane, place]
     arrives: np.ndarray  # [crane, place]: by its own start alone
-    lane: np.ndarray  # [crane, place]: numbered from 0
-    lane_time: np.ndarray  # [crane, place]
+    echelon: np.ndarray  # [crane, place]: numbered from 0
+    echelon_time: np.ndarray  # [crane, place]
     travel: float  # for one position
 
 
@@ -68,7 +68,9 @@ class Tree(NamedTuple):
     cranes: np.ndarray  # by task
     choices: np.ndarray  # [crane, 1 + index among the free tasks]; at 0 the crane has chosen about all
     turns: np.ndarray  # by crane
-    clear: np.ndarray  # [crane, lane]: when those that lead it have left all lower lanes, less the travel to the lane
+    clear: (
+        np.ndarray
+    )  # [crane, echelon]: when those that lead it have left all lower echelons, less the travel to the echelon
     release: np.ndarray  # [crane, place]: when it can start there
     soonest: np.ndarray  # [crane, place]: when it can be there, having started there or lower
     work_at: np.ndarray  # by place; working memory
@@ -83,8 +85,8 @@ def sweep_of(one_way: OneWay) -> Sweep:
     positions, first_task, place = np.unique(
         direction * tables.position[one_way.tasks], return_index=True, return_inverse=True
     )
-    lanes = positions - tables.spacing * np.arange(len(problem.cranes))[:, None]
-    arrives = np.zeros(lanes.shape)
+    echelons = positions - tables.spacing * np.arange(len(problem.cranes))[:, None]
+    arrives = np.zeros(echelons.shape)
     for index, crane in enumerate(problem.cranes[::direction]):
         if crane.start is not None:
             arrives[index] = crane.ready + tables.travel * np.abs(direction * crane.start - positions)
@@ -96,19 +98,19 @@ def sweep_of(one_way: OneWay) -> Sweep:
         crowded_end=np.searchsorted(positions, positions + tables.spacing),
         earliest=tables.earliest[::direction, one_way.tasks[first_task]].copy(),
         arrives=arrives,
-        lane=np.unique(lanes, return_inverse=True)[1].reshape(lanes.shape),
-        lane_time=lanes * tables.travel,
+        echelon=np.unique(echelons, return_inverse=True)[1].reshape(echelons.shape),
+        echelon_time=echelons * tables.travel,
         travel=tables.travel,
     )
 
 
 def tree_for(sweep: Sweep) -> Tree:
-    cranes, places = sweep.lane.shape
+    cranes, places = sweep.echelon.shape
     return Tree(
         cranes=np.full(len(sweep.time), FREE),
         choices=np.zeros((cranes, len(sweep.time) + 1), CHOICE),
         turns=np.zeros(cranes, TURN),
-        clear=np.full((cranes, sweep.lane.max() + 2), -np.inf),
+        clear=np.full((cranes, sweep.echelon.max() + 2), -np.inf),
         release=np.zeros((cranes, places)),
         soonest=np.zeros((cranes, places)),
         work_at=np.zeros(places),

@@ -71,11 +71,15 @@ class Population:
     """One replication. `champion` is the best chromosome so far, and `best` its makespan."""
 
     def __init__(self, tables: Tables, parameters: GaParameters, random: np.random.Generator) -> None:
-        self._tables, self._parameters, self._random = tables, parameters, random
+        self._tables = tables
+        self._parameters = parameters
+        self._random = random
         self._in_reach = nearest_in_reach(tables)
         self.best = self._lowest_mean = math.inf
         self.generation = self.stalled_for = 0
-        size, tasks, count = parameters.population, len(tables.position), len(tables.earliest)
+        size = parameters.population
+        tasks = len(tables.position)
+        count = len(tables.earliest)
         orders = random.permuted(np.tile(np.arange(tasks), (size, 1)), axis=1)
         cranes = dealt_from_the_bow(tables, random.integers(count, size=(size, tasks)))
         self._adopt(orders, *self._evaluate(orders, cranes))
@@ -106,7 +110,9 @@ class Population:
         cranes, fitness = self._evaluate(orders, cranes)
         worse = np.flatnonzero(fitness[: len(elite)] >= self.fitness[elite])
         kept = elite[worse]
-        orders[worse], cranes[worse], fitness[worse] = self.orders[kept], self.cranes[kept], self.fitness[kept]
+        orders[worse] = self.orders[kept]
+        cranes[worse] = self.cranes[kept]
+        fitness[worse] = self.fitness[kept]
         self.generation += 1
         self._adopt(orders, cranes, fitness)
 
@@ -115,13 +121,17 @@ class Population:
         return repaired, makespans(self._tables, orders, repaired)
 
     def _adopt(self, orders: np.ndarray, cranes: np.ndarray, fitness: np.ndarray) -> None:
-        self.orders, self.cranes, self.fitness, self.mean = orders, cranes, fitness, float(fitness.mean())
+        self.orders = orders
+        self.cranes = cranes
+        self.fitness = fitness
+        self.mean = float(fitness.mean())
         leader = int(fitness.argmin())
         gained = fitness[leader] < self.best or self.mean < 0.999 * self._lowest_mean
         self.stalled_for = 0 if gained else self.stalled_for + 1
         self._lowest_mean = min(self._lowest_mean, self.mean)
         if fitness[leader] < self.best:
-            self.best, self.champion = float(fitness[leader]), (orders[leader].copy(), cranes[leader].copy())
+            self.best = float(fitness[leader])
+            self.champion = (orders[leader].copy(), cranes[leader].copy())
 
 
 def select(weights: np.ndarray, selection: str, count: int, random: np.random.Generator) -> np.ndarray:

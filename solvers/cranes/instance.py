@@ -14,11 +14,14 @@ MOST_BAY = 100_000
 
 
 def problem_from_json(data: Any) -> SplitProblem:
+    """As `kutay solve split` reads it. Raises InputError."""
     items = {key: listed(data, key) if key != "precedence" or key in data else [] for key in MOST}
     for key, most in MOST.items():
         if len(items[key]) > most:
             raise InputError(f'"{key}" lists {len(items[key]):,}; the limit is {most:,}')
-    cranes, tasks, links = [], [], []
+    cranes = []
+    tasks = []
+    links = []
     for index, item in enumerate(items["cranes"], 1):
         with within(f"crane {index}"):
             start = member(item, "start_bay")
@@ -26,7 +29,8 @@ def problem_from_json(data: Any) -> SplitProblem:
             cranes.append(Gantry(number(item.get("ready", 0), "ready"), start))
     for index, item in enumerate(items["tasks"], 1):
         with within(f"task {index}"):
-            bay, time = whole(member(item, "bay"), "bay", 0, MOST_BAY), number(member(item, "time"), "time")
+            bay = whole(member(item, "bay"), "bay", 0, MOST_BAY)
+            time = number(member(item, "time"), "time")
             tasks.append(Task(bay, np.full((len(cranes), 1), float(time))))
     for index, pair in enumerate(items["precedence"], 1):
         with within(f"precedence {index}"):
@@ -34,7 +38,8 @@ def problem_from_json(data: Any) -> SplitProblem:
                 raise InputError("expected [before, after]")
             before, after = (whole(task, "a task", 1, len(tasks)) - 1 for task in pair)
             links.append(Link(before, 0, after, 0))
-    travel, safety_bays = number(member(data, "travel"), "travel"), member(data, "safety_bays")
+    travel = number(member(data, "travel"), "travel")
+    safety_bays = member(data, "safety_bays")
     return SplitProblem(tasks, cranes, travel, whole(safety_bays, "safety_bays", 0, 1000), links)
 
 

@@ -4,7 +4,18 @@ import numpy as np
 
 from solvers.compiled import inner, kernel
 from solvers.cranes.problem import Piece, Tables
-from solvers.cranes.schedule import CRANE, END, LANE, START, STEPS, TASK, around_outages, clear_at, lane_of, to_pieces
+from solvers.cranes.schedule import (
+    CRANE,
+    ECHELON,
+    END,
+    START,
+    STEPS,
+    TASK,
+    around_outages,
+    clear_at,
+    echelon_of,
+    to_pieces,
+)
 
 NOT_DONE = -1.0
 
@@ -13,7 +24,9 @@ NOT_DONE = -1.0
 def makespans(tables: Tables, orders: np.ndarray, cranes: np.ndarray) -> np.ndarray:
     """One for each row of `orders` (tasks in order) and `cranes` (the crane of each task)."""
     count = orders.shape[1]
-    entries, times, ends = np.zeros((5, count), np.int64), np.zeros((2, count)), np.zeros(count)
+    entries = np.zeros((5, count), np.int64)
+    times = np.zeros((2, count))
+    ends = np.zeros(count)
     heads = np.zeros((3, len(tables.earliest)))
     result = np.zeros(len(orders))
     for row in range(len(orders)):
@@ -65,8 +78,10 @@ def _work_lists(
         if busiest_first:
             crane = _give_way(tables, heads, crane)
         task = int(heads[0, crane])
-        entries[TASK, entry], entries[CRANE, entry], entries[STEPS, entry] = task, crane, 1
-        entries[LANE, entry] = lane_of(tables, task, crane)
+        entries[TASK, entry] = task
+        entries[CRANE, entry] = crane
+        entries[STEPS, entry] = 1
+        entries[ECHELON, entry] = echelon_of(tables, task, crane)
         start, end = around_outages(tables, task, crane, heads[1, crane], _time(tables, task, crane))
         times[START, entry] = start
         ends[task] = times[END, entry] = end
@@ -78,11 +93,12 @@ def _work_lists(
 @inner
 def _give_way(tables: Tables, heads: np.ndarray, crane: int) -> int:
     """The crane with most work left, of this one and those it would hold up."""
-    task, winner = int(heads[0, crane]), crane
+    task = int(heads[0, crane])
+    winner = crane
     end = heads[1, crane] + _time(tables, task, crane)
     for other in range(heads.shape[1]):
         if other != crane and heads[0, other] != NOT_DONE and heads[2, other] > heads[2, winner]:
-            ahead = lane_of(tables, task, crane) - lane_of(tables, int(heads[0, other]), other)
+            ahead = echelon_of(tables, task, crane) - echelon_of(tables, int(heads[0, other]), other)
             gap = ahead if other > crane else -ahead
             if gap > 0 and heads[1, other] < end + gap * tables.travel:
                 winner = other

@@ -66,11 +66,14 @@ def price_entries(tables: Tables, manners: Manners, entries: np.ndarray, times: 
     """What a schedule's short visits and unattended covers cost, in the problem's unit of time."""
     if len(manners.lifts) == 0:
         return 0.0
-    visit, price = manners.visit, 0.0
+    visit = manners.visit
+    price = 0.0
     for task in range(len(manners.last_entry)):
         manners.last_entry[task] = -1
     for crane in range(len(visit)):
-        visit[crane, 0], visit[crane, 1], visit[crane, 2] = manners.begun[crane, 0], manners.begun[crane, 1], -1
+        visit[crane, 0] = manners.begun[crane, 0]
+        visit[crane, 1] = manners.begun[crane, 1]
+        visit[crane, 2] = -1
     for entry in range(count):
         task, crane = entries[TASK, entry], entries[CRANE, entry]
         first = tables.offset[task] + entries[FIRST_STEP, entry]
@@ -82,7 +85,8 @@ def price_entries(tables: Tables, manners: Manners, entries: np.ndarray, times: 
                 price += manners.open_cover_price * min(unattended / FORSAKEN_S, 1 + unattended / FORSAKEN_S / 100)
         if not stayed:
             price += _visit_price(manners, visit[crane, 0], visit[crane, 1])
-            visit[crane, 0], visit[crane, 1] = task, 0
+            visit[crane, 0] = task
+            visit[crane, 1] = 0
         visit[crane, 1] += manners.lifts[first + entries[STEPS, entry]] - manners.lifts[first]
         visit[crane, 2] = manners.last_entry[task] = entry
     for crane in range(len(visit)):

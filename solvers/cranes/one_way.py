@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import copy_into, inlined, inner, kernel, roll
+from solvers.compiled import copy_into, inlined, inner, kernel, uniform
 from solvers.cranes.problem import Piece, SplitProblem
 from solvers.cranes.schedule import schedule
 
@@ -17,7 +17,7 @@ class Grid(NamedTuple):
     time: np.ndarray  # [task, crane], with the tasks by position
     cell: np.ndarray  # [task, crane]; the cells are numbered in the order of the sweep
     crane: np.ndarray  # by cell
-    lane_time: np.ndarray  # by cell: the travel to its lane
+    echelon_time: np.ndarray  # by cell: the travel to its echelon
     earliest: np.ndarray  # by cell
     tied: np.ndarray  # [0 for a task's successors and 1 for its predecessors, task, as many as there are, then -1]
     first_here: np.ndarray  # by task: the first task at its position
@@ -35,21 +35,23 @@ class OneWay:
     """Simulated annealing on the assignment, for one direction. The tasks must be indivisible."""
 
     def __init__(self, problem: SplitProblem, direction: int) -> None:
-        self.problem, self.direction = problem, direction
-        tables, count = problem.tables, len(problem.cranes)
+        self.problem = problem
+        self.direction = direction
+        tables = problem.tables
+        count = len(problem.cranes)
         workable = np.array([task for task, _, _ in problem.segments])
         self.tasks = workable[np.argsort(direction * tables.position[workable], kind="stable")]
         positions, first, place = np.unique(
             direction * tables.position[self.tasks], return_index=True, return_inverse=True
         )
-        lanes = (positions[:, None] - tables.spacing * np.arange(count)).ravel()
+        echelons = (positions[:, None] - tables.spacing * np.arange(count)).ravel()
         cranes = np.tile(np.arange(count), len(positions))
-        swept = np.lexsort((cranes, lanes))
+        swept = np.lexsort((cranes, echelons))
         self.grid = Grid(
             time=np.ascontiguousarray(tables.elapsed[::direction, tables.offset[self.tasks] + 1].T),
             cell=np.ascontiguousarray(swept.argsort().reshape(-1, count)[place]),
             crane=cranes[swept],
-            lane_time=lanes[swept] * tables.travel,
+            echelon_time=echelons[swept] * tables.travel,
             earliest=tables.earliest[::direction, self.tasks[first]].T.ravel()[swept],
             tied=_ties(tables.feeds[np.ix_(self.tasks, self.tasks)]),
             first_here=first[place],
@@ -60,7 +62,8 @@ class OneWay:
         work = self.grid.time[order].mean(axis=1) + 1e-9
         self._cranes = np.zeros(len(place), np.int64)
         self._cranes[order] = (np.cumsum(work) - work / 2) / work.sum() * count
-        self._best, self.makespan = self._cranes.copy(), np.inf
+        self._best = self._cranes.copy()
+        self.makespan = np.inf
 
     def run(self, start: float, end: float, step: float, trials: int, seed: int) -> None:
         """Cool from one temperature to the other, aiming `step` under the best so far."""
@@ -100,7 +103,7 @@ class State(NamedTuple):
     tasks_in: np.ndarray  # by cell
     loads: np.ndarray  # by crane
     log: np.ndarray  # the tasks moved in this trial, and the crane each had
-    dice: np.ndarray
+    random_state: np.ndarray
 
 
 @kernel
@@ -116,22 +119,25 @@ def _anneal(
     seed: int,
 ) -> float:
     """The cost is how far the cranes, added up, overshoot the aim."""
-    count, cells = grid.time.shape[1], len(grid.crane)
+    count = grid.time.shape[1]
+    cells = len(grid.crane)
     log = np.zeros((2, MOST_HANDOVERS * (len(cranes) + 1)), np.int64)
     state = State(cranes, np.zeros(cells), np.zeros(cells, np.int64), np.zeros(count), log, np.full(1, seed, np.uint64))
     ends, clear = np.zeros(count), np.zeros(count)
     for task in range(len(cranes)):
         _book(grid, state, task, cranes[task], 1)
-    cooling, cost = (last_temperature / temperature) ** (1 / max(trials, 1)), np.inf
+    cooling = (last_temperature / temperature) ** (1 / max(trials, 1))
+    cost = np.inf
     for attempt in range(trials + 1):
         temperature *= cooling
-        allowed = cost - temperature * np.log(1 - roll(state.dice))
+        allowed = cost - temperature * np.log(1 - uniform(state.random_state))
         moved = _change(grid, state, best_makespan - step, allowed) if attempt else 0
         # Most changes upset the balance so much that the schedule need not be timed.
         if _overshoot(state.loads, best_makespan - step) <= allowed:
             makespan = _sweep(grid, state, ends, clear)
             if makespan < best_makespan - 1e-9:
-                best_makespan, allowed = makespan, np.inf
+                best_makespan = makespan
+                allowed = np.inf
                 copy_into(best, cranes, len(best))
             trial_cost = _overshoot(ends, best_makespan - step)
             if trial_cost <= allowed:
@@ -144,15 +150,17 @@ def _anneal(
 
 @inner
 def _sweep(grid: Grid, state: State, ends: np.ndarray, clear: np.ndarray) -> float:
-    """The longest path. `clear` is when each crane's way is free, less the travel to the lane."""
+    """The longest path. `clear` is when each crane's way is free, less the travel to the echelon."""
     for crane in range(len(ends)):
-        ends[crane], clear[crane] = 0.0, -np.inf
+        ends[crane] = 0.0
+        clear[crane] = -np.inf
     makespan = 0.0
     for cell in range(len(state.work)):
         if state.tasks_in[cell]:
             crane = grid.crane[cell]
-            ends[crane] = max(clear[crane] + grid.lane_time[cell], grid.earliest[cell]) + state.work[cell]
-            makespan, free = max(makespan, ends[crane]), ends[crane] - grid.lane_time[cell]
+            ends[crane] = max(clear[crane] + grid.echelon_time[cell], grid.earliest[cell]) + state.work[cell]
+            makespan = max(makespan, ends[crane])
+            free = ends[crane] - grid.echelon_time[cell]
             while crane >= 0 and clear[crane] < free:
                 clear[crane] = free
                 crane -= 1
@@ -170,27 +178,30 @@ def _overshoot(ends: np.ndarray, aim: float) -> float:
 @inlined
 def _change(grid: Grid, state: State, aim: float, allowed: float) -> int:
     """Hand work to a neighbouring crane, which hands some on or back until they balance. Returns the log's length."""
-    cranes, count, moved = state.cranes, len(state.loads), 0
-    task = int(roll(state.dice) * len(cranes))
+    cranes = state.cranes
+    count = len(state.loads)
+    moved = 0
+    task = int(uniform(state.random_state) * len(cranes))
     for _ in range(MOST_HANDOVERS if count > 1 else 0):
         giver = cranes[task]
-        taker = giver + (1 if giver == 0 or (giver < count - 1 and roll(state.dice) < 0.5) else -1)
-        if roll(state.dice) < 0.15:  # all that the giver has there
+        taker = giver + (1 if giver == 0 or (giver < count - 1 and uniform(state.random_state) < 0.5) else -1)
+        if uniform(state.random_state) < 0.15:  # all that the giver has there
             for other in range(grid.first_here[task], grid.end_here[task]):
                 if cranes[other] == giver:
                     moved = _hand(grid, state, other, taker, moved)
         else:
             moved = _hand(grid, state, task, taker, moved)
-            tied, index = grid.tied[1 if taker > giver else 0, task], 0
+            tied = grid.tied[1 if taker > giver else 0, task]
+            index = 0
             while tied[index] >= 0:  # the crane that leads must have the earlier tasks
                 if cranes[tied[index]] == giver:
                     moved = _hand(grid, state, tied[index], taker, moved)
                 index += 1
-        if _overshoot(state.loads, aim) <= allowed and roll(state.dice) < 0.5:
+        if _overshoot(state.loads, aim) <= allowed and uniform(state.random_state) < 0.5:
             break
         busier = taker if state.loads[taker] > state.loads[giver] else giver
         for _ in range(4 * count):
-            task = int(roll(state.dice) * len(cranes))
+            task = int(uniform(state.random_state) * len(cranes))
             if cranes[task] == busier:
                 break
     return moved
@@ -212,7 +223,8 @@ def _assign(grid: Grid, state: State, task: int, crane: int) -> None:
 
 @inlined
 def _book(grid: Grid, state: State, task: int, crane: int, sign: int) -> None:
-    cell, time = grid.cell[task, crane], sign * grid.time[task, crane]
+    cell = grid.cell[task, crane]
+    time = sign * grid.time[task, crane]
     state.work[cell] += time
     state.tasks_in[cell] += sign
     state.loads[crane] += time

@@ -91,7 +91,8 @@ def split_as_published(
 ) -> list[Piece]:
     """`boxes` are those that a call moves."""
     whole_tasks = problem.indivisible()
-    target, size = split_bound(whole_tasks), len(whole_tasks.tasks)
+    target = split_bound(whole_tasks)
+    size = len(whole_tasks.tasks)
     if method == "classical":
         pieces = classical(whole_tasks)
         search.record(makespan(pieces))

@@ -13,7 +13,7 @@ from solvers.cranes.schedule import END, START, make_entries, schedule, time_ent
 
 Row = tuple[int, int, int]  # task, crane, steps
 SHORTEST_SPELL = 900.0  # between two changes of the cranes; sooner ones count as one
-MOST_PASSES = 3  # over a spell's work, as some of it may wait for other work
+MOST_PASSES = 3  # over a period's work, as some of it may wait for other work
 MOST_ROWS = 600
 STINT = 7200.0  # after which a crane at a heavy stretch looks round for a heavier one
 LONGEST_BREAK = 3600.0  # a crane waits out one that ends within this
@@ -24,16 +24,16 @@ STAYING_WORTH, BUSY_WORTH, TRAVEL_WORTH = 0.2, 5.0, 0.01
 
 def relays(problem: SplitProblem) -> list[list[Piece]]:
     """One for each direction and each choice of where to begin, as far as they succeed."""
-    spells = _spells(problem)
+    periods = _periods(problem)
     found = (
-        _Relay(problem, direction, heaviest_first).run(spells)
+        _Relay(problem, direction, heaviest_first).run(periods)
         for direction in (1, -1)
-        for heaviest_first in ((False, True) if len(spells) > 1 else (False,))
+        for heaviest_first in ((False, True) if len(periods) > 1 else (False,))
     )
     return [pieces for pieces in found if pieces]
 
 
-def _spells(problem: SplitProblem) -> list[tuple[float, float, list[int]]]:
+def _periods(problem: SplitProblem) -> list[tuple[float, float, list[int]]]:
     """From when until when, and the cranes that are there throughout."""
     gone = [
         joined([(-math.inf, crane.ready), *((a.from_s, a.to_s) for a in crane.aways if a.closes == EVERYWHERE)])
@@ -44,13 +44,13 @@ def _spells(problem: SplitProblem) -> list[tuple[float, float, list[int]]]:
     for time in sorted({time for own in gone for window in own for time in window}):
         if time >= changes[-1] + SHORTEST_SPELL:
             changes.append(time)
-    spells: list[tuple[float, float, list[int]]] = []
+    periods: list[tuple[float, float, list[int]]] = []
     for start, end in pairwise([*changes, math.inf]):
         there = [n for n, own in enumerate(gone) if not any(off <= start + SHORTEST_SPELL < on for off, on in own)]
-        if spells and spells[-1][2] == there:
-            start = spells.pop()[0]
-        spells.append((start, end, there))
-    return spells
+        if periods and periods[-1][2] == there:
+            start = periods.pop()[0]
+        periods.append((start, end, there))
+    return periods
 
 
 class _Relay:
@@ -70,11 +70,12 @@ class _Relay:
         self._free = [crane.ready for crane in problem.cranes]
         self._task_of: dict[int, int] = {}  # by crane: where it last worked
         self._rows: list[Row] = []
-        self._entries, self._times = make_entries([], MOST_ROWS), np.zeros((2, MOST_ROWS))
+        self._entries = make_entries([], MOST_ROWS)
+        self._times = np.zeros((2, MOST_ROWS))
         self._memory = np.zeros((2, len(self._steps)), np.int64)
 
-    def run(self, spells: list[tuple[float, float, list[int]]]) -> list[Piece] | None:
-        for start, end, cranes in spells:
+    def run(self, periods: list[tuple[float, float, list[int]]]) -> list[Piece] | None:
+        for start, end, cranes in periods:
             if self._heaviest_first:
                 self._work_down_the_heaviest(cranes, start, end)
             for _ in range(MOST_PASSES if end < math.inf else len(self._steps) + MOST_PASSES):
@@ -109,7 +110,7 @@ class _Relay:
         return max(shared, min(clocks.values()) + max(crowds.values(), default=0))
 
     def _work_down_the_heaviest(self, cranes: list[int], start: float, end: float) -> None:
-        """In a spell that will not finish the ship, so that what is left can be shared among any cranes."""
+        """In a period that will not finish the ship, so that what is left can be shared among any cranes."""
         stalled: set[int] = set()
         while clocks := {c: max(start, self._free[c]) for c in cranes if c not in stalled and self._free[c] < end}:
             crowds = self._crowds()
@@ -126,16 +127,16 @@ class _Relay:
     def _heaviest_apart(self, cranes: list[int], crowds: dict[int, float], now: float) -> dict[int, int]:
         """A task for each crane, in their order and clear of each other, with the most work in the crowds chosen."""
         heaviest = max(crowds.values())
-        # By the lane of the last crane placed: the best total, and the tasks that give it.
+        # By the echelon of the last crane placed: the best total, and the tasks that give it.
         best: dict[float, tuple[float, dict[int, int]]] = {-math.inf: (0.0, {})}
         for crane in cranes:
             options = dict(best)
             for task in (task for task in crowds if self._is_open(task, crane, now)):
-                lane = self._positions[task] - self._tables.spacing * crane
-                total, chosen = max((each for at, each in best.items() if at <= lane), key=lambda each: each[0])
+                echelon = self._positions[task] - self._tables.spacing * crane
+                total, chosen = max((each for at, each in best.items() if at <= echelon), key=lambda each: each[0])
                 total += 1 + (crowds[task] / heaviest) ** 2 + self._worth_of_staying(task, crane, now)
-                if lane not in options or total > options[lane][0]:
-                    options[lane] = total, chosen | {crane: task}
+                if echelon not in options or total > options[echelon][0]:
+                    options[echelon] = total, chosen | {crane: task}
             best = options
         return max(best.values(), key=lambda each: each[0])[1]
 
@@ -156,7 +157,8 @@ class _Relay:
         cranes = [crane for crane in cranes if self._free[crane] < end - LEAVING_MARGIN][:: self._direction]
         if not cranes:
             return []
-        crowds, clocks = self._crowds(), {crane: max(start, self._free[crane]) for crane in cranes}
+        crowds = self._crowds()
+        clocks = {crane: max(start, self._free[crane]) for crane in cranes}
         finish = self._finish(crowds, clocks)
         timed: list[tuple[float, Row]] = []
         for crane, own in self._stretches(cranes, list(crowds), {c: finish - at for c, at in clocks.items()}).items():

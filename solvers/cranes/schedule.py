@@ -8,7 +8,7 @@ from solvers.compiled import inlined, inner
 from solvers.cranes.problem import Piece, Tables
 
 # Columns of a list of entries. An entry gives a crane the next so many steps of a task.
-TASK, CRANE, STEPS, FIRST_STEP, LANE = range(5)
+TASK, CRANE, STEPS, FIRST_STEP, ECHELON = range(5)
 START, END = range(2)
 
 
@@ -33,17 +33,18 @@ def to_pieces(entries: np.ndarray, times: np.ndarray, count: int) -> list[Piece]
 
 
 @inlined
-def lane_of(tables: Tables, task: int, crane: int) -> int:
-    """Where crane 0 would stand if all cranes closed up on this one. Lanes must not fall from bow to stern."""
+def echelon_of(tables: Tables, task: int, crane: int) -> int:
+    """Where crane 0 would stand if all cranes closed up on this one. Echelons must not fall from bow to stern."""
     return tables.position[task] - tables.spacing * crane
 
 
 @inlined
 def clear_at(tables: Tables, entries: np.ndarray, times: np.ndarray, count: int, task: int, crane: int) -> float:
     """When a crane can be at a task, with the first `count` entries done first wherever they are in its way."""
-    lane, start = lane_of(tables, task, crane), tables.earliest[crane, task]
+    echelon = echelon_of(tables, task, crane)
+    start = tables.earliest[crane, task]
     for other in range(count):
-        ahead = lane - entries[LANE, other]
+        ahead = echelon - entries[ECHELON, other]
         other_crane = entries[CRANE, other]
         if other_crane == crane:
             booming = abs(tables.boom[task] - tables.boom[entries[TASK, other]])
@@ -71,10 +72,10 @@ def around_outages(tables: Tables, task: int, crane: int, start: float, length: 
 def _held_up(tables: Tables, entries: np.ndarray, entry: int) -> bool:
     """Whether work that is not urgent comes first in this entry's way."""
     crane = entries[CRANE, entry]
-    lane = lane_of(tables, entries[TASK, entry], crane)
+    echelon = echelon_of(tables, entries[TASK, entry], crane)
     for other in range(entry):
         in_the_way = (
-            entries[CRANE, other] == crane or (lane - entries[LANE, other]) * (entries[CRANE, other] - crane) > 0
+            entries[CRANE, other] == crane or (echelon - entries[ECHELON, other]) * (entries[CRANE, other] - crane) > 0
         )
         if in_the_way and entries[FIRST_STEP, other] >= tables.urgent_steps[entries[TASK, other]]:
             return True
@@ -94,27 +95,32 @@ def time_entries(
     makespan = 0.0
     for entry in range(count):
         task, crane = entries[TASK, entry], entries[CRANE, entry]
-        first, base = done[task], tables.offset[task]
+        first = done[task]
+        base = tables.offset[task]
         end = first + entries[STEPS, entry]
         start = clear_at(tables, entries, times, entry, task, crane)
         if first < tables.urgent_steps[task] and _held_up(tables, entries, entry):
             return np.inf
         for link in range(tables.first_link[task], tables.first_link[task + 1]):
-            before, before_step, step = tables.links[link, 0], tables.links[link, 1], tables.links[link, 3]
+            before = tables.links[link, 0]
+            before_step = tables.links[link, 1]
+            step = tables.links[link, 3]
             if first <= step < end:
                 if done[before] <= before_step:
                     return np.inf
                 source = latest[before]
                 while entries[TASK, source] != before or entries[FIRST_STEP, source] > before_step:
                     source -= 1
-                there, by = tables.offset[before], entries[CRANE, source]
+                there = tables.offset[before]
+                by = entries[CRANE, source]
                 into = (
                     tables.elapsed[by, there + before_step + 1]
                     - tables.elapsed[by, there + entries[FIRST_STEP, source]]
                 )
                 lead = tables.elapsed[crane, base + step] - tables.elapsed[crane, base + first]
                 start = max(start, times[START, source] + into + tables.lag[link] - lead)
-        entries[FIRST_STEP, entry], entries[LANE, entry] = first, lane_of(tables, task, crane)
+        entries[FIRST_STEP, entry] = first
+        entries[ECHELON, entry] = echelon_of(tables, task, crane)
         length = tables.elapsed[crane, base + end] - tables.elapsed[crane, base + first]
         times[START, entry], times[END, entry] = around_outages(tables, task, crane, start, length)
         done[task], latest[task] = end, entry
@@ -124,7 +130,8 @@ def time_entries(
 
 def schedule(tables: Tables, rows: list[tuple[int, int, int]]) -> list[Piece]:
     """Times for rows of (task, crane, steps), whose order must respect the links."""
-    entries, times = make_entries(rows), np.zeros((2, len(rows)))
+    entries = make_entries(rows)
+    times = np.zeros((2, len(rows)))
     done, latest = np.zeros((2, len(tables.position)), np.int64)
     if np.isinf(time_entries(tables, entries, times, len(rows), done, latest)):
         raise ValueError("the order of work breaks a link or a crane's reach")

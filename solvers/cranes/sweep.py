@@ -27,7 +27,8 @@ def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
     for direction in (1, -1):
         tasks = sorted(rank, key=lambda task: (direction * tables.position[task], rank[task]))
         cranes = list(range(len(problem.cranes)))[::direction]
-        low, high = 0.0, _longest(tables)
+        low = 0.0
+        high = _longest(tables)
         while high - low > 1e-4 * high + 1e-9:
             middle = (low + high) / 2
             low, high = (middle, high) if _share_out(tables, tasks, cranes, middle) is None else (low, middle)
@@ -59,7 +60,8 @@ def _longest(tables: Tables) -> float:
 def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], share: float) -> list[Row] | None:
     """Rows in order of time, or None if work is left over. Of a shared task, the next crane takes the start."""
     timed: list[tuple[float, int, Row]] = []
-    index, left = 0, int(tables.steps[tasks[0]])
+    index = 0
+    left = int(tables.steps[tasks[0]])
     for crane in cranes:
         stops = tables.stops[crane, tasks[min(index, len(tasks) - 1)]]
         clock = lost = float(np.diff(np.minimum(stops, share)).sum())  # its stops come off its share
@@ -73,7 +75,9 @@ def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], shar
             if first >= left:
                 break
             timed.append((clock - lost, len(timed), (task, crane, left - first)))
-            clock, here, left = clock + elapsed[-1] - elapsed[first], tables.position[task], first
+            clock = clock + elapsed[-1] - elapsed[first]
+            here = tables.position[task]
+            left = first
             if left:
                 break
             index += 1
@@ -82,7 +86,9 @@ def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], shar
 
 
 def _urgent_first(tables: Tables, rows: list[Row]) -> list[Row]:
-    owed, front, back = tables.urgent_steps.tolist(), [], []
+    owed = tables.urgent_steps.tolist()
+    front = []
+    back = []
     for task, crane, steps in rows:
         urgent = min(owed[task], steps)
         owed[task] -= urgent

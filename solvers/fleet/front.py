@@ -44,7 +44,8 @@ def exact_front(phases: Sequence[Phase]) -> np.ndarray:
         for part in np.array_split(kept, 1 + len(kept) * len(totals) // SUMS_AT_A_TIME):
             pairs = np.hstack([pairs, [np.repeat(np.arange(len(totals)), len(part)), np.tile(part, len(totals))]])
             pairs = pairs[:, undominated(totals[pairs[0]] + points[pairs[1]])]
-        plans, totals = np.hstack([plans[pairs[0]], fleets[pairs[1], None]]), totals[pairs[0]] + points[pairs[1]]
+        plans = np.hstack([plans[pairs[0]], fleets[pairs[1], None]])
+        totals = totals[pairs[0]] + points[pairs[1]]
     return plans
 
 
@@ -77,7 +78,9 @@ def solve_fleet(problem: FleetProblem, method: str, search: Search, **parameters
     by_phase = np.stack([phase.hours_and_cost(plans[:, index]) for index, phase in enumerate(phases)], axis=1)
     kept = undominated(by_phase.sum(axis=1))
     hours, costs = by_phase[kept].sum(axis=1).T
-    teu, scored, front = sum(phase.teu for phase in phases), scores(hours, costs), []
+    teu = sum(phase.teu for phase in phases)
+    scored = scores(hours, costs)
+    front = []
     ranks = {
         name: (own if name == "decision_index" else -own).argsort(kind="stable").argsort() + 1
         for name, own in scored.items()

@@ -56,9 +56,11 @@ def two_level_front(
         is_upper = levels_left == 1
         members = (is_upper and upper_population) or population
         steps = (is_upper and upper_generations) or generations
-        crossover, mutation = UniformCrossover(prob=CROSSOVER), _RandomReset(search.random)
+        crossover = UniformCrossover(prob=CROSSOVER)
+        mutation = _RandomReset(search.random)
         algorithm = NSGA2(members, IntegerRandomSampling(), crossover=crossover, mutation=mutation)
-        algorithm.tournament_type, algorithm.mating.n_max_iterations = "comp_by_rank_and_crowding", MATING_TRIES
+        algorithm.tournament_type = "comp_by_rank_and_crowding"
+        algorithm.mating.n_max_iterations = MATING_TRIES
         algorithm.setup(_Counts(sizes, score), termination=("n_gen", steps + 1), seed=search.draw_seed())
         algorithm.next()
         for _ in search.rounds("NSGA-II", 1 / levels_left):

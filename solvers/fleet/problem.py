@@ -56,6 +56,8 @@ class Phase:
 
 @dataclass(frozen=True)
 class FleetProblem:
+    """A call's volumes, rates, prices and limits, for single or double cycling."""
+
     values: dict[str, float]
     strategy: str
     derived: bool  # the rates follow from the task times
@@ -79,7 +81,8 @@ class FleetProblem:
         return problem
 
     def _check(self, phase: str) -> None:
-        fleets, most = math.prod(self._limits(phase)), MOST_FLEETS[self.uncertain]
+        fleets = math.prod(self._limits(phase))
+        most = MOST_FLEETS[self.uncertain]
         if fleets > most:
             raise InputError(
                 f"{phase}_truck_most with this phase's other limits makes {fleets:,} fleets; "

@@ -9,7 +9,9 @@ from solvers.ship.cell import Cell
 from solvers.ship.faults import check_digit
 from solvers.ship.vessel import Cover, Section, Vessel
 
-LAST_PORT, PORT, NEXT_PORTS = "EGPSD", "TRMER", ("GRPIR", "ITGOA", "ESVLC")
+LAST_PORT = "EGPSD"
+PORT = "TRMER"
+NEXT_PORTS = ("GRPIR", "ITGOA", "ESVLC")
 FIRST_DECK_TIER = 82
 
 

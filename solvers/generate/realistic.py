@@ -31,7 +31,9 @@ class Hull(NamedTuple):
 def hull_for(teu: int) -> Hull:
     """Proportions of real ships; past the largest afloat, only the length grows."""
     scale = min(teu, 24_000) / 24_000
-    rows, hold_tiers, deck_tiers = round(24 * scale**0.31), round(12 * scale**0.31), round(9 * scale**0.25)
+    rows = round(24 * scale**0.31)
+    hold_tiers = round(12 * scale**0.31)
+    deck_tiers = round(9 * scale**0.25)
     return Hull(max(2, round(teu / (2 * 0.87 * rows * (hold_tiers + deck_tiers)))), rows, hold_tiers, deck_tiers)
 
 
@@ -74,7 +76,8 @@ def _stow_hatch(manifest: Manifest, hull: Hull, cover: Cover, each_side: int, ex
 def _block(
     manifest: Manifest, hull: Hull, cover: Cover, each_side: int, on_deck: bool, pol: str, pod: str
 ) -> Iterator[Container]:
-    random, (fore, aft) = manifest.random, cover.bays
+    random = manifest.random
+    (fore, aft) = cover.bays
     tiers = hull.deck_tiers if on_deck else hull.hold_tiers
     filled = tiers - random.choice((0, 0, 1, 2) if on_deck else (0, 0, 0, 1))
     twenties = random.choice((0, 0, 0, 2, tiers // 2, tiers))

@@ -16,6 +16,7 @@ SCENARIOS = {
 
 
 def scenario_call(scenario: int, seed: int = 0) -> GeneratedCall:
+    """A made-up ship with the counts of that scenario of Eldemir and Taner."""
     bays, width, totals = SCENARIOS[choice(scenario, "the scenario", tuple(SCENARIOS))]
     manifest = Manifest(seed)
     random = manifest.random

@@ -38,7 +38,8 @@ def workload_call(
     workloads: Mapping[int, Workload], name: str, width: int | None = None, manifest: Manifest | None = None
 ) -> GeneratedCall:
     """`workloads` are by position. With no `width`, the fullest bay is about as wide as it is high."""
-    manifest, fullest = manifest or Manifest(0), max(workload.cells for workload in workloads.values())
+    manifest = manifest or Manifest(0)
+    fullest = max(workload.cells for workload in workloads.values())
     width = width or max(4, min(WIDEST, math.ceil(math.sqrt(fullest))))
     tiers = max(4, math.ceil(fullest / width))
     rows = rows_abreast(width // 2, centre_row=width % 2 == 1)

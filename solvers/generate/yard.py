@@ -13,7 +13,8 @@ EXPORTS_PER_BAY, MOST_OTHERS_PER_BAY = 22, 2
 
 def yard_list_for(call: Call, seed: int = 0) -> YardList:
     """A few boxes for other ships lie among the exports."""
-    random, slots = Random(seed), {}
+    random = Random(seed)
+    slots = {}
     exports = [call.departure[name] for name in sorted(call.work.exports)]
     # Boxes for neighbouring ship bays tend to arrive together.
     exports.sort(key=lambda box: (box.pod or "", box.cell.is_twenty, box.cell.bay + random.gauss(0, 6)))

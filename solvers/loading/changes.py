@@ -14,7 +14,8 @@ from solvers.swaps import Swap, Swaps
 
 def record_of(given: Call, filled: Filled, loading: Loading) -> tuple[Swaps, list[str]]:
     """What a plan states of its choice of boxes, and its warnings."""
-    before, after = given.departure, filled.departure
+    before = given.departure
+    after = filled.departure
     kept = {name for name in before.keys() & after.keys() if _is_same_box(before[name], after[name])}
     moved = sorted(name for name in kept if before[name].cell != after[name].cell)
     planned = planned_cells(given, loading.carrier)

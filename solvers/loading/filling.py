@@ -21,6 +21,8 @@ MUST_SAIL = 30  # such a box counts for more than a whole stack of projected one
 
 
 class Filled(NamedTuple):
+    """A departure plan with a real box in each projected cell that could be given one."""
+
     departure: Lifts
     lowered: frozenset[str]  # came down in their stack, as a cell beneath stays empty
     locked: dict[str, Cell]

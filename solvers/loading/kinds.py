@@ -112,6 +112,7 @@ def _special_misfit(box: Kind, planned: Kind) -> str | None:
 
 
 def fits(box: Container, planned: Container, rules: SwapRules) -> bool:
+    """Whether a box is of the kind that the carrier planned for a cell."""
     return misfit(kind_of(box, rules), kind_of(planned, rules)) is None
 
 

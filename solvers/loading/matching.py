@@ -92,7 +92,8 @@ def _in_order(prices: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tupl
     totals = np.zeros((len(rows) + 1, spare + 1))  # [rows assigned, columns passed over]
     for index, row in enumerate(rows):
         totals[index + 1] = np.minimum.accumulate(totals[index]) + prices[row, columns[index : index + spare + 1]]
-    chosen, passed = [], spare
+    chosen = []
+    passed = spare
     for index in reversed(range(len(rows))):
         passed = int(totals[index + 1, : passed + 1].argmin())
         chosen.append(columns[index + passed])
@@ -108,7 +109,8 @@ def _by_kind(boxes: Sequence[Container], rules: SwapRules) -> Mapping[Kind, list
 
 def _suits(cells: Sequence[Container], boxes: Sequence[Container], rules: SwapRules) -> np.ndarray:
     """[cell, box]"""
-    suits, boxes_of = np.zeros((len(cells), len(boxes)), bool), _by_kind(boxes, rules)
+    suits = np.zeros((len(cells), len(boxes)), bool)
+    boxes_of = _by_kind(boxes, rules)
     for planned, rows in _by_kind(cells, rules).items():
         columns = [index for kind, own in boxes_of.items() if not misfit(kind, planned) for index in own]
         suits[np.ix_(rows, columns)] = True

@@ -15,7 +15,8 @@ def settled(call: Call, departure: Lifts) -> tuple[dict[str, Container], frozens
     """
     emptied = {box.cell for box in call.departure.values()} - {box.cell for box in departure.values()}
     free_tier: dict[Column, int] = lowest_tiers(emptied)  # of each column with a gap
-    boxes, lowered = dict(departure), set()
+    boxes = dict(departure)
+    lowered = set()
     on_forty: set[Column] = set()
     for box in sorted(departure.values(), key=lambda box: box.cell.tier) if emptied else ():
         columns = box.cell.columns

@@ -11,6 +11,8 @@ from solvers.swaps import SwapRules
 
 @dataclass(frozen=True, eq=False)
 class Loading:
+    """What a planner asks of load planning."""
+
     rules: SwapRules = field(default_factory=SwapRules)
     swaps: bool = True  # like boxes may trade cells
     load_list: LoadList | None = None  # the boxes for projected cells

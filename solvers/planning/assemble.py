@@ -98,7 +98,8 @@ class Sequenced:
         self.sequences = sequences
         self.quayside = quayside
         self._timed = [(known or {}).get(sequence) or _Timed(sequence, quayside) for sequence in sequences]
-        settings, tasks = quayside.settings, [timed.task for timed in self._timed]
+        settings = quayside.settings
+        tasks = [timed.task for timed in self._timed]
         self.problem = SplitProblem(
             tasks, quayside.cranes(), settings.travel_s, settings.safety_bays, self._links(), quayside.boom_s_to
         )
@@ -133,7 +134,9 @@ class Sequenced:
     def cycles_for(self, shares: Sequence[Share]) -> list[int]:
         """The cycles that each share comes to in these sequences. Those of a task divide it in their proportions."""
         totals = np.bincount([share.task for share in shares], [share.moves for share in shares])
-        moves, reached, cycles = np.zeros(len(totals)), np.zeros(len(totals), int), []
+        moves = np.zeros(len(totals))
+        reached = np.zeros(len(totals), int)
+        cycles = []
         for task, _, count in shares:
             moves[task] += count
             moves_before = self._timed[task].moves_before

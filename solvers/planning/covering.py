@@ -27,7 +27,8 @@ def with_covers_closed(solution: Solution, heel: HeelLimit | None, seed: int | N
     leavings = _leavings(solution)
     if not leavings:
         return solution
-    sequences, steps = list(sequenced.sequences), [piece.end_step - piece.first_step for piece in pieces]
+    sequences = list(sequenced.sequences)
+    steps = [piece.end_step - piece.first_step for piece in pieces]
     for left, taken_up in reversed(leavings):
         task = pieces[left].task
         sequences[task], covers = _closed_at(sequences[task], pieces[left].end_step)

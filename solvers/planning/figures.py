@@ -17,7 +17,7 @@ _Lift = tuple[Move, ...]
 
 @dataclass
 class Visit:
-    """A crane's unbroken spell of work in one section."""
+    """A crane's unbroken work in one section."""
 
     crane: int
     position: int
@@ -124,7 +124,9 @@ def visits_of(plan: Plan) -> list[Visit]:
     visits: list[Visit] = []
     latest: dict[int, Visit] = {}
     for move in plan.moves:
-        position, last, crane = move.position(plan.vessel), latest.get(move.crane), plan.settings.cranes[move.crane - 1]
+        position = move.position(plan.vessel)
+        last = latest.get(move.crane)
+        crane = plan.settings.cranes[move.crane - 1]
         if last is None or last.position != position or move.start_s > last.end_s + SLACK_S:
             came_from, free_s = (last.position, last.end_s) if last else (crane.start_position, crane.ready_s)
             travel_s = 0 if came_from is None else travelling_s(plan.vessel, plan.settings, came_from, position)
@@ -170,6 +172,7 @@ def _add_gantrying(visits: list[Visit], plan: Plan) -> None:
 
 
 def crane_times(visits: list[Visit], cranes: int) -> list[CraneTime]:
+    """How each crane's time on the ship is spent, crane 1 first."""
     times = []
     for crane in range(1, cranes + 1):
         own = [visit for visit in visits if visit.crane == crane]
@@ -193,7 +196,8 @@ def dual_cycles_of(moves: Iterable[Move], vessel: Vessel) -> Iterator[tuple[_Lif
     """Each load with the discharge that follows it at once, by one crane in one section. `moves` are in order."""
     last: dict[int, _Lift] = {}
     for lift in by_lift(moves):
-        move, before = lift[0], last.get(lift[0].crane)
+        move = lift[0]
+        before = last.get(lift[0].crane)
         last[move.crane] = lift
         if before and (before[0].kind, move.kind) == ("load", "discharge"):
             at_once = move.start_s <= before[0].end_s + SLACK_S
@@ -225,7 +229,8 @@ def spreader_changes(plan: Plan) -> dict[Move, int]:
 
 def figures_of(plan: Plan, restows: Collection[str]) -> Figures:
     """`restows` are the names of the call's restows, whose moves count as extra handling."""
-    settings, visits = plan.settings, visits_of(plan)
+    settings = plan.settings
+    visits = visits_of(plan)
     kinds = Counter(move.kind for move in plan.moves)
     cycles = list(dual_cycles_of(plan.moves, plan.vessel))
     in_dual_cycles = sum(len(load) + len(discharge) for load, discharge in cycles)

@@ -6,6 +6,8 @@ from solvers.plan import Move, Plan
 
 
 class Lashing(NamedTuple):
+    """When the lashers must be in one section, before its deck work and after."""
+
     position: int
     unlash_from_s: float  # may lie before the start of work
     unlash_by_s: float  # the first lift on deck starts

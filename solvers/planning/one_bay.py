@@ -63,12 +63,14 @@ def _best(work: SectionWork, search: Search, _: Tuning) -> Found:
 def _grasp(work: SectionWork, search: Search, tuning: Tuning) -> Found:
     pace = mean_pace(work.settings)
     best = grasp_once(work, pace, tuning.grasp_threshold, search.random)
-    total_s, curve = best.cost_s, [Generation(round(best.cost_s, 1), round(best.cost_s, 1))]
+    total_s = best.cost_s
+    curve = [Generation(round(best.cost_s, 1), round(best.cost_s, 1))]
     for _ in search.rounds("GRASP"):
         if len(curve) >= tuning.grasp_seeds:
             break
         rival = grasp_once(work, pace, tuning.grasp_threshold, search.random)
-        best, total_s = min(best, rival, key=lambda each: each.cost_s), total_s + rival.cost_s
+        best = min(best, rival, key=lambda each: each.cost_s)
+        total_s = total_s + rival.cost_s
         curve.append(Generation(round(best.cost_s, 1), round(total_s / (len(curve) + 1), 1)))
     return best, curve
 

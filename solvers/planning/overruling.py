@@ -56,7 +56,8 @@ class OpenWork:
 
     def try_overrule(self, overrule: Overrule) -> BayTrial:
         """Raises InputError if it names a cover or a box that the bay does not have to move."""
-        task, settings = self._task_at(overrule.position), self.plan.settings
+        task = self._task_at(overrule.position)
+        settings = self.plan.settings
         (work,) = section_works(self._call, settings, self.rest.done, [overrule], only=overrule.position)
         if overrule.first_cover is not None and overrule.first_cover not in work.covers:
             raise InputError(f"cover {overrule.first_cover} is not to be opened in bay {work.section.label}")
@@ -70,9 +71,11 @@ class OpenWork:
         raise InputError(f"the schedule has no work left to change at position {position}")
 
     def _trial(self, task: int, overrule: Overrule, sequence: LiftSequence, broken: BrokenRule | None) -> BayTrial:
-        settings, work = self.plan.settings, sequence.work
+        settings = self.plan.settings
+        work = sequence.work
         crane = next(share.crane for share in self._shares if share.task == task)
-        makespan_s, heels_too_far = self.plan.makespan_s, False
+        makespan_s = self.plan.makespan_s
+        heels_too_far = False
         if broken is None:
             sequences = list(self.sequenced.sequences)
             sequences[task] = sequence

@@ -16,6 +16,7 @@ from solvers.overrule import Overrule
 from solvers.plan import Move, Plan
 from solvers.planning import methods
 from solvers.planning.assemble import Quayside
+from solvers.planning.call_problem import CallProblem
 from solvers.planning.heel import bay_heels, ship_heel, ship_heel_limit_t_m
 from solvers.planning.righting import HeelLimit
 from solvers.planning.yard_work import YardWork, work_yard
@@ -29,7 +30,7 @@ from solvers.ship.call import Call
 from solvers.yard_list import Yard, YardList, make_yard
 from solvers.yard_plan import YardPlan
 
-METHODS = tuple(methods.SOLVERS)
+METHODS = tuple(methods.REGISTRY)
 
 
 class Draft(NamedTuple):
@@ -90,11 +91,11 @@ def draft_plan(
         work.weigh_extra_handling(tuning.handling_weight)
     given = {work.section.position: overruled(work, mean_pace(settings)) for work in works if work.overrule}
     heel = heel_limit(call, settings)
-    task = methods.Task(works, Quayside(call.vessel, settings, None, pins, first), search, tuning, heel, given)
-    worked, yard_plan = methods.solve(task, method, yard)
+    problem = CallProblem(works, Quayside(call.vessel, settings, None, pins, first), search, tuning, heel, given)
+    worked, yard_plan = methods.solve(problem, method, yard)
     followed = tuple(replace(each, lifts=()) for each in overrules if each.position in given)
-    bounds_s = None if given else {work.section.position: s for work, s in zip(works, task.bounds_s, strict=True)}
-    plan = replace(plan, yard=yard_plan, overrules=followed, generations=task.generations)
+    bounds_s = None if given else {work.section.position: s for work, s in zip(works, problem.bounds_s, strict=True)}
+    plan = replace(plan, yard=yard_plan, overrules=followed, generations=problem.generations)
     if yard_list and yard and yard_plan and yard_plan.restacking:
         stacked = make_yard(plan.yard_as_worked(yard_list), call.work.exports, settings.blocks)
         yard = replace(yard, bays=stacked.bays)

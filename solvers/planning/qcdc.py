@@ -85,11 +85,13 @@ class CallEvolution:
         return found
 
     def _evolve(self, work: SectionWork, start: np.ndarray, weight: float) -> Evolved:
-        stock, dug, search = self._stock, self._dug, self._search
+        stock = self._stock
+        dug = self._dug
+        search = self._search
         exports = _Exports(work, self._slot_of, stock)
         times_s = np.ascontiguousarray(dug.times_s[work]) if dug else np.zeros(1)
         digging = Digging(np.unique(exports.bays), times_s, float(work.settings.rehandle_s))
-        choices = ranked(work, work.stacks, work.stacks, habit=0)
+        choices = ranked(work, work.stacks, work.stacks, routing=0)
         # The yard bays' rehandles are also those of other sections, whose share is not this one's to show.
         own_share = len(exports.slots) / max(
             1, int(np.isin(stock.bay_of[list(self._slot_of.values())], digging.bays).sum())
@@ -106,7 +108,8 @@ class CallEvolution:
         restacks = bool(dug and dug.may_restack and len(exports.slots))
         genes = exports.genes() if restacks else np.zeros((0, 0), np.int16)
         evolution = Evolution(start, genes, (True, restacks), costs, self._breeding, search.random)
-        first_s, before_s = float(evolution.fitness[0]), self._makespan_s
+        first_s = float(evolution.fitness[0])
+        before_s = self._makespan_s
 
         def record() -> None:
             best_s, mean_s = (before_s * (1 - weight * (1 - (s or 0) / first_s)) for s in evolution.curve[-1])
@@ -124,7 +127,7 @@ class CallEvolution:
         slots = exports.slots_by_operation(evolution.yard[None])[0]
         self._slot_of |= {work.names[operation]: int(slots[operation]) for operation in exports.operations}
         order = [work.stacks[index] for index in evolution.order]
-        section = Candidate(work, self._pace, [ranked(work, order, order, habit=0)])
+        section = Candidate(work, self._pace, [ranked(work, order, order, routing=0)])
         return Evolved(section, evolution.order, tuple(evolution.curve))
 
 
@@ -168,7 +171,7 @@ def _costs_s(
 ) -> np.ndarray:
     costs_s = np.zeros(len(ranks))
     for row in range(len(ranks)):
-        costs_s[row] = cost_s(layout, pace, Choices(ranks[row], choices.habit, choices.style), scratch)
+        costs_s[row] = cost_s(layout, pace, Choices(ranks[row], choices.routing, choices.style), scratch)
         lifts = scratch.lifts[: scratch.state[0]["lifts"]]
         costs_s[row] += digging.rehandle_s * _rehandles(lifts, slots[row], digging, stock)
     return costs_s

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import copy_into, inlined, inner, kernel, roll
+from solvers.compiled import copy_into, inlined, inner, kernel, uniform
 from solvers.cranes.best import touched_up, variants
 from solvers.cranes.manners import manners_of, manners_price
 from solvers.cranes.problem import Piece, makespan
@@ -83,18 +83,21 @@ class Reordering:
                 return np.inf
             return self._set_times(pieces) + REHANDLES_PER_PIECE * len(pieces) + makespan(pieces) / WORTH_S / 8
 
-        best, idle = cost(self._pieces), 0
+        best = cost(self._pieces)
+        idle = 0
         rounds = search.rounds("Varying the crane split for the yard", share)
         for pieces in variants(problem, lambda: self._pieces, rounds, search.random):
             idle += 1
             if (found := cost(pieces)) < best and self._keep_if_upright(Solution(self._sequenced, pieces)):
-                best, self._pieces, idle = found, pieces, 0
+                best = found
+                self._pieces = pieces
+                idle = 0
             if idle > SPLIT_PATIENCE:
                 break
 
     def trade_places(self, pace: Pace, search: Search, share: float) -> None:
         self._set_times(self._pieces)
-        dice = np.full(1, search.draw_seed(), np.uint64)
+        random_state = np.full(1, search.draw_seed(), np.uint64)
         timeline = self._heel and HeelTimeline(self._upright, self._heel)
         for done in search.rounds("Ordering the loads for the yard", share):
             if done == MOST_ROUNDS:
@@ -103,11 +106,12 @@ class Reordering:
             for task, (sequence, loads) in enumerate(zip(self._sequenced.sequences, self._sections, strict=True)):
                 if sequence.work.overrule or not len(loads.lift_at):
                     continue
-                layout, scratch = sequence.layout, sequence.work.scratch
+                layout = sequence.layout
+                scratch = sequence.work.scratch
                 if timeline:
                     layout = layout._replace(room_t_m=timeline.room_t_m(task), heel_s_per_t_m=1.0)
                 seconds = scratch.seconds[: len(loads.lifts)]
-                _anneal(layout, pace, scratch.top_m, seconds, loads, self._stock, self._by_bay, heat, dice)
+                _anneal(layout, pace, scratch.top_m, seconds, loads, self._stock, self._by_bay, heat, random_state)
                 if timeline:
                     timeline.put(task, sequence.with_lifts(loads.lifts).moments_t_m("heel_arm_m"), seconds)
             if self._heel and done % ROUNDS_PER_HEEL_CHECK == ROUNDS_PER_HEEL_CHECK - 1:
@@ -164,30 +168,35 @@ def _anneal(
     stock: Stock,
     by_bay: np.ndarray,
     heat: float,
-    dice: np.ndarray,
+    random_state: np.ndarray,
 ) -> None:
     """This leaves the time of each lift in `seconds`."""
-    count, lifts = len(loads.lift_at), loads.lifts
+    count = len(loads.lift_at)
+    lifts = loads.lifts
     order, trial = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    trial_seconds, trial_by_bay = np.zeros(len(lifts)), by_bay.copy()
+    trial_seconds = np.zeros(len(lifts))
+    trial_by_bay = by_bay.copy()
     for place in range(count):
         order[place] = lifts[loads.lift_at[place]]["target"]
     time_lifts(layout, pace, lifts, 0, top_m, seconds)
     heel_s = heel_price_s(layout, lifts, seconds)
     for _ in range(TRIALS_PER_LOAD * count):
-        source = int(roll(dice) * count)
-        target = _aim(loads, stock, loads.box[order[source]], source, dice)
-        low, end = min(source, target), max(source, target) + 1
+        source = int(uniform(random_state) * count)
+        target = _aim(loads, stock, loads.box[order[source]], source, random_state)
+        low = min(source, target)
+        end = max(source, target) + 1
         if source == target or not _move(layout, loads, order, trial, source, target):
             continue
-        read_from, read_to = loads.lift_at[max(0, low - 2)], loads.lift_at[min(count - 1, end + 1)] + 1
+        read_from = loads.lift_at[max(0, low - 2)]
+        read_to = loads.lift_at[min(count - 1, end + 1)] + 1
         budget_s = untidiness_s(layout, lifts, read_from, read_to) if layout.by_tier else 0.0
         _place(loads, stock, trial, low, end)
-        first, stop = loads.lift_at[low], min(loads.lift_at[end - 1] + 2, len(lifts))
+        first = loads.lift_at[low]
+        stop = min(loads.lift_at[end - 1] + 2, len(lifts))
         allowed = layout.deck_step == 0 or _in_order(layout, loads, trial[low:end])
         if allowed:
             budget_s -= untidiness_s(layout, lifts, read_from, read_to) if layout.by_tier else 0.0
-            budget_s -= heat * np.log(1 - roll(dice))
+            budget_s -= heat * np.log(1 - uniform(random_state))
             budget_s -= WORTH_S * _more_rehandles(loads, stock, trial[low:end], by_bay, trial_by_bay)
         if allowed and budget_s >= 0:
             # One lift more, so that the last that is timed knows whether it begins a dual cycle.
@@ -209,10 +218,11 @@ def _anneal(
 
 
 @inlined
-def _aim(loads: Loads, stock: Stock, box: int, source: int, dice: np.ndarray) -> int:
+def _aim(loads: Loads, stock: Stock, box: int, source: int, random_state: np.ndarray) -> int:
     """Just past a box of the same yard stack that is loaded in the wrong order, or else somewhere near."""
-    if box != NONE and roll(dice) < 0.6:
-        other, target = box + int((2 * roll(dice) - 1) * 4), source
+    if box != NONE and uniform(random_state) < 0.6:
+        other = box + int((2 * uniform(random_state) - 1) * 4)
+        target = source
         if (
             0 <= other < len(stock.due_s)
             and stock.bay_of[other] == stock.bay_of[box]
@@ -223,15 +233,18 @@ def _aim(loads: Loads, stock: Stock, box: int, source: int, dice: np.ndarray) ->
                 target += step
         if 0 <= target < len(loads.time_at) and 0 < abs(target - source) < FAR:
             return target
-    return max(0, min(len(loads.time_at) - 1, source + int((2 * roll(dice) - 1) * NEAR)))
+    return max(0, min(len(loads.time_at) - 1, source + int((2 * uniform(random_state) - 1) * NEAR)))
 
 
 @inlined
 def _move(layout: Layout, loads: Loads, order: np.ndarray, trial: np.ndarray, source: int, target: int) -> bool:
     """Take a load to another place, with those of its stack that it would pass. False if any then cannot be made."""
-    step, filled, moved = 1 if target > source else -1, source, layout.operations[order[source]]
+    step = 1 if target > source else -1
+    filled = source
+    moved = layout.operations[order[source]]
     for dragging in (False, True):
-        fore, aft = moved["fore"], moved["aft"] + (loads.twin[order[source]] != NONE)
+        fore = moved["fore"]
+        aft = moved["aft"] + (loads.twin[order[source]] != NONE)
         for place in range(source, target + step, step):
             load = layout.operations[order[place]]
             load_aft = load["aft"] + (loads.twin[order[place]] != NONE)

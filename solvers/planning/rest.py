@@ -81,7 +81,7 @@ class Changes:
         )
 
 
-class Spell(NamedTuple):
+class WorkedPiece(NamedTuple):
     """A piece of work: what one crane does in one bay before it, or that bay, moves on."""
 
     crane: int
@@ -100,15 +100,15 @@ def split_at(plan: Plan, until_s: float) -> tuple[list[Move], list[Move]]:
     return [move for move in moves if move in done], [move for move in moves if move not in done]
 
 
-def pieces_of(plan: Plan, moves: Sequence[Move]) -> list[Spell]:
+def pieces_of(plan: Plan, moves: Sequence[Move]) -> list[WorkedPiece]:
     """The parts that a planner can drag. One ends when its crane leaves the bay, or another crane works there."""
-    pieces: list[Spell] = []
-    of_crane: dict[int, Spell] = {}
-    in_bay: dict[int, Spell] = {}
+    pieces: list[WorkedPiece] = []
+    of_crane: dict[int, WorkedPiece] = {}
+    in_bay: dict[int, WorkedPiece] = {}
     for move in moves:
         position = move.position(plan.vessel)
         if (piece := of_crane.get(move.crane)) is None or piece is not in_bay.get(position):
-            pieces.append(piece := Spell(move.crane, position, []))
+            pieces.append(piece := WorkedPiece(move.crane, position, []))
             of_crane[move.crane] = in_bay[position] = piece
         piece.moves.append(move)
     return pieces
@@ -128,7 +128,7 @@ class Rest:
         self._by_solver = by_solver
         self._settings = settings = settings or base.settings
         self.done, left = split_at(base, changes.until_s)
-        self.spells = pieces_of(base, left)
+        self.pieces_left = pieces_of(base, left)
         overrules = {each.position: each for each in base.overrules if each.position not in changes.released}
         overrules |= {each.position: each for each in changes.overrules}
         self.overrules = tuple(replace(overrules[position], lifts=()) for position in sorted(overrules))
@@ -150,7 +150,7 @@ class Rest:
     def still_fits(self) -> bool:
         """Whether the base plan's pieces of work are those that these bay plans ask for."""
         positions = {work.section.position for work in self.works}
-        return positions == self.sequences.keys() == {spell.position for spell in self.spells}
+        return positions == self.sequences.keys() == {piece.position for piece in self.pieces_left}
 
     def sequenced(self) -> Sequenced:
         if len(self.sequences) < len(self.works):
@@ -160,17 +160,17 @@ class Rest:
     def shares(self) -> list[Share]:
         """The base plan's pieces of work."""
         task_at = {work.section.position: task for task, work in enumerate(self.works)}
-        if task_at.keys() != {spell.position for spell in self.spells}:
+        if task_at.keys() != {piece.position for piece in self.pieces_left}:
             raise InputError("the schedule's pieces of work no longer fit the bay plans; re-plan it first")
-        return [Share(task_at[spell.position], spell.crane - 1, len(spell.moves)) for spell in self.spells]
+        return [Share(task_at[piece.position], piece.crane - 1, len(piece.moves)) for piece in self.pieces_left]
 
     def fine_shares(self) -> list[Share]:
         """The same, cut wherever a crane waits or might have to: at a pause, and at each load of a restow."""
-        landed = {move.container for spell in self.spells for move in spell.moves if move.kind == "discharge"}
+        landed = {move.container for piece in self.pieces_left for move in piece.moves if move.kind == "discharge"}
         timed: list[tuple[float, Share]] = []
-        for spell, share in zip(self.spells, self.shares(), strict=True):
+        for piece, share in zip(self.pieces_left, self.shares(), strict=True):
             free_s = -math.inf
-            for lift in by_lift(spell.moves):
+            for lift in by_lift(piece.moves):
                 move = lift[0]
                 awaits = move.kind == "load" and any(each.container in landed for each in lift)
                 if awaits or move.start_s > free_s + SLACK_S:
@@ -181,10 +181,10 @@ class Rest:
         return [share for _, share in sorted(timed)]
 
     def by_hand(self, sequenced: Sequenced, order: Sequence[Sequence[int]]) -> dict[int, Piece]:
-        """Times for a planner's order of the spells: by index into `spells`, in the order of work."""
+        """Times for a planner's order of the pieces: by index into `pieces_left`, in the order of work."""
         settings = self._settings
         named = sorted(index for own in order for index in own)
-        if len(order) != len(settings.cranes) or named != list(range(len(self.spells))):
+        if len(order) != len(settings.cranes) or named != list(range(len(self.pieces_left))):
             raise InputError("the order must name each piece of work once, under the schedule's cranes")
         for outage in settings.outages:
             if outage.reason == RELEASE and order[outage.crane - 1]:
@@ -194,7 +194,8 @@ class Rest:
         try:
             return work_in_order(sequenced.problem, rows, order)
         except StuckError as stuck:
-            crane, bay = settings.crane_name(stuck.crane + 1), self.works[stuck.task].section.label
+            crane = settings.crane_name(stuck.crane + 1)
+            bay = self.works[stuck.task].section.label
             if stuck.awaited is None:
                 raise InputError(f"{crane} cannot work bay {bay}: it, or a crane it would push, cannot reach") from None
             raise InputError(
@@ -233,10 +234,11 @@ class Rest:
     def _gantries(self, call: Call, left: list[Move]) -> list[Gantry]:
         retimer = Retimer([*self.done, *left], self._base.vessel, self._settings)
         last = {move.crane: retimer.keep(move) for move in self.done}
-        visits = {spell.crane: spell for spell in pieces_of(self._base, self.done)}
+        visits = {piece.crane: piece for piece in pieces_of(self._base, self.done)}
         gantries = []
         for number, (crane, position) in enumerate(zip(self._settings.cranes, retimer.positions, strict=True), 1):
-            ready_s, lifts_made = max(crane.ready_s, self._changes.until_s), 0
+            ready_s = max(crane.ready_s, self._changes.until_s)
+            lifts_made = 0
             if number in last:
                 ready_s = max(ready_s, last[number].end_s + self._pause_s(call, last[number]))
                 if visits[number].position == position:
@@ -251,7 +253,8 @@ class Rest:
         """After a load, a pause keeps the next discharge from making a dual cycle where some are not allowed."""
         if move.kind != "load":
             return 0
-        position, name = move.position(call.vessel), move.container or ""
+        position = move.position(call.vessel)
+        name = move.container or ""
         works = [work for work in self.works if work.section.position == position]
         all_may = all(work.layout.operations["may_dual"][: work.layout.boxes].all() for work in works)
         special = any(plan[name].out_of_gauge for plan in (call.arrival, call.departure) if name in plan)

@@ -20,7 +20,8 @@ class Retimer:
     """Takes the moves in the order of their planned starts. A crane stops for an outage wherever it then stands."""
 
     def __init__(self, moves: Sequence[Move], vessel: Vessel, settings: Settings) -> None:
-        self._vessel, self._settings = vessel, settings
+        self._vessel = vessel
+        self._settings = settings
         self._left_s: dict[tuple[int, int], float] = {}  # by crane and position
         self._landed: dict[str | None, tuple[float, int]] = {}
         self._coming = sorted((replace(outage, position=None) for outage in settings.outages), key=lambda o: o.from_s)
@@ -38,7 +39,9 @@ class Retimer:
                 self._stand(number, crane.start_position)
 
     def earliest_s(self, move: Move, not_before_s: float = 0) -> float:
-        settings, position, start_s = self._settings, move.position(self._vessel), max(move.start_s, not_before_s)
+        settings = self._settings
+        position = move.position(self._vessel)
+        start_s = max(move.start_s, not_before_s)
         if move.kind == "load" and move.container in self._landed:
             landed_s, at = self._landed[move.container]
             start_s = max(start_s, landed_s + settings.transfer_s * (at != position))

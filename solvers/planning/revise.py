@@ -7,10 +7,11 @@ from dataclasses import replace
 from solvers.check import Violation, check_moves
 from solvers.errors import InputError
 from solvers.plan import Move, Plan, by_lift
-from solvers.planning import methods
 from solvers.planning.assemble import Solution
+from solvers.planning.best import best
+from solvers.planning.call_problem import CallProblem
 from solvers.planning.planner import Draft, finish_plan, heel_limit
-from solvers.planning.rest import Changes, Rest, Spell, pieces_of, split_at
+from solvers.planning.rest import Changes, Rest, WorkedPiece, pieces_of, split_at
 from solvers.planning.spares import with_spares
 from solvers.planning.yard_work import Past, work_yard
 from solvers.search import Search
@@ -19,7 +20,7 @@ from solvers.ship.call import Call
 from solvers.yard_list import YardList, make_yard
 from solvers.yard_plan import YardPlan
 
-__all__ = ["Changes", "Rest", "Spell", "pieces_of", "revise_plan", "split_at"]
+__all__ = ["Changes", "Rest", "WorkedPiece", "pieces_of", "revise_plan", "split_at"]
 
 # What a plan that is cut short cannot be held to.
 RULES_OF_THE_WHOLE = ("end state", "makespan", "lower bound", "duration", "heeling", "ship's heel", "sailing")
@@ -110,16 +111,16 @@ def _moves_left(call: Call, rest: Rest, changes: Changes, search: Search) -> tup
     if not rest.works:
         return ()
     heel = heel_limit(call, rest.quayside.settings, rest.done)
-    task = methods.Task(rest.works, rest.quayside, search, heel=heel, given=rest.sequences)
+    problem = CallProblem(rest.works, rest.quayside, search, heel=heel, given=rest.sequences)
     if changes.order:
         sequenced = rest.sequenced()
         pieces = list(rest.by_hand(sequenced, changes.order).values())
     elif changes.overrules or (changes.only_moves and rest.still_fits):
         sequenced = rest.sequenced()
         in_order = Solution(sequenced, sequenced.in_order_of(rest.fine_shares()))
-        sequenced, pieces = task.upright(in_order, (), may_split=False)
+        sequenced, pieces = problem.upright(in_order, (), may_split=False)
     else:
-        return task.moves(methods.best(task), may_even_out=True)
+        return problem.moves(best(problem), may_even_out=True)
     return sequenced.moves(pieces)
 
 

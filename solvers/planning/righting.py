@@ -32,6 +32,7 @@ KEPT = 0.985  # a solution counts as within the limit up to this share of it
 PRICE_ALONE_S, FIRST_PRICE_S = 3.0, 30.0
 PRICE_GROWTH, MOST_PRICE_S = 2.5, 1e5
 HEEL_WORTH = (0.005, 0.02, 0.05, 0.1)  # by turn: the share of the makespan that a whole limit too much is worth
+COSTLY = 1.004  # of the makespan before righting; past this, the split is evened out again even if the ship heels
 TURNS_PER_SHAKE = 8  # without gain; then other crane splits are tried
 SHAKES = 30
 MISSED = 1.03  # of the makespan: a crane had to leave for another ship before its work was done
@@ -68,7 +69,8 @@ class HeelTimeline:
         changes_t_m = np.concatenate([np.diff(past.moments_t_m, prepend=0), *self._changes_t_m])
         tasks = np.repeat(np.arange(-1, len(self._ends_s)), [len(past.times_s), *map(len, self._ends_s)])
         order = np.argsort(ends_s, kind="stable")
-        self._tasks, self._changes_in_order = tasks[order], changes_t_m[order]
+        self._tasks = tasks[order]
+        self._changes_in_order = changes_t_m[order]
         self._curve = HeelCurve(ends_s[order], np.cumsum(self._changes_in_order))
 
     def _over_t_m(self, share: float) -> np.ndarray:
@@ -154,12 +156,17 @@ class Righting:
         self._price_s = FIRST_PRICE_S
         self._turns = 0
         self._idle_turns = 0
+        self._bold_turn = 0  # the last in which heel counted for least
 
-    def run(self, solution: Solution) -> Solution:
-        """The solution that passes the limit least, and of those the quickest."""
+    def run(self, solution: Solution, goes_on: bool = False) -> Solution:
+        """The solution that passes the limit least, and of those the quickest.
+
+        One that is upright already is returned at once, unless the search `goes_on` to shorten it.
+        """
         search = self._search
         self._best = self._current = self._scored(solution)
-        if self._best.excess_t_m == 0:
+        self._unrighted_s = self._best.price_s
+        if self._best.excess_t_m == 0 and not goes_on:
             return solution
         # A plan that heels the ship is of little use, so the first turns are taken even when the time is up.
         search.stage = STAGE
@@ -184,6 +191,9 @@ class Righting:
         is_stuck = self._current.excess_t_m and self._idle_turns % TURNS_PER_SHAKE == TURNS_PER_SHAKE - 1
         if self._may_split and is_stuck:
             self._current = self._shaken(self._current)
+        is_costly = not self._current.excess_t_m and self._current.price_s > COSTLY * self._unrighted_s
+        if is_costly and self._idle_turns and self._turns >= self._bold_turn + len(HEEL_WORTH):
+            self._bold_turn = self._turns
         self._current = found = self._sequenced_again(self._current, is_timed)
         if found.excess_t_m:
             self._price_s = min(MOST_PRICE_S, self._price_s * PRICE_GROWTH)
@@ -200,7 +210,8 @@ class Righting:
 
     def _sequenced_again(self, current: _Scored, is_timed: bool) -> _Scored:
         sequenced, pieces = current.solution
-        search, sequences = self._search, list(sequenced.sequences)
+        search = self._search
+        sequences = list(sequenced.sequences)
         timeline = HeelTimeline(current.solution, self._limit)
         s_per_t_m = self._price_s / max(self._limit.limit_t_m, 1)
         heels = current.excess_t_m > 0
@@ -254,7 +265,7 @@ class Righting:
 
     def _best_of(self, solutions: Sequence[Solution]) -> _Scored:
         """Here a little heel is worth some time, since the next turn may mend it. The first turns mend the most."""
-        per_t_m = HEEL_WORTH[min(self._turns, len(HEEL_WORTH) - 1)] / max(self._limit.limit_t_m, 1)
+        per_t_m = HEEL_WORTH[min(self._turns - self._bold_turn, len(HEEL_WORTH) - 1)] / max(self._limit.limit_t_m, 1)
         scored = [self._scored(solution) for solution in solutions]
         return min(scored, key=lambda each: each.price_s * (1 + per_t_m * each.excess_t_m))
 

@@ -29,6 +29,7 @@ class Limit(NamedTuple):
 
 
 def stowage_limits(call: Call, planned: Planned, tolerance_kg: float) -> Iterator[Limit]:
+    """The limits on weight that swaps must keep: by column, by the profile, and heavy over light."""
     yield from _column_limits(call, planned, tolerance_kg)
     yield from _profile_limits(call)
     yield from _deck_limits(call, planned)
@@ -51,7 +52,9 @@ def _profile_limits(call: Call) -> Iterator[Limit]:
     for box in call.departure.values():
         cells_in[box.cell.bay, box.cell.row, box.cell.on_deck].append(box.cell)
     for load in stack_loads(call.departure.values(), call.vessel):
-        bay, row, on_deck = load.stack.bay, load.stack.row, load.stack.on_deck
+        bay = load.stack.bay
+        row = load.stack.row
+        on_deck = load.stack.on_deck
         shares = ((bay - 1, 0.5), (bay, 1), (bay + 1, 0.5))
         factors = {cell: factor for each, factor in shares for cell in cells_in[each, row, on_deck]}
         yield Limit(factors, max(0, -load.excess_kg))

@@ -76,7 +76,8 @@ class SwapTables:
 
     def _classes(self, call: Call) -> list[list[Container]]:
         """The boxes that may trade cells: by class, and by the weight planned for their cells."""
-        rules, by_class = self._leeway.rules, defaultdict(list)
+        rules = self._leeway.rules
+        by_class = defaultdict(list)
         for name in sorted(self._leeway.free):
             box = call.departure[name]
             planned = self._leeway.planned[box.cell]
@@ -110,11 +111,13 @@ class SwapTables:
         )
 
     def _boxes(self, classes: list[list[Container]], yard: Yard) -> Boxes:
-        tolerance_kg, planned_kg = self._leeway.rules.swap_tolerance_kg, list(map(self._planned_kg, self._free))
+        tolerance_kg = self._leeway.rules.swap_tolerance_kg
+        planned_kg = list(map(self._planned_kg, self._free))
         first_like: list[int] = []
         end_like: list[int] = []
         for boxes in classes:
-            first, end = len(first_like), len(first_like) + len(boxes)
+            first = len(first_like)
+            end = len(first_like) + len(boxes)
             for weight_kg in (box.weight_kg or 0 for box in boxes):
                 first_like.append(bisect_left(planned_kg, weight_kg - tolerance_kg, first, end))
                 end_like.append(bisect_right(planned_kg, weight_kg + tolerance_kg, first, end))
@@ -132,7 +135,8 @@ class SwapTables:
         number = {name: index for index, name in enumerate(self.names)}
         piles = [(bay, pile) for bay, rows in yard.bays.items() for pile in rows if pile]
         table = np.full((len(piles), max((len(pile) for _, pile in piles), default=0)), NONE, np.int64)
-        pile_of, crane_of = np.full(len(self.names), NONE, np.int64), np.zeros(len(self.names), np.int64)
+        pile_of = np.full(len(self.names), NONE, np.int64)
+        crane_of = np.zeros(len(self.names), np.int64)
         cranes: dict[tuple[str, int], int] = {}
         for index, (bay, pile) in enumerate(piles):
             crane = cranes.setdefault(yard_crane_at(yard, Slot(*bay, 1, 1)), len(cranes))

@@ -150,10 +150,10 @@ class _Choosing:
         if all(limit.room >= 0 for limit in limits):
             return
         tables = SwapTables(self.call, self._leeway, limits)
-        dice = np.full(1, self._search.draw_seed(), np.uint64)
+        random_state = np.full(1, self._search.draw_seed(), np.uint64)
         for _ in range(MENDING_ROUNDS):
             tried = tables.cells_to_mend()
-            anneal(tables.cells, tables.boxes, tables.choice, tried, TRIALS_PER_BOX * len(tried), 0.0, dice)
+            anneal(tables.cells, tables.boxes, tables.choice, tried, TRIALS_PER_BOX * len(tried), 0.0, random_state)
         self.call = _with_stand_ins(self.call, tables.stand_ins())
 
     def finished(self, draft: Draft, yard_list: YardList | None, past: Past) -> tuple[Plan, Call]:
@@ -171,7 +171,8 @@ class _Choosing:
 
     def _swapped(self, draft: Draft, yard_list: YardList | None, past: Past) -> Draft:
         """The draft, which was made with no regard to the yard, with the boxes that suit the yard."""
-        call, unswapped = self.call, draft.worked
+        call = self.call
+        unswapped = draft.worked
         settings = replace(draft.plan.settings, ship_heel_m=self._settings.ship_heel_m, outages=unswapped.outages)
         plan = replace(draft.plan, settings=settings, moves=unswapped.moves, makespan_s=unswapped.makespan_s)
         yard = make_yard(yard_list, call.work.exports, settings.blocks) if yard_list else None
@@ -186,7 +187,9 @@ class _Choosing:
         return Draft(plan, worked, yard)
 
     def _annealed(self, plan: Plan, yard: Yard) -> tuple[Plan, Call]:
-        call, leeway, tolerance_kg = self.call, self._leeway, self._loading.rules.swap_tolerance_kg
+        call = self.call
+        leeway = self._leeway
+        tolerance_kg = self._loading.rules.swap_tolerance_kg
         if yard.bays:  # a box that the yard list lacks may not have come, so it is not brought forward
             leeway = leeway._replace(free=set(leeway.free) & {*yard.bay_of, *leeway.held})
         spare_t_m = _heel_to_spare_t_m(plan, call)
@@ -216,13 +219,13 @@ def _is_as_upright(plan: Plan, call: Call, spare_before_t_m: float | None) -> bo
 
 
 def _chosen(tables: SwapTables, search: Search) -> dict[str, str]:
-    dice = np.full(1, search.draw_seed(), np.uint64)
+    random_state = np.full(1, search.draw_seed(), np.uint64)
     tried = np.arange(tables.free_count)
     cooled = 0.0 if len(tables.boxes.piles) else 1.0  # with no yard there is nothing to anneal for
 
     def run_round(cooled: float) -> None:
         heat = HOT * (COLD / HOT) ** cooled if cooled < 1 else 0.0
-        anneal(tables.cells, tables.boxes, tables.choice, tried, TRIALS_PER_BOX * len(tried), heat, dice)
+        anneal(tables.cells, tables.boxes, tables.choice, tried, TRIALS_PER_BOX * len(tried), heat, random_state)
 
     for done in search.rounds("Swapping like boxes", SWAPPING_SHARE):
         cooled = max(cooled, search.fraction, done / MOST_ROUNDS)

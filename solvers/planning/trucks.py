@@ -11,6 +11,8 @@ from solvers.settings import Block, Settings
 
 
 class TrucksBusy(NamedTuple):
+    """How many trucks are on a trip, through the call."""
+
     times_s: np.ndarray
     counts: np.ndarray  # from each time until the next
 

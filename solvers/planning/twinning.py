@@ -41,7 +41,8 @@ def _reason(pair: Pair, moves: tuple[Move, Move], position: int, plan: Plan) -> 
         if move.kind == "shift":
             return f"{move.container} is shifted on board"
     for move in moves:
-        crane, most_kg = plan.settings.crane_name(move.crane), plan.settings.cranes[move.crane - 1].twin_max_kg
+        crane = plan.settings.crane_name(move.crane)
+        most_kg = plan.settings.cranes[move.crane - 1].twin_max_kg
         if not most_kg:
             return f"{crane} cannot twin"
         if pair.weight_kg > most_kg:

@@ -13,7 +13,8 @@ def wait_reasons(plan: Plan, visits: Sequence[Visit]) -> list[str]:
     """For each visit: of all that could hold it up, what ends last. Empty where the crane does not wait."""
     landed = {move.container: move for move in plan.moves if move.kind == "discharge"}
     picks = {move.container: move for move in (plan.yard.moves if plan.yard else ()) if not move.target}
-    settings, labels = plan.settings, {at: section.label for at, section in plan.vessel.section_at.items()}
+    settings = plan.settings
+    labels = {at: section.label for at, section in plan.vessel.section_at.items()}
 
     def holders(visit: Visit) -> Iterator[tuple[float, str]]:
         yield plan.kept_until_s, "the moment of re-planning"

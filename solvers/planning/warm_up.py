@@ -27,6 +27,7 @@ from solvers.yard.row_methods import ROW_METHODS, solve_row
 def warm_up(
     methods: Iterable[str] = METHODS, with_yard: bool = True, with_revising: bool = True, with_quay_rules: bool = True
 ) -> None:
+    """Plans a tiny call by each method."""
     settings = Settings(rules="quay") if with_quay_rules else Settings()
     arrival, departure, vessel = realistic_call(200, exchange=1)
     call = make_call(arrival, departure, vessel=vessel)

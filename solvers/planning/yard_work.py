@@ -106,7 +106,8 @@ def _in_picking_order(lift: tuple[Move, ...], yard: Yard) -> list[str]:
 
 def yard_after(yard: Yard, made: Sequence[YardMove]) -> Yard:
     """The yard once these moves are made. Raises InputError if a box is not where its move takes it from."""
-    bays, bay_of = {bay: [list(pile) for pile in rows] for bay, rows in yard.bays.items()}, dict(yard.bay_of)
+    bays = {bay: [list(pile) for pile in rows] for bay, rows in yard.bays.items()}
+    bay_of = dict(yard.bay_of)
     for move in made:
         rows = bays.get(move.source.yard_bay, [])
         if move.source.row > len(rows) or rows[move.source.row - 1][-1:] != [move.container]:
@@ -123,7 +124,9 @@ def yard_after(yard: Yard, made: Sequence[YardMove]) -> Yard:
 
 def _steps(bay: YardBay, rows: list[list[str]], order: list[str], digger: Digger) -> dict[str, list[_Step]]:
     """For each export, the rehandles that free it, and then its pick."""
-    piles, relocations, steps = [list(pile) for pile in rows], digger.relocations(), {}
+    piles = [list(pile) for pile in rows]
+    relocations = digger.relocations()
+    steps = {}
     for wanted in order:
         row = next(row for row, pile in enumerate(piles) if wanted in pile)
         own: list[_Step] = []

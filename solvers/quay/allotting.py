@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inlined, inner, kernel, roll
+from solvers.compiled import inlined, inner, kernel, uniform
 
 SAME_BERTH = 0
 # A second late counts as so many alongside: in choosing the best, and in the search, which must pass through worse.
@@ -132,9 +132,13 @@ def _drain(ships: Ships, ship: int, lowest: int, highest: int, begin_s: float, t
     """When the ship's work is done."""
     for crane in range(len(ships.speed)):
         times.start_s[ship, crane] = np.inf
-    now_s, worked_s, manned_s = begin_s, 0.0, 0.0
+    now_s = begin_s
+    worked_s = 0.0
+    manned_s = 0.0
     while now_s < begin_s + LONGEST_S:
-        rate, cranes, next_s = 0.0, 0, now_s + ships.work_s[ship] * 4 + 1
+        rate = 0.0
+        cranes = 0
+        next_s = now_s + ships.work_s[ship] * 4 + 1
         for crane in range(lowest, highest + 1):
             is_free = True
             for window in range(times.counts[crane]):
@@ -148,7 +152,8 @@ def _drain(ships: Ships, ship: int, lowest: int, highest: int, begin_s: float, t
         if cranes:
             rate *= min(1.0, ships.most_at_once[ship] / cranes)
             if _is_done(ships, ship, worked_s + rate * (next_s - now_s), manned_s + next_s - now_s):
-                least_s, most_s = 0.0, next_s - now_s
+                least_s = 0.0
+                most_s = next_s - now_s
                 while most_s - least_s > 1:
                     middle_s = (least_s + most_s) / 2
                     if _is_done(ships, ship, worked_s + rate * middle_s, manned_s + middle_s):
@@ -169,7 +174,9 @@ def _is_done(ships: Ships, ship: int, worked_s: float, manned_s: float) -> bool:
 
 
 @kernel
-def anneal(ships: Ships, best: Allotment, times: Timetable, trials: int, hot_s: float, dice: np.ndarray) -> float:
+def anneal(
+    ships: Ships, best: Allotment, times: Timetable, trials: int, hot_s: float, random_state: np.ndarray
+) -> float:
     """Starts from `best`, and leaves there the best that it finds. Returns its price."""
     count = len(best.order)
     current = Allotment(best.order.copy(), best.cranes.copy())
@@ -178,28 +185,30 @@ def anneal(ships: Ships, best: Allotment, times: Timetable, trials: int, hot_s: 
     cost, best_cost = SEARCH_LATE_WEIGHT * late_s + alongside_s, LATE_WEIGHT * late_s + alongside_s
     for done in range(trials):
         _copy(current, trial)
-        change(trial, len(ships.speed), dice)
-        while roll(dice) < 0.35:
-            change(trial, len(ships.speed), dice)
+        change(trial, len(ships.speed), random_state)
+        while uniform(random_state) < 0.35:
+            change(trial, len(ships.speed), random_state)
         late_s, alongside_s = price(ships, trial, count, times)
         if LATE_WEIGHT * late_s + alongside_s < best_cost:
             best_cost = LATE_WEIGHT * late_s + alongside_s
             _copy(trial, best)
         heat_s = hot_s * 0.002 ** (done / trials)
-        if SEARCH_LATE_WEIGHT * late_s + alongside_s <= cost - heat_s * np.log(1 - roll(dice)):
+        if SEARCH_LATE_WEIGHT * late_s + alongside_s <= cost - heat_s * np.log(1 - uniform(random_state)):
             cost = SEARCH_LATE_WEIGHT * late_s + alongside_s
             _copy(trial, current)
     return best_cost
 
 
 @inner
-def change(allotment: Allotment, cranes: int, dice: np.ndarray) -> None:
+def change(allotment: Allotment, cranes: int, random_state: np.ndarray) -> None:
     """One step at random, which may lead to an allotment that is not allowed."""
-    count, draw = len(allotment.order), roll(dice)
-    ship, end = int(roll(dice) * count), int(roll(dice) * 2)
-    step = 1 if roll(dice) < 0.5 else -1
+    count = len(allotment.order)
+    draw = uniform(random_state)
+    ship, end = int(uniform(random_state) * count), int(uniform(random_state) * 2)
+    step = 1 if uniform(random_state) < 0.5 else -1
     if draw < 0.3:
-        rank, to = ship, int(roll(dice) * count)
+        rank = ship
+        to = int(uniform(random_state) * count)
         while rank != to:
             beside = rank + (1 if to > rank else -1)
             allotment.order[rank], allotment.order[beside] = allotment.order[beside], allotment.order[rank]
@@ -207,7 +216,7 @@ def change(allotment: Allotment, cranes: int, dice: np.ndarray) -> None:
     elif draw < 0.6:
         allotment.cranes[ship, end] += step
     elif draw < 0.7:
-        allotment.cranes[ship, end] = int(roll(dice) * cranes)
+        allotment.cranes[ship, end] = int(uniform(random_state) * cranes)
     elif draw < 0.8:
         allotment.cranes[ship, 0] += step
         allotment.cranes[ship, 1] += step

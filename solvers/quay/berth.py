@@ -57,13 +57,13 @@ class Stand(NamedTuple):
 
 def stands_of(plan: Plan, berth: Berth | None, cranes: Sequence[int | None], origin_s: float, ship: str) -> list[Stand]:
     """A plan's work and breakdowns. `cranes` gives the quay's number for each of the plan's."""
-    spells: list[tuple[int, int | None, float, float]] = [
+    visits: list[tuple[int, int | None, float, float]] = [
         (visit.crane, visit.position, visit.start_s, visit.end_s) for visit in visits_of(plan)
     ]
-    spells += [(o.crane, o.position, o.from_s, o.to_s) for o in plan.settings.outages if o.reason == BREAKDOWN]
+    visits += [(o.crane, o.position, o.from_s, o.to_s) for o in plan.settings.outages if o.reason == BREAKDOWN]
     return [
         Stand(number, berth.on_quay(at) if berth and at is not None else None, origin_s + start, origin_s + end, ship)
-        for crane, at, start, end in spells
+        for crane, at, start, end in visits
         if (number := cranes[crane - 1])
     ]
 

@@ -29,6 +29,8 @@ class Ship:
 
 @dataclass(frozen=True, eq=False)
 class Quay:
+    """The cranes, and the ships that are to share them."""
+
     cranes: Sequence[Crane]  # along the quay, and numbered so from 1
     settings: Settings  # but for the cranes, their outages and the berthing side
     ships: Sequence[Ship]

@@ -52,7 +52,8 @@ class Sharing:
         self._splits: dict[tuple[int, Settings, tuple[Gantry, ...]], list[Piece]] = {}
 
     def plans(self, method: str) -> list[ShipPlan]:
-        first_come, fixed = first_come_first_served(self._ships), fixed_division(self._ships)
+        first_come = first_come_first_served(self._ships)
+        fixed = fixed_division(self._ships)
         if method == "first-come":
             return self._planned(first_come)
         if method == "fixed-division":
@@ -78,13 +79,13 @@ class Sharing:
 
     def _annealed(self, starts: Sequence[Allotment]) -> list[Allotment]:
         """The end of each round of annealing. One is made even when the time is up."""
-        dice = np.full(1, self._search.draw_seed(), np.uint64)
+        random_state = np.full(1, self._search.draw_seed(), np.uint64)
         hot_s = float(self._ships.work_s.mean()) / 8
         found: list[Allotment] = []
 
         def run_round(start: Allotment, heat_s: float) -> None:
             found.append(start.copy())
-            anneal(self._ships, found[-1], self._times, TRIALS_PER_SHIP * len(self._workloads), heat_s, dice)
+            anneal(self._ships, found[-1], self._times, TRIALS_PER_SHIP * len(self._workloads), heat_s, random_state)
 
         run_round(min(starts, key=self._fluid_price), hot_s)
         for done in self._search.rounds("Sharing the cranes", ALLOTTING_SHARE):
@@ -98,10 +99,10 @@ class Sharing:
 
     def _worth_trying(self, found: Sequence[Allotment]) -> Iterator[Allotment]:
         """One of each outcome, the best first."""
-        dice = np.full(1, self._search.draw_seed(), np.uint64)
+        random_state = np.full(1, self._search.draw_seed(), np.uint64)
         near = [found[0].copy() for _ in range(NEIGHBOURS)]
         for each in near:
-            change(each, len(self._quay.cranes), dice)
+            change(each, len(self._quay.cranes), random_state)
         by_price = {round(cost): each for each in (*near, *found) if math.isfinite(cost := self._fluid_price(each))}
         least = min(by_price)
         return (by_price[cost] for cost in sorted(by_price)[1:] if cost <= WORTH_TRYING * least)
@@ -115,8 +116,10 @@ class Sharing:
         turns = Turns(self._quay, self._workloads, allotment, self._limits(allotment))
         late_s = alongside_s = 0.0
         for index in allotment.order.tolist():
-            workload, (quayside, cranes) = self._workloads[index], turns.quayside(index)
-            ship, key = workload.ship, (index, quayside.settings, tuple(quayside.gantries or ()))
+            workload = self._workloads[index]
+            (quayside, cranes) = turns.quayside(index)
+            ship = workload.ship
+            key = (index, quayside.settings, tuple(quayside.gantries or ()))
             if key not in self._splits:
                 problem = Sequenced(workload.sequences, quayside).problem
                 self._splits[key] = touched_up(problem, sweeps(problem, split_bound(problem))[0], self._search.seed)
@@ -135,11 +138,13 @@ class Sharing:
         return late_s, alongside_s
 
     def _planned(self, allotment: Allotment) -> list[ShipPlan]:
-        turns, search = Turns(self._quay, self._workloads, allotment, self._limits(allotment)), self._search
+        turns = Turns(self._quay, self._workloads, allotment, self._limits(allotment))
+        search = self._search
         order = allotment.order.tolist()
         plans = []
         for index, share in zip(order, time_shares([self._workloads[index].ship for index in order]), strict=True):
-            workload, (quayside, cranes) = self._workloads[index], turns.quayside(index)
+            workload = self._workloads[index]
+            (quayside, cranes) = turns.quayside(index)
             search.history.clear()
             with search.portion(share), within(workload.ship.name):
                 found = ShipPlan(workload.ship, full_plan(workload, quayside, search), cranes)
@@ -155,7 +160,8 @@ class Sharing:
         limits = [(-math.inf, math.inf)] * len(self._workloads)
         order = allotment.order.tolist()
         for rank, ship in enumerate(order):
-            (lowest, highest), (first, last) = allotment.cranes[ship], limits[ship]
+            (lowest, highest) = allotment.cranes[ship]
+            (first, last) = limits[ship]
             for other in order[rank + 1 :]:
                 if max(ships.ready_s[[ship, other]]) >= min(times.finish_s[[ship, other]]):
                     continue

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from solvers.check import Mooring, spells_of
+from solvers.check import Mooring, visit_times
 from solvers.plan import Plan
 from solvers.planning import methods
 from solvers.planning.assemble import Quayside
@@ -15,6 +15,8 @@ from solvers.yard_list import make_yard
 
 
 class ShipPlan(NamedTuple):
+    """One ship's part of a quay's plan."""
+
     ship: Ship
     plan: Plan  # on her own clock, with her own cranes
     cranes: list[int]  # the quay's numbers for those
@@ -32,7 +34,7 @@ class ShipPlan(NamedTuple):
         ship, plan = self.ship, self.plan
         return Mooring(
             name=ship.name,
-            spells=spells_of(plan),
+            visits=visit_times(plan),
             cranes=self.cranes,
             offset=ship.berth.offset,
             last_position=ship.berth.last_position,
@@ -46,10 +48,11 @@ class ShipPlan(NamedTuple):
 
 def full_plan(workload: Workload, quayside: Quayside, search: Search) -> Plan:
     """Her crane split and yard plan by `best`, from the sequences already found. The checker has replayed it."""
-    ship, settings = workload.ship, quayside.settings
+    ship = workload.ship
+    settings = quayside.settings
     call = ship.call
     yard = make_yard(ship.yard_list, call.work.exports, settings.blocks) if ship.yard_list else None
-    worked, yard_plan = methods.solve(replace(workload.task, quayside=quayside), "best", yard)
+    worked, yard_plan = methods.solve(replace(workload.problem, quayside=quayside), "best", yard)
     plan = Plan(
         call.vessel,
         settings,
@@ -61,7 +64,7 @@ def full_plan(workload: Workload, quayside: Quayside, search: Search) -> Plan:
         port=call.port,
         warnings=call.warnings,
         yard=yard_plan,
-        overrules=tuple(replace(each, lifts=()) for each in ship.overrules if each.position in workload.task.given),
+        overrules=tuple(replace(each, lifts=()) for each in ship.overrules if each.position in workload.problem.given),
         covers_off=tuple(sorted(call.covers_off)),
     )
     return finish_plan(plan, worked, call, search, yard)

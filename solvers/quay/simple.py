@@ -13,7 +13,8 @@ Run = tuple[int, int]  # the lowest and the highest of some neighbouring cranes
 def first_come_first_served(ships: Ships) -> Allotment:
     """In the order of arrival, each ship takes the cranes with which it finishes soonest."""
     order = np.argsort(ships.ready_s, kind="stable")
-    allotment, times = Allotment(order, np.zeros((len(order), 2), np.int64)), timetable_for(ships)
+    allotment = Allotment(order, np.zeros((len(order), 2), np.int64))
+    times = timetable_for(ships)
     for rank, ship in enumerate(order):
         prices = {}
         for run in _runs(ships, ship):
@@ -25,8 +26,10 @@ def first_come_first_served(ships: Ships) -> Allotment:
 
 def fixed_division(ships: Ships) -> Allotment | None:
     """The best way to give each berth its own cranes for good. None if there are too few, or they cannot reach."""
-    berths, count = berths_of(ships), len(ships.speed)
-    cranes, times = np.zeros((len(ships.ready_s), 2), np.int64), timetable_for(ships)
+    berths = berths_of(ships)
+    count = len(ships.speed)
+    cranes = np.zeros((len(ships.ready_s), 2), np.int64)
+    times = timetable_for(ships)
 
     def berth_price(berth: list[int], run: Run) -> float:
         """Of a berth that has the quay to itself. Leaves its ships' cranes in `cranes`."""

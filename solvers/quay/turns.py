@@ -27,7 +27,8 @@ class Turns:
 
     def quayside(self, index: int) -> tuple[Quayside, list[int]]:
         """What her crane split must mind, and the quay's numbers for her cranes."""
-        ship, (lowest, highest) = self._ships[index], self._allotment.cranes[index].tolist()
+        ship = self._ships[index]
+        (lowest, highest) = self._allotment.cranes[index].tolist()
         cranes = ship.berth.from_the_bow(range(lowest + 1, highest + 2))
         sharing = (sail_s for other, sail_s in self._sail_s.items() if ship.berth.overlaps(self._ships[other].berth))
         settings = self._quay.settings_for(ship, cranes, self._stands, max(sharing, default=0))

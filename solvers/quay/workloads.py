@@ -9,8 +9,9 @@ import numpy as np
 
 from solvers.away import EVERYWHERE, joined
 from solvers.errors import InputError
-from solvers.planning import methods
 from solvers.planning.assemble import Quayside
+from solvers.planning.best import best_sequences
+from solvers.planning.call_problem import CallProblem
 from solvers.planning.planner import heel_limit
 from solvers.quay.allotting import SAME_BERTH, Ships
 from solvers.quay.berth import aways_for
@@ -38,11 +39,11 @@ class Workload:
         works = section_works(ship.call, settings, overrules=ship.overrules)
         given = {work.section.position: overruled(work, mean_pace(settings)) for work in works if work.overrule}
         quayside = Quayside(ship.call.vessel, settings)
-        task = methods.Task(works, quayside, search, heel=heel_limit(ship.call, settings), given=given)
-        sections = methods.best_sequences(task)
-        self.task = replace(task, sections=sections)
+        problem = CallProblem(works, quayside, search, heel=heel_limit(ship.call, settings), given=given)
+        sections = best_sequences(problem)
+        self.problem = replace(problem, sections=sections)
         self.sequences = sorted([*given.values(), *(each.sequence() for each in sections)], key=lambda s: s.position)
-        self.times_s = {each.position: float(evaluate(each, task.pace).seconds.sum()) for each in self.sequences}
+        self.times_s = {each.position: float(evaluate(each, problem.pace).seconds.sum()) for each in self.sequences}
 
     @property
     def places(self) -> list[int]:
@@ -52,7 +53,8 @@ class Workload:
 
 def ships_of(quay: Quay, workloads: Sequence[Workload]) -> Ships:
     """For ships that all have some work."""
-    settings, ships = quay.settings, [each.ship for each in workloads]
+    settings = quay.settings
+    ships = [each.ship for each in workloads]
     spacing = settings.safety_bays + 1
     stretch = np.array([_stretch(ship) for ship in ships])
     work_s = [sum(each.times_s.values()) + np.ptp(each.places) * settings.travel_s for each in workloads]
@@ -85,7 +87,8 @@ def _crowded_s(times_s: dict[int, float], spacing: int) -> float:
 
 
 def _most_at_once(places: Sequence[int], spacing: int) -> int:
-    count, free_from = 0, -math.inf
+    count = 0
+    free_from = -math.inf
     for place in places:
         if place >= free_from:
             count, free_from = count + 1, place + spacing

@@ -23,7 +23,8 @@ class Hatch(NamedTuple):
 
 def hatches_from_json(data: Any) -> list[Hatch]:
     """A stack with no name is called by its number, counted from 1 through the bay."""
-    hatches, count = [], 0
+    hatches = []
+    count = 0
     for index, item in enumerate(listed(data, "hatches"), 1):
         hatch = Hatch([], [])
         with within(f"hatch {index}"):

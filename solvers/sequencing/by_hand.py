@@ -137,7 +137,8 @@ def _follow(layout: Layout, scratch: Scratch, shifts: np.ndarray) -> int:
 def _first_in_turn(layout: Layout, scratch: Scratch, kind: int) -> int:
     state = scratch.state[0]
     after_load = kind == OFF and state["lifts"] > 0 and scratch.lifts[state["lifts"] - 1]["kind"] == LOAD
-    best, best_turn = NONE, np.inf
+    best = NONE
+    best_turn = np.inf
     for operation in scratch.ready[kind, : state["ready"][kind]]:
         turn = scratch.turn[operation] + 4 * LAST * in_other_hatch(layout, operation, state["open"])
         turn += 2 * LAST * (after_load and not layout.operations[operation]["may_dual"])

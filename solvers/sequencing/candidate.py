@@ -7,7 +7,8 @@ import numpy as np
 
 from solvers.sequencing.bay import Hatch
 from solvers.sequencing.improve import LOOKS_AHEAD, Freedom, climb, cost_s
-from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.section_stacks import Stack
 from solvers.sequencing.sequence import LiftSequence
 from solvers.sequencing.stacks import Job
 from solvers.sequencing.tables import NONE, OFF, STYLE, Choices
@@ -35,11 +36,11 @@ def usual_style() -> np.ndarray:
     return style
 
 
-def choices_of(work: SectionWork, rank: np.ndarray, habit: int) -> Choices:
-    """With the usual style, and one habit for all restows."""
-    habits = np.zeros(len(work.layout.operations), np.int8)
-    habits[movable_restows(work)] = habit
-    return Choices(rank, habits, usual_style())
+def choices_of(work: SectionWork, rank: np.ndarray, routing: int) -> Choices:
+    """With the usual style, and one routing for all restows."""
+    routings = np.zeros(len(work.layout.operations), np.int8)
+    routings[movable_restows(work)] = routing
+    return Choices(rank, routings, usual_style())
 
 
 def stack_ranks(work: SectionWork, orders: np.ndarray) -> np.ndarray:
@@ -48,7 +49,7 @@ def stack_ranks(work: SectionWork, orders: np.ndarray) -> np.ndarray:
     Stacks go one after the other, and so do a stack's 20 ft halves. Where work goes by tier, stacks on covers that
     follow each other in the order share a rank instead.
     """
-    stack_of, within = work.groups_in_stacks
+    stack_of, within = work.group_places
     places = orders.argsort(axis=1)
     if not work.layout.by_tier:
         return places[:, stack_of] + within
@@ -63,11 +64,11 @@ def both_ways(work: SectionWork, off_ranks: np.ndarray, on_ranks: np.ndarray) ->
     return np.concatenate([off_ranks, on_ranks + work.group_count * work.layout.by_tier], axis=-1)
 
 
-def ranked(work: SectionWork, off_order: Sequence[Stack], on_order: Sequence[Stack], habit: int) -> Choices:
+def ranked(work: SectionWork, off_order: Sequence[Stack], on_order: Sequence[Stack], routing: int) -> Choices:
     """Choices that take whole stacks in the given orders."""
     index_of = {stack: index for index, stack in enumerate(work.stacks)}
     orders = [[index_of[stack] for stack in dict.fromkeys([*order, *work.stacks])] for order in (off_order, on_order)]
-    return choices_of(work, both_ways(work, *stack_ranks(work, np.array(orders, np.int64))), habit)
+    return choices_of(work, both_ways(work, *stack_ranks(work, np.array(orders, np.int64))), routing)
 
 
 def hatch_of(stacks: Sequence[Stack]) -> Hatch:
@@ -82,14 +83,14 @@ def movable_restows(work: SectionWork) -> np.ndarray:
     return np.flatnonzero((operations["kind"] == OFF) & (operations["restow"] != NONE))
 
 
-def freedom_of(work: SectionWork, blocks: Sequence[Sequence[int]], habits: bool = True) -> Freedom:
-    """Each block is a list of groups. `habits` lets restows and twins change theirs, and the style change."""
+def freedom_of(work: SectionWork, blocks: Sequence[Sequence[int]], routings: bool = True) -> Freedom:
+    """Each block is a list of groups. `routings` lets restows and twins change theirs, and the style change."""
     table = np.zeros((len(blocks), work.group_count), bool)
     for row, groups in enumerate(blocks):
         table[row, groups] = True
     twins = np.flatnonzero(work.layout.operations["twin"] > np.arange(len(work.layout.operations)))
-    count = None if habits else 0
-    return Freedom(table, movable_restows(work)[:count], twins[:count], habits)
+    count = None if routings else 0
+    return Freedom(table, movable_restows(work)[:count], twins[:count], routings)
 
 
 def full_freedom(work: SectionWork) -> Freedom:
@@ -141,7 +142,9 @@ class Candidate:
         offered_s = self.cost_of(choices)
         better = offered_s < self.cost_s
         if better:
-            self.cost_s, self.choices, self._walk = offered_s, choices, choices.copy()
+            self.cost_s = offered_s
+            self.choices = choices
+            self._walk = choices.copy()
         return better
 
     def give_room(self, room: Room) -> None:

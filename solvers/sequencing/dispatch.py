@@ -52,8 +52,8 @@ def _take_off(layout: Layout, choices: Choices, scratch: Scratch, off: int) -> N
     box = layout.operations[off]
     _reach_lift(layout, scratch, off)
     if not can_shift(layout, scratch, off):
-        may_park = box["spot"] != NONE and choices.habit[off] & PARKS and _stays_single(layout, scratch, off)
-        may_park_below = may_park and choices.habit[off] & PARKS_BELOW
+        may_park = box["spot"] != NONE and choices.routing[off] & PARKS and _stays_single(layout, scratch, off)
+        may_park_below = may_park and choices.routing[off] & PARKS_BELOW
         if (may_park and find_spot(layout, scratch, off, NONE, NONE)) or (
             may_park_below and find_spot_below(layout, scratch, off, NONE, NONE)
         ):
@@ -80,6 +80,7 @@ def _move_clear_lane(choices: Choices, scratch: Scratch) -> None:
 
 @inlined
 def shift_or_discharge(layout: Layout, scratch: Scratch, off: int, may_shift: bool) -> None:
+    """Takes a box straight to its own cell if it may and can go there, and otherwise to the quay."""
     if may_shift and can_shift(layout, scratch, off):
         on = layout.operations[off]["restow"]
         reach(layout, scratch, on)
@@ -100,7 +101,8 @@ def put_on(layout: Layout, scratch: Scratch, on: int) -> None:
 def _next_off(layout: Layout, choices: Choices, scratch: Scratch) -> int:
     state = scratch.state[0]
     after_load = state["lifts"] > 0 and scratch.lifts[state["lifts"] - 1]["kind"] == LOAD
-    best, best_turn = NONE, 0.0
+    best = NONE
+    best_turn = 0.0
     for place in range(state["ready"][OFF] - 1, -1, -1):
         off = scratch.ready[OFF, place]
         turn = scratch.turn[off]
@@ -108,7 +110,7 @@ def _next_off(layout: Layout, choices: Choices, scratch: Scratch) -> int:
             break
         if waits_for_twin(scratch, off):
             continue
-        if choices.habit[off] & WAITS and not can_shift(layout, scratch, off) and _stays_single(layout, scratch, off):
+        if choices.routing[off] & WAITS and not can_shift(layout, scratch, off) and _stays_single(layout, scratch, off):
             turn += NOT_YET
         if layout.by_tier:
             turn += choices.style[0]["keep_stance_off"] * _changes(state["stance"], scratch.stance[off])
@@ -126,15 +128,18 @@ def _next_off(layout: Layout, choices: Choices, scratch: Scratch) -> int:
 @inlined
 def _next_on(layout: Layout, choices: Choices, scratch: Scratch, off: int, wanted: int, latest_turn: float) -> int:
     """The first load by turn, of those wanted. With an `off`, only one that may go just before it."""
-    state, style = scratch.state[0], choices.style[0]
+    state = scratch.state[0]
+    style = choices.style[0]
     before_off = off != NONE
     off_t_m = _moment(layout, scratch, off) if before_off else 0.0
     off_excess = _excess(layout, state["heel_t_m"] - off_t_m)
     off_stance = scratch.stance[off] if before_off else NONE
-    best, best_turn = NONE, np.inf
+    best = NONE
+    best_turn = np.inf
     for place in range(state["ready"][ON] - 1, -1, -1):
         on = scratch.ready[ON, place]
-        box, turn = layout.operations[on], scratch.turn[on]
+        box = layout.operations[on]
+        turn = scratch.turn[on]
         if turn >= min(best_turn, latest_turn):
             break
         if scratch.blocked[on] or waits_for_twin(scratch, on):
@@ -178,7 +183,8 @@ def _load_by_itself(layout: Layout, choices: Choices, scratch: Scratch, off: int
     """
     state = scratch.state[0]
     hatch_is_clear = off == NONE or in_other_hatch(layout, off, state["open"])
-    wanted, latest_turn = ANY_LOAD, np.inf
+    wanted = ANY_LOAD
+    latest_turn = np.inf
     if not hatch_is_clear:
         if not layout.operations[off]["may_dual"]:
             return NONE

@@ -26,6 +26,8 @@ from solvers.sequencing.tables import (
 
 
 class Fault(IntEnum):
+    """Why a lift cannot be made at its place in a sequence."""
+
     NO_FAULT = 0
     TOO_SOON = 1
     NOT_THERE = 2
@@ -85,7 +87,8 @@ def _awaited(work: SectionWork, layout: Layout, scratch: Scratch, operation: int
 
     waits_for = undone_before(operation)
     first = next((each for each in waits_for if each != operations[operation]["restow"]), waits_for[0])
-    box, name = operations[operation], work.names[operation]
+    box = operations[operation]
+    name = work.names[operation]
     if operations[first]["kind"] == GATE:
         other = work.names[undone_before(first)[0]]
         if first == layout.boxes + 2 * len(work.covers):
@@ -135,11 +138,13 @@ def _replay(layout: Layout, lifts: np.ndarray, scratch: Scratch) -> tuple[int, i
 
 @inner
 def _cover_fault(layout: Layout, scratch: Scratch, kind: int, cover: int) -> tuple[Fault, int]:
-    bit, covers_off = 1 << cover, scratch.state[0]["open"]
+    bit = 1 << cover
+    covers_off = scratch.state[0]["open"]
     if (covers_off & bit != 0) == (kind == COVER_OFF):
         return Fault.COVER_IS_THERE, NONE
     for operation in range(len(layout.operations) if kind == COVER_OFF else 0):
-        box, done = layout.operations[operation], scratch.unmet[operation] == NONE
+        box = layout.operations[operation]
+        done = scratch.unmet[operation] == NONE
         covers = box["covers"]
         if box["kind"] == SPOT:
             covers = layout.deck[box["fore"], box["lane"]]["covers"] | layout.deck[box["aft"], box["lane"]]["covers"]
@@ -172,7 +177,9 @@ def _lift_fault(layout: Layout, scratch: Scratch, lift: np.void) -> tuple[Fault,
             return Fault.PARKED_ON, operation
     if lift["kind"] == SHIFT and layout.operations[lift["target"]]["kind"] == SPOT:
         spot = layout.operations[lift["target"]]
-        tier, lane, half = spot["tier"], wide(spot["lane"]), wide(spot["fore"])
+        tier = spot["tier"]
+        lane = wide(spot["lane"])
+        half = wide(spot["fore"])
         if spot["on_deck"]:
             is_found = find_spot(layout, scratch, source, lane, half)
         else:

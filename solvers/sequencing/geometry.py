@@ -36,6 +36,7 @@ def hull_of(sections: Iterable[set[Cell]], settings: Settings) -> Hull:
 
 
 def height_m(box: Container, settings: Settings) -> float:
+    """With any overhang on top."""
     over_m = dict(box.oversize_cm).get("top", 0) / 100 if box.oversize_cm else 0
     return (settings.high_cube_height_m if box.high_cube else settings.box_height_m) + over_m
 

@@ -7,7 +7,8 @@ straight to its cell or parks it, and brings an export on every outward trip onc
 import numpy as np
 
 from solvers.sequencing.candidate import Candidate, freedom_of, ranked
-from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.section_stacks import Stack
 from solvers.sequencing.tables import PARKS, PARKS_BELOW
 from solvers.sequencing.timing import Pace
 
@@ -22,7 +23,7 @@ def grasp_once(work: SectionWork, pace: Pace, threshold: float, random: np.rando
     candidate = Candidate(work, pace, [ranked(work, order, untouched + order, PARKS | PARKS_BELOW)])
     # The decks over covers keep their alternating order, and restows their rule.
     blocks = [stack.groups for stack in work.stacks if not (stack.on_deck and stack.covers)]
-    candidate.improve(freedom_of(work, blocks, habits=False), LOCAL_SEARCH_TRIALS, int(random.integers(2**31)))
+    candidate.improve(freedom_of(work, blocks, routings=False), LOCAL_SEARCH_TRIALS, int(random.integers(2**31)))
     return candidate
 
 

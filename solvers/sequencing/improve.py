@@ -20,7 +20,7 @@ class Freedom(NamedTuple):
     """What a search may change."""
 
     blocks: np.ndarray  # [block, group]: groups that move as one, such as a stack or a hatch
-    restows: np.ndarray  # the operations that take them off; they may change their habit
+    restows: np.ndarray  # the operations that take them off; they may change their routing
     twins: np.ndarray  # the first operation of each; it may go alone
     style: bool  # where work goes by stack
 
@@ -44,7 +44,7 @@ def climb(
 ) -> float:
     """Try random changes to `choices`, keeping each that harms by less than about `heat_s`. Returns the cost."""
     np.random.seed(seed)
-    trial = Choices(choices.rank.copy(), choices.habit.copy(), choices.style.copy())
+    trial = Choices(choices.rank.copy(), choices.routing.copy(), choices.style.copy())
     places = np.zeros(4 * len(choices.rank) + 8, np.int64)
     reached_s = cost_s(layout, pace, choices, scratch)
     for _ in range(trials):
@@ -73,7 +73,7 @@ def _change_by_stack(layout: Layout, choices: Choices, freedom: Freedom) -> None
             choices.style[0]["keep_half"] = KEEPS_HALF[pick(len(KEEPS_HALF))]
     elif len(freedom.restows) and np.random.random() < min(0.4, 0.05 * len(freedom.restows)):
         off = freedom.restows[pick(len(freedom.restows))]
-        choices.habit[off] = pick(4)
+        choices.routing[off] = pick(4)
         if np.random.random() < 0.5:  # and get its cell ready first
             target = layout.operations[layout.operations[off]["restow"]]["group"]
             choices.rank[target] = -1 - np.random.random()
@@ -108,9 +108,9 @@ def _change_by_tier(layout: Layout, choices: Choices, freedom: Freedom, places: 
     draw = np.random.random()
     if draw < min(0.3, 0.03 * len(freedom.restows)):
         off = freedom.restows[pick(len(freedom.restows))]
-        choices.habit[off] = pick(2 * ALONE)
+        choices.routing[off] = pick(2 * ALONE)
     elif draw > 0.96 and len(freedom.twins):
-        choices.habit[freedom.twins[pick(len(freedom.twins))]] ^= ALONE
+        choices.routing[freedom.twins[pick(len(freedom.twins))]] ^= ALONE
     elif draw > 0.9:
         _change_style(layout, choices.style[0])
     elif len(freedom.blocks):
@@ -188,5 +188,5 @@ def _change_style(layout: Layout, style: np.void) -> None:
 @inner
 def _copy(source: Choices, target: Choices) -> None:
     copy_into(target.rank, source.rank, len(source.rank))
-    copy_into(target.habit, source.habit, len(source.habit))
+    copy_into(target.routing, source.routing, len(source.routing))
     target.style[0] = source.style[0]

@@ -72,7 +72,8 @@ def make_lift(layout: Layout, scratch: Scratch, source: int, target: int, twin: 
 @inlined
 def reach(layout: Layout, scratch: Scratch, operation: int) -> None:
     """Move the covers that must move before a cell can be worked."""
-    box, state = layout.operations[operation], scratch.state[0]
+    box = layout.operations[operation]
+    state = scratch.state[0]
     if box["on_deck"]:
         move_covers(scratch, COVER_ON, box["covers"] & state["open"])
     else:
@@ -114,7 +115,8 @@ def is_parked(layout: Layout, scratch: Scratch, on: int) -> bool:
 @inlined
 def _work_cell(layout: Layout, scratch: Scratch, operation: int, sign: int) -> None:
     """A box leaves the cell (sign -1) or takes it (1)."""
-    box, state = layout.operations[operation], scratch.state[0]
+    box = layout.operations[operation]
+    state = scratch.state[0]
     lane = layout.lanes[box["lane"]]
     state["heel_t_m"] += sign * box["weight_t"] * lane["starboard_m"]
     state["ship_heel_t_m"] += sign * box["weight_t"] * lane["heel_arm_m"]
@@ -147,7 +149,8 @@ def _work_cell(layout: Layout, scratch: Scratch, operation: int, sign: int) -> N
 def _release(layout: Layout, scratch: Scratch, operation: int) -> None:
     scratch.unmet[operation] -= 1
     if scratch.unmet[operation] == 0:
-        kind, state = layout.operations[operation]["kind"], scratch.state[0]
+        kind = layout.operations[operation]["kind"]
+        state = scratch.state[0]
         place = state["ready"][kind]
         while place > 0 and scratch.turn[scratch.ready[kind, place - 1]] < scratch.turn[operation]:
             scratch.ready[kind, place] = scratch.ready[kind, place - 1]

@@ -14,9 +14,11 @@ from solvers.ship.cell import TIER_STEP
 def find_spot(layout: Layout, scratch: Scratch, off: int, only_lane: int, only_half: int) -> bool:
     """Write the nearest place into the box's spot, if there is one. A lane and half other than NONE allow no other."""
     box = layout.operations[off]
-    spot, state = layout.operations[box["spot"]], scratch.state[0]
+    spot = layout.operations[box["spot"]]
+    state = scratch.state[0]
     _survey_deck(layout, scratch)
-    span, nearest = box["aft"] - box["fore"], NONE
+    span = box["aft"] - box["fore"]
+    nearest = NONE
     for lane in range(scratch.deck.shape[1]):
         across_m = layout.lanes[lane]["starboard_m"] - layout.lanes[box["lane"]]["starboard_m"]
         heel_t_m = state["heel_t_m"] + box["weight_t"] * across_m
@@ -49,7 +51,8 @@ def find_spot(layout: Layout, scratch: Scratch, off: int, only_lane: int, only_h
 @inner
 def find_spot_below(layout: Layout, scratch: Scratch, off: int, only_lane: int, only_half: int) -> bool:
     """As `find_spot`, for a box that is bound for the hold: a cell under open covers that is next to be loaded."""
-    box, state = layout.operations[off], scratch.state[0]
+    box = layout.operations[off]
+    state = scratch.state[0]
     spot, target = layout.operations[box["spot"]], layout.operations[box["restow"]]
     if target["on_deck"] or layout.one_hatch_open:
         return False

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.sequencing.candidate import Candidate, both_ways, choices_of, movable_restows
-from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.section_stacks import Stack
 from solvers.sequencing.stacks import Job, johnson_order
 from solvers.sequencing.starts import cheapest_variant
 from solvers.sequencing.tables import ALONE, PARKS, WAITS, Choices
@@ -29,7 +30,7 @@ class Pattern(NamedTuple):
     keep_stance: float = 0.3
     changes_for_dual: int = 1
     singles_together: bool = False
-    habit: int = 0
+    routing: int = 0
     most_beyond: float = np.inf
 
 
@@ -47,7 +48,7 @@ def pattern_choices(work: SectionWork, pattern: Pattern) -> Choices:
         off = [*whole_deck, *(phase for hold in holds for phase in hold)]
     if pattern.decks_last:
         on = [*(phase for hold in holds for phase in hold), *whole_deck]
-    choices = choices_of(work, both_ways(work, _ranks(work, off), _ranks(work, on)), pattern.habit)
+    choices = choices_of(work, both_ways(work, _ranks(work, off), _ranks(work, on)), pattern.routing)
     style = choices.style
     style["keep_stance_off"] = style["keep_stance_on"] = pattern.keep_stance
     style["changes_for_dual"] = pattern.changes_for_dual
@@ -69,11 +70,11 @@ def _hold_phases(stacks: list[Stack], pattern: Pattern) -> list[list[Stack]]:
 
 def _ranks(work: SectionWork, phases: Sequence[list[Stack]]) -> np.ndarray:
     rank_of = {stack: rank for rank, phase in enumerate(filter(None, phases)) for stack in phase}
-    stack_of_group, _ = work.groups_in_stacks
-    return np.array([rank_of.get(stack, 0) for stack in work.stacks], float)[stack_of_group]
+    return np.array([rank_of.get(stack, 0) for stack in work.stacks], float)[work.group_places.stack]
 
 
 def usual_pattern(work: SectionWork) -> Pattern:
+    """Hatch by hatch from the quay, in the direction that the bay's overrule asks for."""
     return Pattern(_hatch_orders(work)[0], reversed=bool(work.overrule and work.overrule.direction == "reversed"))
 
 
@@ -104,7 +105,7 @@ def _options(work: SectionWork) -> Iterator[tuple[str, Sequence[Any]]]:
         if overrule is None:
             yield "keep_stance", (0.3, FAR)
     if len(movable_restows(work)):
-        yield "habit", (0, ALONE, ALONE | WAITS, ALONE | PARKS, WAITS | PARKS)
+        yield "routing", (0, ALONE, ALONE | WAITS, ALONE | PARKS, WAITS | PARKS)
 
 
 def _hatch_orders(work: SectionWork) -> list[tuple[Hatch, ...]]:

@@ -23,7 +23,9 @@ PARTED_TWIN_S = 15.0  # for each box that could go in a twin and does not: it ne
 def price_s(layout: Layout, pace: Pace, lifts: np.ndarray, scratch: Scratch) -> float:
     """Also leaves each lift's own time in `scratch.seconds`."""
     time_lifts(layout, pace, lifts, 0, scratch.top_m, scratch.seconds)
-    total_s, last_out_s, first_in_s = 0.0, 0.0, np.inf
+    total_s = 0.0
+    last_out_s = 0.0
+    first_in_s = np.inf
     for index in range(len(lifts)):
         lift = lifts[index]
         if lift["kind"] == LOAD and _crosses(layout, lift["target"], lift["twin"]):
@@ -86,7 +88,8 @@ def untidiness_s(layout: Layout, lifts: np.ndarray, first: int, end: int) -> flo
     """How hard these lifts are to read. The discharges are one list to a foreman, and the loads another."""
     price = 0.0
     for kind in (DISCHARGE, LOAD):
-        last, last_way = NONE, 0
+        last = NONE
+        last_way = 0
         usual_way = 1 if kind == DISCHARGE else -1
         for index in range(first, end):
             if lifts[index]["kind"] != kind:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from solvers.plan import Move
 from solvers.sequencing.deck import Wall, carries, fixed_deck, tops_m, wall_of
 from solvers.sequencing.geometry import Shape, height_m, hull_of
 from solvers.sequencing.precedence import gate_count, join_hatches, precedences
+from solvers.sequencing.section_stacks import Stack, group_places, stacks_of
 from solvers.sequencing.tables import (
     GATE,
     NONE,
@@ -39,19 +39,6 @@ from solvers.ship.twins import pairs_in
 from solvers.ship.vessel import Vessel
 
 
-@dataclass(eq=False)
-class Stack:
-    """The work in one row of one level, over all bays of the section."""
-
-    lane: int
-    on_deck: bool
-    covers: int = 0
-    lifts_off: int = 0  # a twin counts once
-    lifts_on: int = 0
-    groups: list[int] = field(default_factory=list)  # of what comes off; those of what goes on are `group_count` on
-    restow_targets: list[Stack] = field(default_factory=list, repr=False)
-
-
 class Cargo(NamedTuple):
     """The boxes of one section."""
 
@@ -68,7 +55,8 @@ def section_works(
     only: int | None = None,
 ) -> list[SectionWork]:
     """One for each section that has work after the moves `done`, bow first; or `only` that at one position."""
-    vessel, now = call.vessel, midway(call, done)
+    vessel = call.vessel
+    now = midway(call, done)
     arrival, departure = _by_position(call.arrival, vessel), _by_position(call.departure, vessel)
     aboard = _by_position(now.aboard, vessel) if done else arrival
     cells = {
@@ -143,22 +131,12 @@ class SectionWork:
         self.group_count = self._group(work)
         self.layout = self._layout(self._with_gates_and_spots(work))
         self.scratch = make_scratch(self.layout)
-        self.stacks = self._stacks()
+        self.stacks = stacks_of(self.layout.operations[: self.layout.boxes], self.group_count)
+        self.group_places = group_places(self.stacks, self.group_count)
 
     def weigh_extra_handling(self, weight: float) -> None:
         """For the searches that start from now on."""
         self.layout = self.layout._replace(handling_weight=float(weight))
-
-    @cached_property
-    def groups_in_stacks(self) -> tuple[np.ndarray, np.ndarray]:
-        """By group: the index of its stack, and what its place in that stack adds to its rank."""
-        stack_of = np.zeros(self.group_count, np.int64)
-        within = np.zeros(self.group_count)
-        for index, stack in enumerate(self.stacks):
-            for place, group in enumerate(stack.groups):
-                stack_of[group] = index
-                within[group] = place / 100
-        return stack_of, within
 
     @property
     def wall(self) -> Wall:
@@ -202,7 +180,8 @@ class SectionWork:
 
     def _bases(self) -> tuple[dict[str, float], dict[str, float]]:
         """The underside of each box: as it stands now, and on departure."""
-        cargo, moved = self._cargo, self._now.moved
+        cargo = self._cargo
+        moved = self._now.moved
         arrival_m, departure_m = self._shape.bases_m(cargo.arrival, {}), self._shape.bases_m(cargo.departure, {})
         if not moved:
             return arrival_m, departure_m
@@ -392,25 +371,6 @@ class SectionWork:
             return NOWHERE
         base_m = max(self._bases_m[OFF].get(move.container or "", 0.0) for move in lift)
         return Place(min(places)[0], max(places)[1], places[0][2], float(base_m), len(lift) == 2)
-
-    def _stacks(self) -> list[Stack]:
-        stacks: dict[tuple[int, bool], Stack] = {}
-        work = self.layout.operations[: len(self.names)]
-        places = work[["lane", "on_deck"]].tolist()
-        details = work[["kind", "covers", "group", "restow", "twin"]].tolist()
-        for index, (place, (kind, covers, group, restow, twin)) in enumerate(zip(places, details, strict=True)):
-            if place not in stacks:
-                stacks[place] = Stack(*place)
-            stack = stacks[place]
-            stack.covers |= covers
-            leads = twin == NONE or index < twin
-            stack.lifts_off += leads and kind == OFF
-            stack.lifts_on += leads and kind == ON
-            if group % self.group_count not in stack.groups:
-                stack.groups.append(group % self.group_count)
-            if kind == ON and restow != NONE:
-                stacks[places[restow]].restow_targets.append(stack)
-        return [stacks[key] for key in sorted(stacks)]
 
 
 def _top_down(cell: Cell) -> tuple[int, int, int]:

@@ -88,7 +88,8 @@ class LiftSequence:
 
     def steps(self) -> list[tuple[Step, ...]]:
         """The moves of each lift: two for a twin."""
-        operations, work = self.layout.operations, self.work
+        operations = self.layout.operations
+        work = self.work
         cells = [work.cell(*place) for place in operations[["fore", "aft", "lane", "tier"]].tolist()]
         is_spot = (operations["kind"] == SPOT).tolist()
 

@@ -43,7 +43,9 @@ def interleave(chains: Iterable[Sequence[Job]]) -> list[Job]:
     for chain in chains:
         fused: list[tuple[int, int, int]] = []  # head, tail, index of the first job
         for index, job in enumerate(chain):
-            head, tail, first = job.unload, job.load, index
+            head = job.unload
+            tail = job.load
+            first = index
             while fused and johnson_key(head, tail) < johnson_key(*fused[-1][:2]):
                 earlier_head, earlier_tail, first = fused.pop()
                 overlap = min(earlier_tail, head)

@@ -8,7 +8,8 @@ import numpy as np
 
 from solvers.sequencing.candidate import Candidate, hatch_of, movable_restows, ranked
 from solvers.sequencing.improve import KEEPS_HALF, MOST_BEYOND
-from solvers.sequencing.section import SectionWork, Stack
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.section_stacks import Stack
 from solvers.sequencing.stacks import Job, hatch_chain, interleave, johnson_order
 from solvers.sequencing.tables import PARKS, WAITS, Choices
 
@@ -25,7 +26,7 @@ def cheapest_variant(start: Record, options: Options, cost_of: Callable[[Record]
     return best
 
 
-def _restow_habits(work: SectionWork) -> tuple[int, ...]:
+def _restow_routings(work: SectionWork) -> tuple[int, ...]:
     return (0, WAITS, PARKS, WAITS | PARKS) if len(movable_restows(work)) else (0,)
 
 
@@ -40,8 +41,8 @@ def stack_orders(work: SectionWork) -> Iterator[Choices]:
     for order in orders:
         off_order = [job.label for job in order if job.unload]
         for on_order in ([job.label for job in order if job.load], low_paths):
-            for habit in (0,) if work.layout.by_tier else _restow_habits(work):  # the patterns try them too
-                yield ranked(work, off_order, on_order, habit)
+            for routing in (0,) if work.layout.by_tier else _restow_routings(work):  # the patterns try them too
+                yield ranked(work, off_order, on_order, routing)
 
 
 class OutAndBack(NamedTuple):
@@ -55,7 +56,7 @@ class OutAndBack(NamedTuple):
     deck_first: bool = False  # a deck load that may go is preferred to a hold load
     most_beyond: float = 0
     keep_half: float = KEEPS_HALF[1]
-    habit: int = 0
+    routing: int = 0
 
 
 def try_out_and_back(candidate: Candidate) -> None:
@@ -65,7 +66,7 @@ def try_out_and_back(candidate: Candidate) -> None:
     choices_of = partial(_out_and_back, work, hatches)
     hatches_left = "hatches_left", range(max(1, len(hatches)))
     options: Options = (
-        ("habit", _restow_habits(work)),
+        ("routing", _restow_routings(work)),
         hatches_left,
         ("hold", ("for duals", "outwards", "inwards")),
         ("deck_first", (False, True)),
@@ -88,7 +89,7 @@ def _out_and_back(work: SectionWork, hatches: Sequence[list[Stack]], way: OutAnd
     off_order += [stack for hold in reversed(holds[: way.hatches_left]) for stack in hold]
     below = [stack for stack in off_order if not stack.on_deck]
     on_order = [*reversed(deck), *below] if way.deck_first else [*below, *reversed(deck)]
-    choices = ranked(work, off_order, on_order, way.habit)
+    choices = ranked(work, off_order, on_order, way.routing)
     choices.style["most_beyond"] = way.most_beyond
     choices.style["keep_half"] = way.keep_half
     return choices

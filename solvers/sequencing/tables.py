@@ -9,8 +9,8 @@ import numpy as np
 OFF, ON, GATE, SPOT = range(4)
 # Kinds of lift, in the order of plan.KINDS.
 DISCHARGE, LOAD, SHIFT, COVER_OFF, COVER_ON = range(5)
-# Habits, as bits. A restow whose own cell is not ready may wait, or park on deck or below. A box that goes alone is not
-# twinned.
+# How a box is routed, as bits. A restow whose own cell is not ready may wait, or park on deck or below. A box that
+# goes alone is not twinned.
 WAITS, PARKS, ALONE, PARKS_BELOW = 1, 2, 4, 8
 
 NONE = -1
@@ -146,7 +146,7 @@ class Choices(NamedTuple):
     """What a search varies. Any values give a valid sequence."""
 
     rank: np.ndarray  # by group, those that come off and then those that go on; the lowest goes first
-    habit: np.ndarray  # by operation
+    routing: np.ndarray  # by operation
     style: np.ndarray  # one STYLE
 
     def copy(self) -> "Choices":

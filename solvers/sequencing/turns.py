@@ -13,6 +13,7 @@ MOST_TIERS, MOST_LANES = 1000, 128
 
 @inner
 def set_turns(layout: Layout, choices: Choices, scratch: Scratch) -> None:
+    """Fills `scratch.turn`; where work goes by tier, also `scratch.twin` and `scratch.stance`."""
     for operation in range(layout.boxes):
         scratch.turn[operation] = choices.rank[layout.operations[operation]["group"]]
     if not layout.by_tier:
@@ -72,4 +73,4 @@ def _gate_turn(layout: Layout, scratch: Scratch, gate: int, kind: int, within_ki
 @inlined
 def _goes_alone(layout: Layout, choices: Choices, operation: int) -> bool:
     restow = layout.operations[operation]["restow"]
-    return choices.habit[operation] & ALONE != 0 or (restow != NONE and choices.habit[restow] & ALONE != 0)
+    return choices.routing[operation] & ALONE != 0 or (restow != NONE and choices.routing[restow] & ALONE != 0)

@@ -21,12 +21,14 @@ class Block(NamedTuple):
 def zhang_kim_order(hatches: Sequence[Hatch]) -> list[Job]:
     """The stacks in the order worked. Each hatch is finished before the next is begun."""
     blocks = by_head_and_tail(hatches)
-    cycles, bound = count_cycles(jobs_of(blocks)), _lower_bound(blocks)
+    cycles = count_cycles(jobs_of(blocks))
+    bound = _lower_bound(blocks)
     while cycles > bound:
         shorter = next((swapped for swapped in _swaps(blocks) if count_cycles(jobs_of(swapped)) < cycles), None)
         if shorter is None:
             break
-        blocks, cycles = shorter, count_cycles(jobs_of(shorter))
+        blocks = shorter
+        cycles = count_cycles(jobs_of(shorter))
     return jobs_of(blocks)
 
 
@@ -35,7 +37,7 @@ def zhang_kim_sequence(work: SectionWork, pace: Pace) -> Candidate:
     hatches = [*work.hatch_stacks(), *([stack] for stack in work.stacks if not stack.covers)]
     order = zhang_kim_order([hatch_of(stacks) for stacks in hatches])
     off_order, on_order = [job.label for job in order if job.unload], [job.label for job in order if job.load]
-    return Candidate(work, pace, [ranked(work, off_order, on_order, habit=0)])
+    return Candidate(work, pace, [ranked(work, off_order, on_order, routing=0)])
 
 
 def by_head_and_tail(hatches: Sequence[Hatch]) -> list[Block]:

@@ -70,7 +70,8 @@ def _cycles(lifts: Sequence[Lift], forties: set[int], paths_s: Mapping[tuple[str
     """A lift after travel is left out, and so is one after a cover move that nobody reported."""
     last_box: Done | None = None
     for index, lift in enumerate(lifts):
-        done, before = lift[0], lifts[index - 1] if index else None
+        done = lift[0]
+        before = lifts[index - 1] if index else None
         has_travelled = last_box is None or (done.cell and _bay_of(last_box, forties) != _bay_of(done, forties))
         last_box = done if done.cell else last_box
         if before is None or last_box is None or has_travelled:

@@ -54,7 +54,8 @@ def progress_after(call: Call, moves: Sequence[Done]) -> Progress:
     reports, parked = _reports(call, moves)
     covers_off = _covers_left_off(call, moves)
     if covers_off:
-        stow, named = Stow(call.arrival), {report.number for report in reports}
+        stow = Stow(call.arrival)
+        named = {report.number for report in reports}
         on_them = {name for cover in covers_off for name in stow.on_cover(call.vessel.cover_named[cover])}
         reports += [Handled(name, "discharge") for name in sorted(on_them - named)]
     progress = progress_of(call, reports)
@@ -76,7 +77,8 @@ def progress_after(call: Call, moves: Sequence[Done]) -> Progress:
 def _reports(call: Call, moves: Sequence[Done]) -> tuple[list[Handled], dict[str, Cell]]:
     """By each box's last move; and where the boxes stand that are parked."""
     last = {done.name or done: done for done in moves if done.kind not in COVER_KINDS}
-    reports, parked = [], {}
+    reports = []
+    parked = {}
     for done in last.values():
         wanted = call.departure.get(done.name)
         is_aboard = done.name in call.arrival

@@ -51,7 +51,8 @@ def forecast(plan: Plan, done: Mapping[Move, float | None], resumes_s: Mapping[i
     times_s = [time_s for time_s in done.values() if time_s is not None]
     if not times_s:
         return None
-    as_of_s, stops = max(times_s), _stops(plan)
+    as_of_s = max(times_s)
+    stops = _stops(plan)
     lifts: dict[int, list[Move]] = defaultdict(list)
     for lift in by_lift(plan.moves):
         lifts[lift[0].crane].append(next((move for move in lift if move in done), lift[0]))
@@ -99,7 +100,9 @@ def working_s(from_s: float, to_s: float, stops: Windows) -> float:
 
 def _cycles(lifts: Sequence[Move], done: Mapping[Move, float | None], stops: Windows) -> list[_Cycle]:
     """From each report of a crane to its next. A lift that has no time goes with the next that has."""
-    timed, untimed_s, last_end_s = [], 0.0, None
+    timed = []
+    untimed_s = 0.0
+    last_end_s = None
     for move in lifts:
         planned_s = working_s(move.start_s if last_end_s is None else last_end_s, move.end_s, stops)
         last_end_s = move.end_s
@@ -136,7 +139,8 @@ def _doubts(cycles: Sequence[_Cycle], pace: float, left_s: float) -> tuple[float
 def _chunks(plan: Plan, lifts: Sequence[Move], done: Mapping[Move, float | None]) -> list[_Chunk]:
     chunks: list[_Chunk] = []
     for move in (move for move in lifts if move not in done):
-        position, length_s = move.position(plan.vessel), move.end_s - move.start_s
+        position = move.position(plan.vessel)
+        length_s = move.end_s - move.start_s
         last = chunks[-1] if chunks else None
         goes_on = last and last.position == position and move.start_s <= last.start_s + last.length_s + SLACK_S
         if last and goes_on and last.length_s < CHUNK_S:

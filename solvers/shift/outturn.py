@@ -42,7 +42,8 @@ def crane_outturns(plan: Plan, origin_s: float, moves: Sequence[Done], delays: S
     found = []
     for crane, own in by_crane.items():
         times_s = [done.at_s or 0 for done in own]
-        start_s, end_s = min(times_s) - settings.single_s, max(times_s)
+        start_s = min(times_s) - settings.single_s
+        end_s = max(times_s)
         lent = [away for away in settings.aways if settings.crane_name(away.crane) == crane and not away.closes]
         away = _without_lifts([(origin_s + each.from_s, origin_s + each.to_s) for each in lent], times_s)
         noted = [(delay.from_s, delay.to_s) for delay in delays if delay.crane == crane]

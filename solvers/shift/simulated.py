@@ -10,6 +10,8 @@ SPREAD = 0.25  # of the logarithm of a lift's time
 
 
 class Worked(NamedTuple):
+    """When each move really ended, and the stops on the way."""
+
     ends_s: dict[Move, float]
     stops: list[tuple[int, float, float]]  # crane, from and to
 
@@ -19,7 +21,8 @@ def worked(plan: Plan, pace: float, seed: int, stop_every_s: float = 0, stop_s: 
 
     A crane stops about every `stop_every_s` of its work, for `stop_s` on average.
     """
-    random, retimer = Random(seed), Retimer(plan.moves, plan.vessel, plan.settings)
+    random = Random(seed)
+    retimer = Retimer(plan.moves, plan.vessel, plan.settings)
     found = Worked({}, [])
     for lift in by_lift(plan.moves):
         length_s = pace * (lift[0].end_s - lift[0].start_s) * random.lognormvariate(-(SPREAD**2) / 2, SPREAD)

@@ -88,7 +88,8 @@ def _design(cycles: Sequence[Cycle]) -> np.ndarray:
 def _fit(cycles: Sequence[Cycle], present: Timings) -> dict[str, float]:
     from scipy.optimize import nnls  # slow to import
 
-    design, seconds = _design(cycles), np.array([cycle.seconds for cycle in cycles])
+    design = _design(cycles)
+    seconds = np.array([cycle.seconds for cycle in cycles])
     is_fitted = np.count_nonzero(design, axis=0) >= LEAST_LIFTS
     if not is_fitted.any():
         return {}

@@ -81,7 +81,9 @@ class Aboard:
 
 def aboard_after(start: Aboard, done: Sequence[Move], planned: Call) -> Aboard:
     """`done` are moves of a plan for the call `planned`, which may be older than `start`."""
-    boxes, loaded, discharged = dict(start.boxes), set(start.loaded), set(start.discharged)
+    boxes = dict(start.boxes)
+    loaded = set(start.loaded)
+    discharged = set(start.discharged)
     covers_off = set(start.covers_off)
     for move in done:
         if move.cover is not None:
@@ -111,7 +113,8 @@ def leaving_aboard(departure: BayPlan, aboard: Aboard, names: Collection[str]) -
     displaced = clashes(lifts)
     staying = {name: box for name, box in lifts.items() if name not in displaced}
     for name in sorted(displaced, key=lambda name: planned[name].cell.tier):
-        box, keeper = planned[name], displaced[name]
+        box = planned[name]
+        keeper = displaced[name]
         own = (other.cell for other in staying.values() if set(other.cell.columns) & set(box.cell.columns))
         on_top = box.cell._replace(tier=max(cell.tier for cell in own) + TIER_STEP)
         # No higher than the plan goes, since a cover or the bridge's view may be in the way.
@@ -142,7 +145,8 @@ def leaving_aboard(departure: BayPlan, aboard: Aboard, names: Collection[str]) -
 
 def _with_cells(departure: BayPlan, planned: Lifts, changed: Lifts) -> BayPlan:
     """A bundle's riders go with it."""
-    containers, new_cell = [], None
+    containers = []
+    new_cell = None
     for box in departure.containers:
         if not box.bundled:
             new_cell = changed[box.name].cell if box.name in changed else None

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 
 class Difference(NamedTuple):
+    """One way in which a box differs between two bay plans."""
+
     name: str
     what: str
     before: str

@@ -35,6 +35,7 @@ def repeated_numbers(plan: BayPlan) -> list[tuple[Cell, str]]:
 
 
 def located_faults(plan: BayPlan) -> list[tuple[Cell, str]]:
+    """Each fault's cell and text."""
     lifts = plan.lifts()
     found = [(lifts[name].cell, f"{name} clashes with {other}") for name, other in clashes(lifts).items()]
     found += [(lifts[name].cell, text) for name, text in stacking_faults(lifts)]

@@ -15,6 +15,7 @@ MOST_SKEW_ROWS = 2  # between a panel and its mirror image
 
 
 def infer_vessel(arrival: Lifts, departure: Lifts, name: str | None = None) -> Vessel:
+    """Sections and covers that fit the cells of the two plans."""
     cells = [box.cell for box in (*arrival.values(), *departure.values())]
     sections = infer_sections({cell.bay for cell in cells})
     return Vessel(sections, infer_covers(arrival, departure, sections), name, inferred=True)

@@ -21,6 +21,7 @@ class Midway:
 
 
 def midway(call: Call, done: Sequence[Move]) -> Midway:
+    """The ship after these moves, and the work that is left."""
     if not done:
         return Midway(call.arrival, frozenset(), call.covers_off, call.work, {})
     aboard = dict(call.arrival)

@@ -9,6 +9,8 @@ from solvers.ship.progress import Handled
 
 
 class Mismatch(NamedTuple):
+    """A box on which a COPRAR and the bay plans differ."""
+
     number: str
     cell: Cell | None
     text: str

@@ -32,7 +32,8 @@ def pair_plans(arrival: BayPlan, departure: BayPlan | None) -> tuple[_Lifts, _Li
     if departure and not same_ship(arrival, departure):
         ships = [plan.vessel or plan.vessel_id for plan in (arrival, departure)]
         raise InputError(f"the plans are of two different ships: {ships[0]} arrives, but {ships[1]} departs")
-    before, after = _lifts(arrival), _lifts(departure) if departure else {}
+    before = _lifts(arrival)
+    after = _lifts(departure) if departure else {}
     _keep_pairs_in_order(before, after)
     warnings = []
     for which, lifts in (("arrival", before), ("departure", after)):

@@ -41,7 +41,9 @@ def progress_of(call: Call, reports: Iterable[Handled]) -> Progress:
     """Whatever had to come before a reported move counts as done too."""
     departure = dict(call.departure)
     to_place = {departure[name].cell: name for name in call.work.placed}
-    lifted, placed, unknown = set(), set(), []
+    lifted = set()
+    placed = set()
+    unknown = []
     for report in reports:
         report = _named(call, report)
         if report.kind == "discharge" or (report.kind is None and report.number not in departure):
@@ -87,7 +89,8 @@ def _named(call: Call, report: Handled) -> Handled:
 
 def _stow_as_reported(report: Handled, departure: dict[str, Container], to_place: dict[Cell, str]) -> None:
     """A box may take the cell of a projected one, or trade cells with one that is still to be loaded."""
-    name, planned = report.number, departure.get(report.number)
+    name = report.number
+    planned = departure.get(report.number)
     cell = report.cell or (planned.cell if planned else None)
     if planned and cell and planned.cell == cell._replace(tier=cell.tier + 1):  # on top in a shared cell
         cell = planned.cell
@@ -109,7 +112,9 @@ def _stow_as_reported(report: Handled, departure: dict[str, Container], to_place
 
 def _add_implied(call: Call, departure: dict[str, Container], lifted: set[str], placed: set[str]) -> None:
     """What stood in the way has left, and all beneath a loaded box is done, also below its cover."""
-    before, after, vessel = Stow(call.arrival), Stow(departure), call.vessel
+    before = Stow(call.arrival)
+    after = Stow(departure)
+    vessel = call.vessel
     _fill_beneath(call, departure, after, placed)
     on_deck = (departure[name].cell for name in placed if departure[name].cell.on_deck)
     closed = {cover for cell in on_deck for cover in vessel.covers_of(cell)}

@@ -34,7 +34,8 @@ def settle(arrival: Lifts, staying: Lifts, vessel: Vessel) -> dict[str, Containe
 
 class _Ship:
     def __init__(self, arrival: Lifts, staying: Lifts, vessel: Vessel) -> None:
-        self.arrival, self.vessel = arrival, vessel
+        self.arrival = arrival
+        self.vessel = vessel
         self.work = find_work(arrival, staying, vessel)
         self.departure = {name: box for name, box in staying.items() if name in self.work.fixed}
         self.before, self.now = Stow(arrival), Stow(self.departure)

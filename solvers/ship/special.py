@@ -41,6 +41,7 @@ def marks_in(call: Call, name: str) -> list[Mark]:
 
 
 def marks_of(box: Container) -> list[Mark]:
+    """What every list and sheet says of a special box."""
     marks = []
     if box.dangerous:
         marks.append(Mark("dangerous", f"DG {goods_text(box)}"))

@@ -10,6 +10,8 @@ from solvers.ship.vessel import StackRoom, Vessel
 
 
 class StackLoad(NamedTuple):
+    """What one stack weighs, beside what the profile allows."""
+
     stack: StackRoom
     top: Cell
     total_kg: float

@@ -32,6 +32,7 @@ class Work:
 
 
 def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
+    """Which boxes are imports, exports, restows and fixed, and which covers must open."""
     staying = arrival.keys() & departure.keys()
     restows = {name: "replanned" for name in staying if arrival[name].cell != departure[name].cell}
     imports, exports = arrival.keys() - staying, departure.keys() - staying

@@ -69,7 +69,9 @@ class _Crane:
 
     def serve(self, now: float) -> float:
         """A truck joins the queue. Returns how long it stays."""
-        prepare, hand_over, finish = next(self._prepare), next(self._hand_over), next(self._finish)
+        prepare = next(self._prepare)
+        hand_over = next(self._hand_over)
+        finish = next(self._finish)
         ready_at = self.free_at + prepare
         start = max(now, ready_at)
         self.busy += prepare + hand_over + finish
@@ -81,17 +83,22 @@ class _Crane:
 
 class _Terminal:
     def __init__(self, problem: Cycling, random: np.random.Generator) -> None:
-        self.env, self._single, values = simpy.Environment(), problem.strategy == "single", problem.values
+        self.env = simpy.Environment()
+        self._single = problem.strategy == "single"
+        values = problem.values
         self.cranes = {role: _Crane([problem.draws(tasks, random) for tasks in steps]) for role, steps in ROLES.items()}
         self._trips = {name: problem.draws(name, random) for name in ("s1", "s2", "s3", "s4", "s5", "s6")}
-        self._imports, exports = values["import_loads"], values["export_loads"]
+        self._imports = values["import_loads"]
+        exports = values["export_loads"]
         both = 0 if self._single else max(0, min(self._imports, exports) - values["lead_loads"])
         self._jobs = {
             "s1 quay_discharge s2 yard_stacking": self._imports - both,
             "yard_picking s3 quay_loading s5 quay_discharge s2 yard_stacking s6": both,
             "yard_picking s3 quay_loading s4": exports - both,
         }
-        self._discharged, self._picking, self.trucks_busy = self.env.event(), False, 0.0
+        self._discharged = self.env.event()
+        self._picking = False
+        self.trucks_busy = 0.0
         if not self._imports:
             self._discharged.succeed()
 
@@ -107,7 +114,8 @@ class _Terminal:
             yield from self._work(route)
 
     def _work(self, route: str) -> Process:
-        env, stacking = self.env, self.cranes["yard_stacking"]
+        env = self.env
+        stacking = self.cranes["yard_stacking"]
         stops = [self.cranes.get(stop) or self._trips[stop] for stop in route.split()]
         while self._jobs[route] > 0:
             self._jobs[route] -= 1
@@ -127,7 +135,8 @@ def replicate(problem: Cycling, replication: int) -> dict[str, float]:
         terminal.env.process(terminal.truck())
     terminal.env.run()
     total = max(terminal.cranes[role].free_at for role in ("yard_stacking", "quay_loading")) or 1e-9
-    pairs, teu = 1 if problem.strategy == "single" else 2, 2 * (values["import_loads"] + values["export_loads"])
+    pairs = 1 if problem.strategy == "single" else 2
+    teu = 2 * (values["import_loads"] + values["export_loads"])
     cost = total / 60 * hourly_price(values, pairs, pairs, values["trucks"])
     figures = {"hours": total / 60, "teu_per_hour": teu * 60 / total, "cost": cost, "cost_per_teu": cost / teu}
     for role, crane in terminal.cranes.items():

@@ -1,6 +1,6 @@
 """Will a schedule hold? It is worked lift by lift, with trucks, yard cranes, random times and breakdowns.
 
-Cranes that are in each other's way keep their planned order, and no spell in a bay starts before its planned time.
+Cranes that are in each other's way keep their planned order, and no visit to a bay starts before its planned time.
 Trucks and yard cranes serve whoever asks first. A twin is one trip of a truck, with two picks in the yard.
 """
 
@@ -59,6 +59,8 @@ class _Pick(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """Of one rehearsal of a schedule."""
+
     makespan_s: float
     sail_s: float  # with the lashing
     waits_s: dict[str, float]  # of the cranes, by cause
@@ -68,7 +70,8 @@ class Rehearsal:
     """Prepares a plan once. Each call of `outcome` then works it with other random times."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, settings = plan, plan.settings
+        self._plan = plan
+        settings = plan.settings
         self._lifts = by_lift(plan.moves)
         visits = visits_of(plan)
         self._starts = {visit.moves[0]: visit.position for visit in visits}
@@ -93,7 +96,9 @@ class Rehearsal:
         return outcome.makespan_s, outcome.waits_s
 
     def outcome(self, conditions: Conditions, seed: int) -> Outcome:
-        plan, settings, random = self._plan, self._plan.settings, np.random.default_rng(seed)
+        plan = self._plan
+        settings = self._plan.settings
+        random = np.random.default_rng(seed)
         count = len(self._lifts)
         quay, yard, road = (
             (random.gamma(s**-2, s**2, count) if s else np.ones(count)).tolist() for s in conditions.spreads
@@ -113,23 +118,30 @@ class Rehearsal:
         ]
         stops.sort(key=lambda stop: stop.from_s)
         off = {n: [o for o in stops if o.crane == n][::-1] for n in range(1, len(settings.cranes) + 1)}
-        waits, free_s, at = dict.fromkeys(WAITS, 0.0), defaultdict[int, float](float), dict[int, int]()
+        waits = dict.fromkeys(WAITS, 0.0)
+        free_s = defaultdict[int, float](float)
+        at = dict[int, int]()
         left_s: dict[tuple[int, int], float] = {}
         landed: dict[str | None, tuple[float, int]] = {}
         lashed_s = 0.0
         for index, move in self._in_turn(free_s):
             names = [each.container for each in self._lifts[index]]
-            crane, length_s = move.crane, (move.end_s - move.start_s) * quay[index]
-            start_s, trucks = free_s[crane], pools[0 if conditions.pooled else crane]
+            crane = move.crane
+            length_s = (move.end_s - move.start_s) * quay[index]
+            start_s = free_s[crane]
+            trucks = pools[0 if conditions.pooled else crane]
             if move in self._starts:
                 position = self._starts[move]
                 travel_s = travelling_s(plan.vessel, settings, at.get(crane, position), position)
                 start_s = max(move.start_s, start_s + travel_s)
-                at[crane], clear_s = position, max(start_s, self._clear_s(move, position, left_s))
-                waits["other cranes"], start_s = waits["other cranes"] + clear_s - start_s, clear_s
+                at[crane] = position
+                clear_s = max(start_s, self._clear_s(move, position, left_s))
+                waits["other cranes"] = waits["other cranes"] + clear_s - start_s
+                start_s = clear_s
             for landed_s, there in (landed[name] for name in names if move.kind == "load" and name in landed):
                 ready_s = max(start_s, landed_s + settings.transfer_s * (there != at[crane]))
-                waits["other cranes"], start_s = waits["other cranes"] + ready_s - start_s, ready_s
+                waits["other cranes"] = waits["other cranes"] + ready_s - start_s
+                start_s = ready_s
             while off[crane] and off[crane][-1].from_s < start_s + length_s - 0.2:
                 stop = off[crane].pop()
                 is_planned = stop.from_s < self._ends_s[crane]  # then only the wait for it to begin is lost
@@ -192,7 +204,8 @@ class Rehearsal:
         picks.sort(key=lambda pick: pick.start_s)
         drives_s = [self._drive_s[pick.yard_crane[0]] if pick.yard_crane else self._usual_drive_s for pick in picks]
         called_s = due_s - drives_s[0] - len(picks) * settings.pick_s - settings.yard_lead_s
-        truck_s, cause = -math.inf, "the yard"
+        truck_s = -math.inf
+        cause = "the yard"
         for index, pick in enumerate(picks):
             ready_s = called_s
             if pick.yard_crane and pick.has_slot:

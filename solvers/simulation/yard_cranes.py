@@ -28,10 +28,12 @@ class YardCranes:
         """Returns when the job ends."""
         if crane is None or ready_s == -math.inf or length_s <= 0:
             return ready_s + length_s
-        starts_s, ends_s = self._starts_s[crane], self._ends_s[crane]
+        starts_s = self._starts_s[crane]
+        ends_s = self._ends_s[crane]
         index = bisect_right(ends_s, ready_s)
         while index < len(starts_s) and starts_s[index] < ready_s + length_s - 1e-6:
-            ready_s, index = ends_s[index], index + 1
+            ready_s = ends_s[index]
+            index = index + 1
         starts_s.insert(index, ready_s)
         ends_s.insert(index, ready_s + length_s)
         return ready_s + length_s

@@ -27,7 +27,8 @@ class Piles(NamedTuple):
 
 def make_piles(stacks: Sequence[Sequence[int]], max_height: int, leaving: int) -> Piles:
     tiers = max([max_height, *map(len, stacks)])
-    boxes, soonest = np.zeros((len(stacks), tiers), np.int16), np.full((len(stacks), tiers + 1), EMPTY, np.int16)
+    boxes = np.zeros((len(stacks), tiers), np.int16)
+    soonest = np.full((len(stacks), tiers + 1), EMPTY, np.int16)
     piles = Piles(boxes, soonest, np.zeros(len(stacks), np.int16), np.zeros(leaving + 1, np.int16), max_height, leaving)
     for stack, pile in enumerate(stacks):
         boxes[stack, : len(pile)] = pile
@@ -75,7 +76,8 @@ def nearest_lowest(heights: np.ndarray, source: int, max_height: int) -> int:
 def least_in_the_way(piles: Piles, source: int) -> int:
     """The tightest stack on which the box blocks nothing; failing that, the one that is needed last."""
     box = piles.boxes[source, piles.heights[source] - 1]
-    best, best_rank = -1, 4 * EMPTY
+    best = -1
+    best_rank = 4 * EMPTY
     for stack in range(len(piles.heights)):
         if stack != source and piles.heights[stack] < piles.max_height:
             soonest = piles.soonest[stack, piles.heights[stack]]
@@ -110,7 +112,8 @@ def fewest_possible(piles: Piles, wanted: int) -> int:
     """Each box in the way moves once, and again if no stack could take it (Zhu and others, 2012). Spoils `piles`."""
     count = 0
     for box in range(wanted, piles.leaving):
-        source, tier = piles.stack_of[box], 0
+        source = piles.stack_of[box]
+        tier = 0
         while tier < piles.heights[source] and piles.boxes[source, tier] != box:
             tier += 1
         if tier < piles.heights[source] - 1:

@@ -35,7 +35,8 @@ def stock_of(yard: Yard) -> tuple[Stock, dict[str, int]]:
     max_height = np.array([yard.blocks[block].max_height for block, _ in yard.bays], np.int64)
     tiers = max([1, *max_height, *(len(pile) for rows in bays for pile in rows)])
     piles = make_piles([[]] * rows.max(initial=1), tiers, rows.max(initial=1) * tiers)
-    first_box, numbers = np.searchsorted(bay_of, np.arange(len(bays) + 1)), np.arange(len(boxes))
+    first_box = np.searchsorted(bay_of, np.arange(len(bays) + 1))
+    numbers = np.arange(len(boxes))
     due_s = np.full(len(boxes), np.inf)
     stock = Stock(
         first_box, bay_of, row_of, rows, max_height, due_s, numbers, numbers.copy(), piles, piles.heights.copy()
@@ -52,11 +53,15 @@ def set_due(stock: Stock, box: int, due_s: float) -> None:
 @inner
 def sort_by_time(stock: Stock, bay: int) -> bool:
     """An insertion sort, since little changes from one call to the next. Returns whether anything did."""
-    first, changed = stock.first_box[bay], False
+    first = stock.first_box[bay]
+    changed = False
     for index in range(first + 1, stock.first_box[bay + 1]):
-        box, at = stock.by_time[index], index
+        box = stock.by_time[index]
+        at = index
         while at > first and stock.due_s[stock.by_time[at - 1]] > stock.due_s[box]:
-            stock.by_time[at], at, changed = stock.by_time[at - 1], at - 1, True
+            stock.by_time[at] = stock.by_time[at - 1]
+            at = at - 1
+            changed = True
         stock.by_time[at] = box
     return changed
 
@@ -64,11 +69,14 @@ def sort_by_time(stock: Stock, bay: int) -> bool:
 @inner
 def estimate(stock: Stock, bay: int, by_height: bool) -> float:
     """Halfway between the bound and the greedy rule; or, `by_height`, just what the nearest-lowest rule takes."""
-    first, end, leaving = stock.first_box[bay], stock.first_box[bay + 1], 0
+    first = stock.first_box[bay]
+    end = stock.first_box[bay + 1]
+    leaving = 0
     sort_by_time(stock, bay)
     for box in range(first, end):
         leaving += stock.due_s[box] < np.inf
-    own, rows = stock.piles, stock.rows[bay]
+    own = stock.piles
+    rows = stock.rows[bay]
     piles = Piles(own.boxes, own.soonest, own.heights[:rows], own.stack_of, stock.max_height[bay], leaving)
     for index in range(first, end):
         stock.place[stock.by_time[index]] = min(index - first, leaving)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.compiled import inlined, inner, kernel, roll
+from solvers.compiled import inlined, inner, kernel, uniform
 from solvers.errors import InputError, check_limits, choice
 from solvers.mating import SCALINGS, mating_weights
 from solvers.plan import Generation
@@ -69,8 +69,12 @@ class Evolution:
     ) -> None:
         self._searches_locally = searches_locally
         self.curve: list[Generation] = []
-        self._evolves, self._costs, self._breeding, self._random = evolves, costs, breeding, random
-        self.orders, self.yards = np.tile(order, (breeding.population, 1)), np.tile(yard, (breeding.population, 1, 1))
+        self._evolves = evolves
+        self._costs = costs
+        self._breeding = breeding
+        self._random = random
+        self.orders = np.tile(order, (breeding.population, 1))
+        self.yards = np.tile(yard, (breeding.population, 1, 1))
         if evolves[0]:
             self.orders[1:] = random.permuted(self.orders[1:], axis=1)
         if evolves[1]:
@@ -100,14 +104,15 @@ class Evolution:
         elite = np.argsort(self.fitness, kind="stable")[: int(breeding.population * breeding.elite_percent / 100)]
         odds = mating_weights(self.fitness, breeding.scaling)
         mothers, fathers = random.choice(len(odds), (2, breeding.population - len(elite)), p=odds / odds.sum())
-        orders, yards = self.orders[mothers], self.yards[mothers]
+        orders = self.orders[mothers]
+        yards = self.yards[mothers]
         crosses = random.random(len(mothers)) < breeding.crossover_percent / 100
         mutates = random.random(len(mothers)) < breeding.mutation_percent / 100
-        dice = random.integers(2**63, size=1, dtype=np.uint64)
+        random_state = random.integers(2**63, size=1, dtype=np.uint64)
         if self._evolves[0]:
-            breed_orders(orders, self.orders[fathers], crosses, mutates, dice)
+            breed_orders(orders, self.orders[fathers], crosses, mutates, random_state)
         if self._evolves[1]:
-            breed_yards(yards, self.yards[fathers], int((self.yard != FREE).sum()), crosses, mutates, dice)
+            breed_yards(yards, self.yards[fathers], int((self.yard != FREE).sum()), crosses, mutates, random_state)
         self.generation, self._idle = self.generation + 1, self._idle + 1
         self._adopt(
             np.concatenate([self.orders[elite], orders]),
@@ -116,37 +121,44 @@ class Evolution:
         )
 
     def _adopt(self, orders: np.ndarray, yards: np.ndarray, fitness: np.ndarray) -> None:
-        self.orders, self.yards, self.fitness = orders, yards, fitness
+        self.orders = orders
+        self.yards = yards
+        self.fitness = fitness
         leader = int(fitness.argmin())
         if self._searches_locally:
             self._search_around(leader)
         if fitness[leader] < self.best:
-            self.best, self._idle = float(fitness[leader]), 0
-            self.order, self.yard = orders[leader].copy(), yards[leader].copy()
+            self.best = float(fitness[leader])
+            self._idle = 0
+            self.order = orders[leader].copy()
+            self.yard = yards[leader].copy()
         self.curve.append(Generation(round(self.best, 1), round(float(fitness.mean()), 1)))
 
     def _search_around(self, member: int) -> None:
         """Takes the best of some swaps, for as long as that gains."""
-        boxes, dice = int((self.yards[member] != FREE).sum()), self._random.integers(2**63, size=1, dtype=np.uint64)
-        orders, every = np.tile(self.orders[member], (NEIGHBOURS, 1)), np.ones(NEIGHBOURS, bool)
+        boxes = int((self.yards[member] != FREE).sum())
+        random_state = self._random.integers(2**63, size=1, dtype=np.uint64)
+        orders = np.tile(self.orders[member], (NEIGHBOURS, 1))
+        every = np.ones(NEIGHBOURS, bool)
         while True:
             swapped = np.tile(self.yards[member], (NEIGHBOURS, 1, 1))
-            breed_yards(swapped, swapped.copy(), boxes, ~every, every, dice)
+            breed_yards(swapped, swapped.copy(), boxes, ~every, every, random_state)
             costs = self._costs(orders, swapped)
             if costs.min() >= self.fitness[member]:
                 return
-            self.yards[member], self.fitness[member] = swapped[costs.argmin()], costs.min()
+            self.yards[member] = swapped[costs.argmin()]
+            self.fitness[member] = costs.min()
 
 
 @inlined
-def _cuts(count: int, dice: np.ndarray) -> tuple[int, int]:
-    one, other = int(roll(dice) * count), int(roll(dice) * count)
+def _cuts(count: int, random_state: np.ndarray) -> tuple[int, int]:
+    one, other = int(uniform(random_state) * count), int(uniform(random_state) * count)
     return min(one, other), max(one, other) + 1
 
 
 @kernel
 def breed_orders(
-    children: np.ndarray, fathers: np.ndarray, crosses: np.ndarray, mutates: np.ndarray, dice: np.ndarray
+    children: np.ndarray, fathers: np.ndarray, crosses: np.ndarray, mutates: np.ndarray, random_state: np.ndarray
 ) -> None:
     """Two-point crossover: the father's stretch, and the other stacks in the mother's order. Then a swap."""
     count = children.shape[1]
@@ -154,9 +166,10 @@ def breed_orders(
     for row in range(len(children) if count else 0):
         child = children[row]
         if crosses[row]:
-            first, end = _cuts(count, dice)
+            first, end = _cuts(count, random_state)
             for place in range(count):
-                mother[place], child[place] = child[place], fathers[row, place]
+                mother[place] = child[place]
+                child[place] = fathers[row, place]
                 taken[child[place]] = first <= place < end
             place = 0
             for stack in mother:
@@ -165,13 +178,18 @@ def breed_orders(
                     child[place] = stack
                     place += 1
         if mutates[row]:
-            first, end = _cuts(count, dice)
+            first, end = _cuts(count, random_state)
             child[first], child[end - 1] = child[end - 1], child[first]
 
 
 @kernel
 def breed_yards(
-    children: np.ndarray, fathers: np.ndarray, boxes: int, crosses: np.ndarray, mutates: np.ndarray, dice: np.ndarray
+    children: np.ndarray,
+    fathers: np.ndarray,
+    boxes: int,
+    crosses: np.ndarray,
+    mutates: np.ndarray,
+    random_state: np.ndarray,
 ) -> None:
     """Trade the stacks between two cuts, cross each of them at two points, and repair. Then swap two boxes."""
     stacks, tiers = children.shape[1:]
@@ -179,33 +197,35 @@ def breed_yards(
     for row in range(len(children) if len(seen) else 0):
         child = children[row]
         if crosses[row]:
-            first, end = _cuts(stacks, dice)
+            first, end = _cuts(stacks, random_state)
             for stack in range(first, end):
-                low, high = _cuts(tiers, dice)
+                low, high = _cuts(tiers, random_state)
                 for tier in range(tiers):
                     if not low <= tier < high:
                         child[stack, tier] = fathers[row, stack, tier]
-            _repair(child, seen, heights, dice)
+            _repair(child, seen, heights, random_state)
         if mutates[row]:
-            (a, b), (c, d) = _any_box(child, dice), _any_box(child, dice)
+            (a, b), (c, d) = _any_box(child, random_state), _any_box(child, random_state)
             child[a, b], child[c, d] = child[c, d], child[a, b]
 
 
 @inner
-def _repair(yard: np.ndarray, seen: np.ndarray, heights: np.ndarray, dice: np.ndarray) -> None:
+def _repair(yard: np.ndarray, seen: np.ndarray, heights: np.ndarray, random_state: np.ndarray) -> None:
     """Drop duplicates, let the rest fall, and put missing boxes where there is room."""
     for box in range(len(seen)):
         seen[box] = False
     for stack in range(len(yard)):
         heights[stack] = 0
         for tier in range(yard.shape[1]):
-            box, yard[stack, tier] = yard[stack, tier], FREE
+            box = yard[stack, tier]
+            yard[stack, tier] = FREE
             if box != FREE and not seen[box]:
-                seen[box], yard[stack, heights[stack]] = True, box
+                seen[box] = True
+                yard[stack, heights[stack]] = box
                 heights[stack] += 1
     for box in range(len(seen)):
         if not seen[box]:
-            stack = int(roll(dice) * len(yard))
+            stack = int(uniform(random_state) * len(yard))
             while heights[stack] == yard.shape[1]:
                 stack = (stack + 1) % len(yard)
             yard[stack, heights[stack]] = box
@@ -213,8 +233,8 @@ def _repair(yard: np.ndarray, seen: np.ndarray, heights: np.ndarray, dice: np.nd
 
 
 @inlined
-def _any_box(yard: np.ndarray, dice: np.ndarray) -> tuple[int, int]:
+def _any_box(yard: np.ndarray, random_state: np.ndarray) -> tuple[int, int]:
     while True:
-        stack, tier = int(roll(dice) * yard.shape[0]), int(roll(dice) * yard.shape[1])
+        stack, tier = int(uniform(random_state) * yard.shape[0]), int(uniform(random_state) * yard.shape[1])
         if yard[stack, tier] != FREE:
             return stack, tier

@@ -27,7 +27,8 @@ class Digger:
     """The best way found so far to dig out one bay. Boxes are numbered as in `digging`."""
 
     def __init__(self, stacks: Sequence[Sequence[int]], max_height: int, leaving: int, by_height: bool = False) -> None:
-        self._stacks, self._piles = stacks, make_piles(stacks, max_height, leaving)
+        self._stacks = stacks
+        self._piles = make_piles(stacks, max_height, leaving)
         self._boxes, self._heights = self._piles.boxes.copy(), self._piles.heights.copy()
         self._targets = np.zeros(max(1, leaving * self._boxes.shape[1]), np.int16)
         self.count = dig(self._piles, 0, by_height, self._targets)
@@ -49,7 +50,8 @@ class Digger:
         self.bound = self.count if exhaustive else self.bound
 
     def relocations(self) -> Iterator[Relocation]:
-        stacks, targets = [list(stack) for stack in self._stacks], iter(self._targets[: self.count].tolist())
+        stacks = [list(stack) for stack in self._stacks]
+        targets = iter(self._targets[: self.count].tolist())
         stack_of = {box: index for index, stack in enumerate(stacks) for box in stack}
         for wanted in range(self._piles.leaving):
             source = stack_of[wanted]
@@ -81,9 +83,13 @@ def _beam(
     restack(piles, start, start_heights)
     wanted[0, 0] = send_off(piles, 0)
     _store(piles, boxes[0, 0], heights[0, 0])
-    size, exhaustive, kept_heights = int(wanted[0, 0] < piles.leaving), True, start_heights.copy()
+    size = int(wanted[0, 0] < piles.leaving)
+    exhaustive = True
+    kept_heights = start_heights.copy()
     for level in range(len(best_targets)):
-        now, children, seen = level % 2, 0, {0}
+        now = level % 2
+        children = 0
+        seen = {0}
         for state in range(size):
             for target in range(stacks):
                 if heights[now, state, target] >= piles.max_height:
@@ -93,7 +99,8 @@ def _beam(
                 if target == source:
                     continue
                 relocate(piles, source, target)
-                following, key = send_off(piles, wanted[now, state]), _fingerprint(piles)
+                following = send_off(piles, wanted[now, state])
+                key = _fingerprint(piles)
                 if key in seen and following < piles.leaving:
                     continue
                 seen.add(key)
@@ -110,9 +117,12 @@ def _beam(
                         best_targets[level] = target
                         copy_into(best_targets[level + 1 :], rest, found - level - 1)
                 if following < piles.leaving:
-                    scores[children], parents[children], targets[children] = found + 0.5 * least, state, target
+                    scores[children] = found + 0.5 * least
+                    parents[children] = state
+                    targets[children] = target
                     children += 1
-        size, exhaustive = min(children, width), exhaustive and children <= width
+        size = min(children, width)
+        exhaustive = exhaustive and children <= width
         if size == 0:
             break
         for place, child in enumerate(np.argsort(scores[:children], kind="mergesort")[:size]):
@@ -153,7 +163,8 @@ class RelocationProblem(NamedTuple):
 
 def relocation_from_json(data: Any) -> RelocationProblem:
     """Only the order of the numbers matters, not their values."""
-    stacks, max_height = listed(data, "stacks"), whole(member(data, "max_height"), "max_height", 1, MOST_HEIGHT)
+    stacks = listed(data, "stacks")
+    max_height = whole(member(data, "max_height"), "max_height", 1, MOST_HEIGHT)
     if len(stacks) > MOST_STACKS:
         raise InputError(f"there are more than the limit of {MOST_STACKS} stacks")
     seen: set[int] = set()

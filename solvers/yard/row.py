@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 
 from solvers.errors import InputError, check_limits, choice, listed, member, whole, within
 
-MOST_SHIP_STACKS, MOST_YARD_STACKS, MOST_LOADS = 75, 400, len(ascii_uppercase)
+MOST_SHIP_STACKS = 75
+MOST_YARD_STACKS = 400
+MOST_LOADS = len(ascii_uppercase)
 LIMITS = {"max_height": (1, 12), "single_s": (1, 3600), "dual_s": (1, 7200), "rehandle_s": (0, 3600)}
 PAPER_SIZES = ((5, 4), (10, 5), (15, 8), (20, 10), (25, 10), (30, 10))  # stacks, and their height
 RowMove = tuple[Any, ...]  # ("unload", stack), ("load", box) or ("rehandle", box, yard stack)
@@ -104,7 +106,9 @@ class BrokenRowError(Exception):
 def replay(row: Row, yard: Sequence[Sequence[str]], moves: Iterable[RowMove]) -> Score:
     """Scores the moves, starting from this yard. Raises BrokenRowError at one that cannot be made."""
     row.check_yard(yard)
-    stacks, aboard, loaded = [list(stack) for stack in yard], list(row.unloads), [0] * len(row.loads)
+    stacks = [list(stack) for stack in yard]
+    aboard = list(row.unloads)
+    loaded = [0] * len(row.loads)
     if len(stacks) != len(row.yard) or (not row.rearrange and stacks != [list(stack) for stack in row.yard]):
         raise BrokenRowError("the yard is not the one given")
     dual_cycles = rehandles = 0
@@ -113,7 +117,8 @@ def replay(row: Row, yard: Sequence[Sequence[str]], moves: Iterable[RowMove]) ->
         kind, what = move[:2]
         if kind == "unload":
             aboard[what - 1] -= 1
-            sound, dual_cycles = aboard[what - 1] >= 0, dual_cycles + (previous == "load")
+            sound = aboard[what - 1] >= 0
+            dual_cycles = dual_cycles + (previous == "load")
         elif (source := next((stack for stack in stacks if stack[-1:] == [what]), None)) is None:
             sound = False
         elif kind == "load":
@@ -123,7 +128,8 @@ def replay(row: Row, yard: Sequence[Sequence[str]], moves: Iterable[RowMove]) ->
         else:
             target = stacks[move[2] - 1]
             target.append(source.pop())
-            sound, rehandles = target is not source and len(target) <= row.max_height, rehandles + 1
+            sound = target is not source and len(target) <= row.max_height
+            rehandles = rehandles + 1
         if not sound:
             raise BrokenRowError(f"{move} cannot be made")
         previous = kind

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.compiled import copy_into, inlined, kernel, roll
+from solvers.compiled import copy_into, inlined, kernel, uniform
 from solvers.search import Search
 from solvers.yard.genetic import FREE
 from solvers.yard.row import Row
@@ -16,12 +16,13 @@ PATIENCE = 12  # coolings without gain
 
 def best_loading(row: Row, start: list[int], bound_s: float, search: Search, share: float) -> list[int]:
     """A cooling first counts only the boxes in the way, which is quick, and then digs the yard out in full."""
-    tables, yard = tables_of(row), yard_array(row.numbered_yard, row.max_height)
+    tables = tables_of(row)
+    yard = yard_array(row.numbered_yard, row.max_height)
     weights = float(2 * row.single_s - row.dual_s), float(row.rehandle_s)
     unit_s, trials = max(*weights, 1e-6), min(4000 * len(start), BOXES_PER_ROUND // (len(start) + 30))
     loading, best = np.array(start), np.array(start)
-    dice = np.full(1, search.draw_seed(), np.uint64)
-    best_s = _anneal(tables, yard, loading, best, np.inf, weights, 1.0, True, 0, dice)
+    random_state = np.full(1, search.draw_seed(), np.uint64)
+    best_s = _anneal(tables, yard, loading, best, np.inf, weights, 1.0, True, 0, random_state)
     steps: list[tuple[float, bool]] = []
     idle = 0
     for _ in search.rounds("Ordering the loads", share):
@@ -36,8 +37,9 @@ def best_loading(row: Row, start: list[int], bound_s: float, search: Search, sha
             idle += 1
         heat, digs = steps.pop(0)
         count = trials // 2 if digs else trials
-        found_s = _anneal(tables, yard, loading, best, best_s, weights, heat * unit_s, digs, count, dice)
-        idle, best_s = 0 if found_s < best_s else idle, found_s
+        found_s = _anneal(tables, yard, loading, best, best_s, weights, heat * unit_s, digs, count, random_state)
+        idle = 0 if found_s < best_s else idle
+        best_s = found_s
         search.record(row.seconds(0, 0) + best_s)
     return best.tolist()
 
@@ -53,11 +55,13 @@ def _anneal(
     temperature: float,
     digs: bool,
     trials: int,
-    dice: np.ndarray,
+    random_state: np.ndarray,
 ) -> float:
     """Costs are relative to single cycling with no rehandle. `best` is always judged by digging in full."""
     saving_s, rehandle_s = weights
-    trial, place, yard_stack = loading.copy(), loading.copy(), loading.copy()
+    trial = loading.copy()
+    place = loading.copy()
+    yard_stack = loading.copy()
     for stack in range(len(yard)):
         for box in yard[stack]:
             if box != FREE:
@@ -65,11 +69,11 @@ def _anneal(
     cost_s = quick_s = np.inf
     for attempt in range(trials + 1):
         if attempt:
-            box = int(roll(dice) * len(loading))
-            other = yard[yard_stack[box], int(roll(dice) * yard.shape[1])]
-            to = place[box] + int((roll(dice) - 0.5) * 40) if other in (FREE, box) else place[other]
+            box = int(uniform(random_state) * len(loading))
+            other = yard[yard_stack[box], int(uniform(random_state) * yard.shape[1])]
+            to = place[box] + int((uniform(random_state) - 0.5) * 40) if other in (FREE, box) else place[other]
             _move(tables, loading, trial, place[box], max(0, min(len(loading) - 1, to)))
-        slack_s = -temperature * np.log(1 - roll(dice))
+        slack_s = -temperature * np.log(1 - uniform(random_state))
         ship_s = -saving_s * dual_cycles(tables, trial)
         trial_s = trial_quick_s = ship_s + rehandle_s * in_the_way(tables, yard)
         if trial_quick_s > quick_s + slack_s + digs * rehandle_s / 2:
@@ -91,7 +95,9 @@ def _anneal(
 def _move(tables: RowTables, loading: np.ndarray, trial: np.ndarray, source: int, target: int) -> None:
     """Take a box to another place, and with it those of its ship stack that it would pass."""
     copy_into(trial, loading, len(loading))
-    stack, step, filled = tables.ship_stack[loading[source]], 1 if target > source else -1, source
+    stack = tables.ship_stack[loading[source]]
+    step = 1 if target > source else -1
+    filled = source
     for own in (False, True):
         for index in range(source, target + step, step):
             if (tables.ship_stack[loading[index]] == stack) == own:

@@ -66,7 +66,8 @@ def in_the_way(tables: RowTables, yard: np.ndarray) -> int:
             if yard[stack, tier] == FREE:
                 break
             place = tables.place[yard[stack, tier]]
-            count, soonest = count + (place > soonest), min(place, soonest)
+            count = count + (place > soonest)
+            soonest = min(place, soonest)
     return count
 
 

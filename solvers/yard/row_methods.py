@@ -21,6 +21,8 @@ ORDERING_SHARE = 0.9  # of the time; the rest goes to where each rehandled box i
 
 
 class RowPlan(NamedTuple):
+    """The order of one row's work, and the yard that it starts from."""
+
     unloading: list[int]  # ship stacks
     loading: list[int]  # boxes
     yard: list[list[int]]
@@ -75,14 +77,18 @@ def _best(row: Row, search: Search) -> RowPlan:
 
 
 def _published(row: Row, method: str, search: Search, breeding: Breeding) -> RowPlan:
-    order, yard, tables = np.arange(len(row.loads)), yard_array(row.numbered_yard, row.max_height), tables_of(row)
+    order = np.arange(len(row.loads))
+    yard = yard_array(row.numbered_yard, row.max_height)
+    tables = tables_of(row)
     generations = 0
 
     def evolve(evolves: tuple[bool, bool], costs: Costs, share: float = 1, searches_locally: bool = False) -> None:
         nonlocal order, yard, generations
         evolution = Evolution(order, yard, evolves, costs, breeding, search.random, searches_locally)
         evolution.run(search, "Genetic algorithm", share)
-        order, yard, generations = evolution.order, evolution.yard, generations + evolution.generation
+        order = evolution.order
+        yard = evolution.yard
+        generations = generations + evolution.generation
 
     def total_s(orders: np.ndarray, yards: np.ndarray, digs: bool = True) -> np.ndarray:
         dual_cycles, rehandles = stack_by_stack(tables, orders, yards, digs)
@@ -111,11 +117,13 @@ def _published(row: Row, method: str, search: Search, breeding: Breeding) -> Row
 
 def _moves(row: Row, plan: RowPlan, digger: Digger, dual_cycling: bool) -> list[RowMove]:
     """A cycle takes out the next load if its stack is clear, and brings back the next box to unload."""
-    names, rehandles = [row.names[box] for box in plan.loading], defaultdict(list)
+    names = [row.names[box] for box in plan.loading]
+    rehandles = defaultdict(list)
     for move in digger.relocations():
         rehandles[move.wanted].append(("rehandle", names[move.box], move.target + 1))
     unloads = [stack for stack in reversed(plan.unloading) for _ in range(row.unloads[stack])]
-    aboard, loaded = list(row.unloads), 0
+    aboard = list(row.unloads)
+    loaded = 0
     moves: list[RowMove] = []
     while unloads or loaded < len(names):
         if loaded < len(names) and not aboard[row.boxes[names[loaded]]] and (dual_cycling or not unloads):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inlined, inner, roll
+from solvers.compiled import inlined, inner, uniform
 
 NONE = -1
 # Prices, in rehandles.
@@ -22,6 +22,8 @@ HOMEWARD_SHARE = 0.05  # of the trials: they try to undo a swap
 
 
 class Cells(NamedTuple):
+    """The export cells that may take another box; each array is by cell."""
+
     load_s: np.ndarray
     period: np.ndarray  # of a yard crane's work, in which it is loaded
     least_kg: np.ndarray  # of the box that it takes
@@ -32,6 +34,8 @@ class Cells(NamedTuple):
 
 
 class Boxes(NamedTuple):
+    """The exports that may trade cells; each array is by box."""
+
     weight_kg: np.ndarray
     first_like: np.ndarray  # the cells that it may take
     end_like: np.ndarray
@@ -44,6 +48,8 @@ class Boxes(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """Which box is in which cell, with the sums that price it."""
+
     box_in: np.ndarray  # by cell
     cell_of: np.ndarray  # by box
     room: np.ndarray  # by limit: what it may still gain
@@ -52,16 +58,16 @@ class Choice(NamedTuple):
 
 @inner
 def anneal(
-    cells: Cells, boxes: Boxes, choice: Choice, tried: np.ndarray, trials: int, heat: float, dice: np.ndarray
+    cells: Cells, boxes: Boxes, choice: Choice, tried: np.ndarray, trials: int, heat: float, random_state: np.ndarray
 ) -> None:
     """Each trial offers the box in one of the cells `tried` another cell."""
     for _ in range(trials):
-        box = choice.box_in[tried[int(roll(dice) * len(tried))]]
-        there = boxes.first_like[box] + int(roll(dice) * (boxes.end_like[box] - boxes.first_like[box]))
-        if boxes.home[box] != NONE and roll(dice) < HOMEWARD_SHARE:
+        box = choice.box_in[tried[int(uniform(random_state) * len(tried))]]
+        there = boxes.first_like[box] + int(uniform(random_state) * (boxes.end_like[box] - boxes.first_like[box]))
+        if boxes.home[box] != NONE and uniform(random_state) < HOMEWARD_SHARE:
             there = boxes.home[box]
         if boxes.first_like[box] <= there < boxes.end_like[box]:
-            _try_trade(cells, boxes, choice, box, there, -heat * np.log(1 - roll(dice)))
+            _try_trade(cells, boxes, choice, box, there, -heat * np.log(1 - uniform(random_state)))
 
 
 @inner
@@ -75,7 +81,8 @@ def hold_back(cells: Cells, boxes: Boxes, choice: Choice) -> None:
 
 @inlined
 def _try_trade(cells: Cells, boxes: Boxes, choice: Choice, box: int, there: int, allowed_rise: float) -> None:
-    here, other = choice.cell_of[box], choice.box_in[there]
+    here = choice.cell_of[box]
+    other = choice.box_in[there]
     if here == there or not (_suits(cells, boxes, box, there) and _suits(cells, boxes, other, here)):
         return
     heavier_kg = boxes.weight_kg[box] - boxes.weight_kg[other]
@@ -142,7 +149,9 @@ def _ask(cells: Cells, boxes: Boxes, choice: Choice, box: int, old_cell: int, ne
     """Asks the box's yard crane for it at the new cell's time. Returns how many more clashes that makes."""
     if boxes.pile[box] == NONE:
         return 0
-    crane, old, new = boxes.yard_crane[box], cells.period[old_cell], cells.period[new_cell]
+    crane = boxes.yard_crane[box]
+    old = cells.period[old_cell]
+    new = cells.period[new_cell]
     choice.asked[crane, old] -= 1
     more = choice.asked[crane, new] - choice.asked[crane, old]
     choice.asked[crane, new] += 1

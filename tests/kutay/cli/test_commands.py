@@ -11,6 +11,7 @@ import pytest
 
 from kutay.cli.main import main
 from solvers.plan import Plan
+from solvers.planning.methods import REGISTRY
 from tests.messages import coarri, coprar
 from tests.ships import HERE
 
@@ -213,3 +214,18 @@ def test_each_quay_rule_can_be_set_or_turned_off(kutay, off):
     plan = plan_with(kutay, f"--rules quay --set ship_heel_m={off} --set twin_max_kg={off} --set deck_step=1")[1]
     assert (plan["settings"]["ship_heel_m"], plan["settings"]["deck_step"], plan["settings"]["change_s"]) == (0, 1, 30)
     assert not any("twin" in move for move in plan["moves"])
+
+
+def test_the_help_names_every_method_of_the_registry(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    with pytest.raises(SystemExit):
+        main(["plan", "--help"])
+    shown = capsys.readouterr().out
+    assert [name for name in REGISTRY if name not in shown] == []
+
+
+def test_with_iterations_the_threads_do_not_change_the_plan(kutay):
+    for threads in (1, 3):
+        assert kutay(f"plan {CALL} --iterations 3 --threads {threads} --out {threads}.json")[0] == 0
+    assert json.loads(Path("1.json").read_text())["moves"] == json.loads(Path("3.json").read_text())["moves"]
+    assert kutay(f"plan {CALL} --threads 0")[::2] == (2, "kutay: threads must be between 1 and 64, not 0\n")

@@ -54,7 +54,7 @@ def test_a_slower_gantry_adds_to_travelling_and_not_to_working(run, terminal):
     slow = replace(plan.settings, cranes=tuple(replace(crane, gantry_m_per_min=5) for crane in plan.settings.cranes))
     again = revise_plan(run.stowage(), replace(plan, settings=slow), Changes(only_moves=True), Search(None, 0, 1))
     before, after = (crane_times(visits_of(each), 2)[0] for each in (plan, again))
-    assert after.travelling_s > before.travelling_s + 600
+    assert after.travelling_s > 2 * before.travelling_s
     assert after.working_s == pytest.approx(before.working_s, rel=0.01)
     assert terminal.settings(slow.cranes).travel_s == 147  # 12.2 m at 5 m/min
 

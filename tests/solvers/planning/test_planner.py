@@ -134,13 +134,13 @@ def test_a_stopped_search_keeps_its_best():
 
 
 def test_a_faulty_plan_is_never_returned(monkeypatch):
-    honest = methods.best
+    honest = methods.REGISTRY["best"]
 
     def faulty(*args):
-        sequenced, pieces = honest(*args)
+        sequenced, pieces = honest.plan(*args)
         return sequenced, [piece._replace(start=0) for piece in pieces]
 
-    monkeypatch.setitem(methods.SOLVERS, "best", faulty)
+    monkeypatch.setitem(methods.REGISTRY, "best", honest._replace(plan=faulty))
     with pytest.raises(UnsoundPlanError):
         planned(generated_call(), settings_of())
 

@@ -10,8 +10,9 @@ from solvers.check import check_moves, check_plan
 from solvers.cranes.schedule import schedule
 from solvers.generate.yard import yard_list_for
 from solvers.plan import Plan, by_lift
-from solvers.planning import methods
 from solvers.planning.assemble import Quayside, Solution
+from solvers.planning.best import best_sequences
+from solvers.planning.call_problem import CallProblem
 from solvers.planning.figures import figures_of, visits_of
 from solvers.planning.heel import ship_heel, ship_heel_limit_t_m
 from solvers.planning.lashing import Lashing, lashings
@@ -225,13 +226,13 @@ def test_a_re_plan_times_each_move_for_its_new_crane():
 def test_a_cover_is_put_back_on_in_a_bay_that_one_crane_leaves_long_before_another_comes():
     call = generated_call(9000, 1, 0)
     settings = quay(2)
-    task = methods.Task(section_works(call, settings), Quayside(call.vessel, settings), Search(None, 0, 1))
-    sequenced = task.sequenced(methods.best_sequences(task))
+    problem = CallProblem(section_works(call, settings), Quayside(call.vessel, settings), Search(None, 0, 1))
+    sequenced = problem.sequenced(best_sequences(problem))
     cycles = [len(sequence.cycle_starts) - 1 for sequence in sequenced.sequences]
     cut = int(sequenced.problem.tasks[0].covers_off.argmax())
     rows = [(0, 0, cut), *((index, 0, count) for index, count in enumerate(cycles) if index), (0, 0, cycles[0] - cut)]
     left_open = Solution(sequenced, schedule(sequenced.problem.tables, rows))
-    plan = replace(planned(call, settings, rounds=0), moves=task.moves(left_open, may_even_out=False))
+    plan = replace(planned(call, settings, rounds=0), moves=problem.moves(left_open, may_even_out=False))
     first_visit = visits_of(plan)[0]
     assert first_visit.kinds["cover_on"] == first_visit.kinds["cover_off"] > 0
     plan = replace(plan, makespan_s=plan.moves[-1].end_s)

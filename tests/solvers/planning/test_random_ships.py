@@ -10,8 +10,10 @@ from solvers.errors import InputError
 from solvers.plan import Plan
 from solvers.planning.planner import METHODS
 from solvers.ship.call import make_call
+from solvers.ship.cell import Cell
+from solvers.ship.vessel import Section
 from tests.examples import examples
-from tests.ships import HERE, planned, ships, terminals
+from tests.ships import HERE, box, planned, ships, terminals
 
 
 def stored(plan):
@@ -30,6 +32,16 @@ def test_any_ship_gets_a_plan_that_the_checker_passes(ship, terminal, method, in
     assert {move.container for move in plan.moves} - {None} == call.work.lifted | call.work.placed
 
 
+def with_room_astern(arrival, vessel):
+    """More sections, with one import on each deck stack: a stack for every box that sails on."""
+    sections, boxes, rows = list(vessel.sections), list(arrival.containers), range(1, 21)
+    while len(boxes) - len(arrival.containers) < sum(each.pod != HERE for each in arrival.containers):
+        bay = sections[-1].bays[1] + 4
+        sections.append(Section(sections[-1].position + 1, (bay - 1, bay, bay + 1)))
+        boxes += [box(f"I{bay}-{row}", Cell(bay, row, 82)) for row in rows]
+    return replace(arrival, containers=tuple(boxes)), replace(vessel, sections=tuple(sections))
+
+
 @examples(80)
 @given(ships(), terminals())
 def test_any_ship_can_be_discharged_for_a_port_alone(ship, terminal):
@@ -38,11 +50,15 @@ def test_any_ship_can_be_discharged_for_a_port_alone(ship, terminal):
     try:
         call = make_call(arrival, port=HERE, vessel=vessel)
     except InputError as error:
+        # Only a lack of room may be refused: with room astern the call is planned, and that room is needed.
         assert "no stack can carry it" in str(error)
-        return
+        last_bay = vessel.sections[-1].bays[-1]
+        arrival, vessel = with_room_astern(arrival, vessel)
+        call = make_call(arrival, port=HERE, vessel=vessel)
+        assert any(each.cell.bay > last_bay for each in call.departure.values())
     plan = stored(planned(call, terminal, rounds=1))
     assert check_plan(plan, arrival, port=HERE, vessel=vessel) == []
-    assert call.departure.keys() == {box.name for box in arrival.containers if box.pod != HERE}
+    assert call.departure.keys() == {each.name for each in arrival.containers if each.pod != HERE}
 
 
 @examples(60)

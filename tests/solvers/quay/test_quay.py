@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from solvers.away import AFT, Away
 from solvers.check import Mooring, check_moves, check_quay
-from solvers.check.quay import Spell
+from solvers.check.quay import VisitTimes
 from solvers.errors import InputError
 from solvers.generate.yard import yard_list_for
 from solvers.plan import Plan
@@ -95,8 +95,8 @@ def test_cranes_keep_to_their_reach():
 
 
 def moored(crane, position, start_s, offset=0, is_port_side_to=False):
-    spell = Spell(1, position, start_s, start_s + 1000)
-    return Mooring("", [spell], [crane], offset, 10, is_port_side_to, 0, (start_s, start_s + 1000), 1, 60)
+    visit = VisitTimes(1, position, start_s, start_s + 1000)
+    return Mooring("", [visit], [crane], offset, 10, is_port_side_to, 0, (start_s, start_s + 1000), 1, 60)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,9 @@ def test_any_ships_at_any_places_get_plans_that_pass_together_on_the_common_cloc
         moorings.append(each._replace(plan=plan, cranes=numbers).mooring()._replace(origin_s=0, alongside_s=(0, 0)))
         assert all(move.start_s >= each.ship.ready_s for move in plan.moves)
     offset = None if taken[0].position is None else 39
-    moorings.append(Mooring("", [Spell(1, 1, HOUR, 2 * HOUR)], [taken[0].crane], offset, 1, False, 0, (0, 0), 2, 60))
+    moorings.append(
+        Mooring("", [VisitTimes(1, 1, HOUR, 2 * HOUR)], [taken[0].crane], offset, 1, False, 0, (0, 0), 2, 60)
+    )
     assert check_quay(moorings) == []
 
 

@@ -16,12 +16,11 @@ from kutay.pages import posted
 from kutay.runs import successors
 from kutay.runs.access import get_finished_run
 from kutay.runs.alongside import conflicts_of
+from kutay.runs.arranging import arranged, open_pieces, timed_by_hand
 from kutay.runs.models import Run
-from kutay.runs.open_work import open_work_of
 from kutay.runs.replan_form import MoveForm, ReplanForm
-from solvers.cranes.problem import Piece
-from solvers.errors import InputError, whole
-from solvers.planning.revise import Changes, Spell, pieces_of, split_at
+from solvers.errors import InputError
+from solvers.planning.revise import Changes
 
 
 def replan(request: HttpRequest, pk: int) -> HttpResponse:
@@ -48,7 +47,8 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
 
 def adjust(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_finished_run(request, pk)
-    plan, earlier = run.schedule.plan(), run.inputs.wishes
+    plan = run.schedule.plan()
+    earlier = run.inputs.wishes
     if request.method == "POST":
         try:
             return redirect(
@@ -116,22 +116,3 @@ def _changes(request: HttpRequest, run: Run) -> Changes:
     except (KeyError, TypeError, ValueError, RecursionError):
         raise InputError("the arrangement cannot be read; reload the page") from None
     return replace(changes, order=()) if "solve" in request.POST else changes
-
-
-def arranged(run: Run, sent: dict[str, Any]) -> Changes:
-    plan = run.schedule.plan()
-    order = tuple(tuple(whole(index, "a piece") for index in own) for own in sent["order"])
-    pins = tuple(
-        (whole(at, "a bay"), whole(crane, "a crane", 1, len(plan.settings.cranes))) for at, crane in sent["pins"]
-    )
-    return Changes(plan.kept_until_s, (), pins, tuple(whole(at, "a bay") for at in sent["first"]), order)
-
-
-def open_pieces(run: Run) -> list[Spell]:
-    plan = run.schedule.plan()
-    return pieces_of(plan, split_at(plan, plan.kept_until_s)[1])
-
-
-def timed_by_hand(run: Run, changes: Changes) -> dict[int, Piece]:
-    work = open_work_of(run)
-    return work.rest.by_hand(work.sequenced, changes.order)

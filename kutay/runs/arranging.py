@@ -1,0 +1,34 @@
+"""A planner's own order for the pieces of a schedule, as the Adjust page and the API send it."""
+
+from typing import Any
+
+from kutay.runs.models import Run
+from kutay.runs.open_work import open_work_of
+from solvers.cranes.problem import Piece
+from solvers.errors import whole
+from solvers.planning.revise import Changes, WorkedPiece, pieces_of, split_at
+
+
+def arranged(run: Run, sent: dict[str, Any]) -> Changes:
+    """`sent` has each crane's pieces in `order`, the `pins` as position and crane, and the `first` positions."""
+    plan = run.schedule.plan()
+    cranes = len(plan.settings.cranes)
+    return Changes(
+        until_s=plan.kept_until_s,
+        order=tuple(tuple(whole(index, "a piece") for index in own) for own in sent["order"]),
+        pins=tuple((whole(at, "a bay"), whole(crane, "a crane", 1, cranes)) for at, crane in sent["pins"]),
+        first=tuple(whole(at, "a bay") for at in sent["first"]),
+    )
+
+
+def open_pieces(run: Run) -> list[WorkedPiece]:
+    """Those that are not kept from an earlier schedule. An order names them by their index here."""
+    plan = run.schedule.plan()
+    _, left = split_at(plan, plan.kept_until_s)
+    return pieces_of(plan, left)
+
+
+def timed_by_hand(run: Run, changes: Changes) -> dict[int, Piece]:
+    """Each piece's times in that order, by its index. Raises InputError if the order cannot be worked."""
+    work = open_work_of(run)
+    return work.rest.by_hand(work.sequenced, changes.order)

@@ -1,0 +1,36 @@
+"""A terminal's cranes, breaks, blocks and members: the rules that span a table, for page and API alike."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+MOST_ROWS = {"cranes": 40, "breaks": 12, "blocks": 150, "members": 200}
+MOST_BREAK_MINUTES = 16 * 60
+UNIQUE = {"cranes": ("name", "place"), "breaks": ("name",), "blocks": ("name",), "members": ("user",)}
+
+
+def check_table(table: str, rows: Sequence[Any]) -> None:
+    """`rows` are all that the table is to hold, each sound by itself. Raises ValidationError."""
+    if len(rows) > MOST_ROWS[table]:
+        raise ValidationError(f"A terminal has at most {MOST_ROWS[table]} {table}.")
+    for name in UNIQUE[table]:
+        values = [getattr(row, name) for row in rows]
+        if twice := [value for value in values if values.count(value) > 1]:
+            raise ValidationError(f"Two {table} have the {name} {twice[0]}.")
+    if table == "cranes":
+        placed = sorted((row for row in rows if row.start_position is not None), key=lambda row: row.place)
+        for fore, aft in pairwise(placed):
+            if aft.start_position <= fore.start_position:
+                raise ValidationError(f"{aft.name} must start beyond {fore.name}: cranes cannot cross.")
+    if table == "breaks" and sum(row.minutes for row in rows) > MOST_BREAK_MINUTES:
+        raise ValidationError(f"The breaks of a day may add up to {MOST_BREAK_MINUTES // 60} hours.")
+
+
+def change_row(table: str, row: Any, values: Mapping[str, Any]) -> None:
+    """Gives a new or stored row these values, and checks it with the others of its table. The caller saves it."""
+    for name, value in values.items():
+        setattr(row, name, value)
+    row.full_clean(validate_unique=False, validate_constraints=False)
+    check_table(table, [*getattr(row.terminal, table).exclude(pk=row.pk), row])

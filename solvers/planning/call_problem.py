@@ -1,0 +1,104 @@
+"""What a method is given to plan, and the steps that all methods share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.cranes.bounds import split_bound
+from solvers.cranes.problem import Piece
+from solvers.cranes.published import Tuning
+from solvers.cranes.sweep import sweeps
+from solvers.plan import Generation, Move
+from solvers.planning.assemble import Quayside, Sequenced, Solution
+from solvers.planning.covering import with_covers_closed
+from solvers.planning.qcdc import Evolved
+from solvers.planning.righting import HeelLimit, Righting
+from solvers.planning.yard_work import YardWork, work_yard
+from solvers.search import Search
+from solvers.sequencing.best import BestSequence
+from solvers.sequencing.bounds import section_bounds_s
+from solvers.sequencing.candidate import Candidate
+from solvers.sequencing.section import SectionWork
+from solvers.sequencing.sequence import LiftSequence
+from solvers.sequencing.timing import Pace, mean_pace
+from solvers.yard_list import Yard
+from solvers.yard_plan import Restacking
+
+# The share of the time that is left, by the boxes to move: a large ship takes long to right.
+SHARE_BEFORE_RIGHTING = {1500: 0.75, 5000: 0.65, 20_000: 0.35}
+
+
+class ForYard(NamedTuple):
+    """What a method makes of a yard list."""
+
+    worked: YardWork
+    without_yard: YardWork  # its plan that ignores the yard, to compare with
+    restacking: Restacking | None = None  # what must be done in the yard beforehand
+
+
+@dataclass(frozen=True)
+class CallProblem:
+    """One call, or what is left of it, for a method to plan."""
+
+    works: Sequence[SectionWork]
+    quayside: Quayside
+    search: Search
+    tuning: Tuning = field(default_factory=Tuning)
+    heel: HeelLimit | None = None
+    given: dict[int, LiftSequence] = field(default_factory=dict)  # by position: sequences that no method is to make
+    sections: Sequence[BestSequence] | None = None  # for `best`: those of `open_works`, if they have been searched
+    _searched: dict[SectionWork, Candidate] = field(default_factory=dict, init=False)
+    evolved: dict[SectionWork, Evolved] = field(default_factory=dict, init=False)  # by QCDC-DR-GA
+
+    @property
+    def generations(self) -> dict[int, tuple[Generation, ...]]:
+        return dict(sorted((work.section.position, each.curve) for work, each in self.evolved.items()))
+
+    @cached_property
+    def pace(self) -> Pace:
+        return mean_pace(self.quayside.settings)
+
+    @cached_property
+    def bounds_s(self) -> list[float]:
+        return section_bounds_s(self.works, self.quayside.settings)
+
+    @property
+    def open_works(self) -> list[SectionWork]:
+        return [work for work in self.works if work.section.position not in self.given]
+
+    def sequenced(self, candidates: Sequence[Candidate]) -> Sequenced:
+        """The candidates' sequences, with those that are given."""
+        sequences = [*self.given.values(), *(candidate.sequence() for candidate in candidates)]
+        return Sequenced(sorted(sequences, key=lambda sequence: sequence.position), self.quayside)
+
+    def upright(
+        self, solution: Solution, candidates: Sequence[Candidate], may_split: bool, goes_on: bool = False
+    ) -> Solution:
+        """Within the limit on the ship's heel, if there is one. A planner's own sequences stay as they are."""
+        if self.heel is None:
+            return solution
+        self._searched.update({candidate.work: candidate for candidate in candidates})
+        return Righting(self.heel, self.pace, self._searched, may_split, self.search).run(solution, goes_on)
+
+    @property
+    def share_before_righting(self) -> float:
+        boxes = sum(work.layout.boxes for work in self.works)
+        share = np.interp(boxes, list(SHARE_BEFORE_RIGHTING), list(SHARE_BEFORE_RIGHTING.values()))
+        return 1 if self.heel is None else float(share)
+
+    def work_yard(self, solution: Solution, yard: Yard, search: Search | None = None) -> YardWork:
+        moves = self.moves(solution, may_even_out=False)
+        return work_yard(moves, yard, self.quayside.vessel, self.quayside.settings, search)
+
+    def moves(self, solution: Solution, may_even_out: bool) -> tuple[Move, ...]:
+        """With any cover that would be left off put back on. `may_even_out` lets the crane split make up for that."""
+        sequenced, pieces = with_covers_closed(solution, self.heel, self.search.seed if may_even_out else None)
+        return sequenced.moves(pieces)
+
+
+def quick_split(sequenced: Sequenced) -> list[Piece]:
+    """A sweep, with no search."""
+    return sweeps(sequenced.problem, split_bound(sequenced.problem))[0]
