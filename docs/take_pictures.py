@@ -21,7 +21,7 @@ ZONE = ZoneInfo("Europe/Istanbul")  # the demo terminal's
 BEGUN_H = 5  # ago
 PACE = 1.06  # of the made-up work, against the plan
 EVENTS_PER_REQUEST = 500
-LONGEST_WAIT_MS = 300_000
+LONGEST_WAIT_MS = 60_000
 
 
 def take(page: Page, name: str) -> None:
@@ -34,7 +34,7 @@ def make_call(page: Page, files: Path, starts_at: datetime) -> None:
     follow(page, "New call")
     page.get_by_label("Work starts").fill(f"{starts_at:%Y-%m-%dT%H:%M}")
     page.set_input_files("[name=files]", sorted(files.iterdir()))
-    page.get_by_text("Imports").first.wait_for()
+    page.locator("dt", has_text="Imports").scroll_into_view_if_needed()
     take(page, "new-call")
     press(page, "Save")
     page.locator("svg.side").wait_for()

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from kutay.clocks import written
+from kutay.reports.charts import WORK_COLOURS
 from kutay.reports.report import Report
 from kutay.runs.models import Run
 from kutay.runs.tasks import work_off_queue
@@ -48,9 +49,9 @@ def test_each_twin_is_marked_on_the_lists_the_sheets_and_the_files(planner, quay
 
 
 def test_the_gantt_bars_are_coloured_by_their_work_from_end_to_end(planner, quay_run):
-    frames, _, _, *colours = chart_of(planner.get(f"/runs/{quay_run.pk}/report/"), "gantt")["data"]
-    assert [bars["name"] for bars in colours][:3] == ["Discharge", "Load", "Dual cycling"]
-    assert sum(bool(bars["x"]) for bars in colours) >= 2
+    frames, *others = chart_of(planner.get(f"/runs/{quay_run.pk}/report/"), "gantt")["data"]
+    colours = [bars for bars in others if bars["name"] in WORK_COLOURS]
+    assert [bars["name"] for bars in colours if bars["x"]][:3] == ["Discharge", "Load", "Dual cycling"]
     assert sum(sum(bars["x"]) for bars in colours) == pytest.approx(sum(frames["x"]))
 
 
