@@ -1,5 +1,6 @@
 """From a MOVINS and a load list to an accepted departure plan, on the pages and through the API."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
 
@@ -20,6 +21,7 @@ from solvers.generate.yard import yard_list_for
 from solvers.load_list import LoadList
 from solvers.planning.revise import split_at
 from solvers.ship.call import make_call
+from solvers.ship.likeness import class_of
 from tests.forms import CALL_FORM, text_of, upload
 from tests.messages import coarri, stowage
 from tests.ships import edi
@@ -145,12 +147,11 @@ def test_later_choices_compare_with_the_carriers_plan_even_after_an_edit(planner
 
 def test_a_planner_locks_a_box_and_holds_one_back(planner, call, proposal, press_plan):
     departure = proposal.stowage().departure
-    loads = [
-        m
-        for m in proposal.schedule.plan().moves
-        if m.container in EXPORTS - {PAINT} and not departure[m.container].full
-    ]
-    held, locked = loads[0], loads[1]
+    empties = defaultdict(list)
+    for move in proposal.schedule.plan().moves:
+        if move.container in EXPORTS and not (box := departure[move.container]).full:
+            empties[class_of(box)].append(move)
+    held, locked = max(empties.values(), key=len)[:2]  # like boxes are loaded after these
     planner.post(f"/calls/{call.pk}/load/wishes/", {"lock": f"{locked.container}={locked.target}"})
     planner.post(f"/calls/{call.pk}/load/wishes/", {"hold": "", "container": held.container.lower()})
     assert "made before the latest locks and holds" in text_of(planner.get(f"/runs/{proposal.pk}/load/"))
