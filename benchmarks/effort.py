@@ -1,5 +1,6 @@
 """What a short search loses against a long one, what the command costs around it, and what dual cycles save."""
 
+import json
 import statistics
 import tempfile
 from dataclasses import replace
@@ -56,14 +57,21 @@ def _against_long_search(name: str, call: Call, rules: str) -> dict[str, str]:
 
 
 def _around_the_search(folder: Path, rules: str) -> dict[str, str]:
+    whole_s, around_s, megabytes, bare_s = [], [], [], []
     with tempfile.TemporaryDirectory() as scratch:
-        command = plan_command(folder, Path(scratch) / "plan.json", "--seconds", 0, "--rules", rules)
-        seconds, megabytes = zip(*(measured(command) for _ in range(COMMAND_RUNS)), strict=True)
-        bare_s = [measured([command[0], "-c", "import numba"])[0] for _ in range(COMMAND_RUNS)]
+        out = Path(scratch) / "plan.json"
+        command = plan_command(folder, out, "--seconds", 0, "--rules", rules)
+        for _ in range(COMMAND_RUNS):
+            seconds, peak = measured(command)
+            whole_s.append(seconds)
+            around_s.append(seconds - Plan.from_json(json.loads(out.read_bytes())).search_s)
+            megabytes.append(peak)
+            bare_s.append(measured([command[0], "-c", "import numba"])[0])
     return {
         "Call": folder.name,
         "Rules": rules,
-        "Time": f"{statistics.median(seconds):.1f} s",
+        "Time": f"{statistics.median(whole_s):.1f} s",
+        "Outside the search": f"{statistics.median(around_s):.1f} s",
         "Memory": f"{max(megabytes):.0f} MB",
         "Python importing Numba alone": f"{statistics.median(bare_s):.1f} s",
     }
