@@ -1,6 +1,7 @@
 """Reading a request. Serializers check the types and limits; rules and defaults are shared with the pages."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime, tzinfo
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from kutay.clock_fields import YEARS
+from kutay.terminals.models import Crane
 
 F = TypeVar("F", bound=forms.BaseForm)
 MOST_ID = 2**63 - 1
@@ -23,7 +25,11 @@ class Strict(serializers.Serializer[Any]):
         known = {name for name, field in self.fields.items() if not field.read_only}
         if isinstance(data, Mapping) and (unknown := sorted(data.keys() - known)):
             raise serializers.ValidationError({name[:50]: ["There is no such field to set."] for name in unknown[:20]})
-        return super().to_internal_value(data)
+        values = super().to_internal_value(data)
+        for name, value in values.items():
+            if isinstance(value, float) and not math.isfinite(value):  # "nan" passes every limit
+                raise serializers.ValidationError({name: ["A valid number is required."]})
+        return values
 
 
 class Id(serializers.IntegerField):
@@ -43,6 +49,11 @@ class Clock(serializers.DateTimeField):
 def on_clock_of(zone: tzinfo, moment: datetime) -> datetime:
     """A time that a `Clock` has read, in the terminal's zone."""
     return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+
+
+def with_zone(zone: tzinfo, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A request's values, with its times in the terminal's zone."""
+    return {name: on_clock_of(zone, each) if isinstance(each, datetime) else each for name, each in values.items()}
 
 
 # Has the types, limits and help of a page's `form_fields`. Its own fields add to those, or replace them.
@@ -95,23 +106,12 @@ def value_in(data: Any, name: str, field: serializers.Field[Any, Any, Any, Any])
     return reader.validated_data[name]
 
 
-def filled(make: Callable[..., F], values: dict[str, Any]) -> F:
-    """A form that has passed these values, with its own proposals for those that are left out."""
-    return valid(bound(make, values))
-
-
-def bound(make: Callable[..., F], values: dict[str, Any]) -> F:
-    """The form as its page would send it, with these values changed."""
-    blank = make()
-    data = {field.name: _proposed(field) for field in blank} | values
-    return make({blank.add_prefix(name): value for name, value in data.items()}, {})
-
-
-def _proposed(field: Any) -> Any:
-    """Where nothing is selected, a browser sends the first choice."""
-    if field.value() is None and type(field.field) in (forms.ChoiceField, forms.TypedChoiceField):
-        return next(value for value, _ in field.field.choices)
-    return field.value()
+def cranes_among(offered: Iterable[Crane], ids: Collection[int], name: str) -> list[Crane]:
+    """Those with these ids, in the order offered. `name` is the request's field."""
+    cranes = [crane for crane in offered if crane.pk in ids]
+    if unknown := sorted(set(ids) - {crane.pk for crane in cranes}):
+        raise serializers.ValidationError({name: [f"There is no crane {unknown[0]} to choose."]})
+    return cranes
 
 
 def valid(form: F) -> F:

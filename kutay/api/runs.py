@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api.filtering import IdFilter
-from kutay.api.inputs import BASIC_RULES, Clock, FormShape, Id, Strict, id_in, on_clock_of, read
+from kutay.api.inputs import BASIC_RULES, Clock, FormShape, Id, Strict, cranes_among, id_in, on_clock_of, read
 from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
 from kutay.calls.models import Call
@@ -103,11 +103,10 @@ class Runs(Resource):
 
 def _order_in(values: dict[str, Any], call: Call) -> RunOrder:
     given: dict[str, Any] = BASIC_RULES | {name: value for name, value in values.items() if value is not None}
-    cranes = {crane.pk: crane for crane in call.vessel.terminal.cranes.all()}
+    offered = call.vessel.terminal.cranes.all()
+    cranes = cranes_among(offered, given["cranes"], "cranes") if "cranes" in given else usual_cranes(call)
     times = {each["crane"]: each for each in given.get("crane_times", ())}
-    for name, ids in (("cranes", given.get("cranes", ())), ("crane_times", times)):
-        if unknown := sorted(set(ids) - cranes.keys()):
-            raise serializers.ValidationError({name: [f"The terminal has no crane {unknown[0]}."]})
+    cranes_among(offered, times, "crane_times")  # refuses a crane of another terminal
 
     def among(*names: str) -> dict[str, Any]:
         return {name: given[name] for name in names if name in given}
@@ -116,7 +115,7 @@ def _order_in(values: dict[str, Any], call: Call) -> RunOrder:
         return CraneTimes(**{end: on_clock_of(call.zone, sent[end]) for end in CraneTimes._fields if end in sent})
 
     return RunOrder(
-        cranes=[cranes[pk] for pk in cranes if pk in given["cranes"]] if "cranes" in given else usual_cranes(call),
+        cranes=cranes,
         chosen=among(*CHOSEN_PER_RUN),
         tuning=Tuning(**among(*PlanForm.parameter_names)),
         crane_times={pk: crane_times(sent) for pk, sent in times.items()},

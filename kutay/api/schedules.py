@@ -1,7 +1,6 @@
 """Schedules: their figures, moves and files, and making new ones from them."""
 
 import math
-from functools import partial
 from typing import Any
 
 import django_filters
@@ -16,7 +15,7 @@ from rest_framework.response import Response
 from kutay.api import load_shapes, shift
 from kutay.api import schedule_shapes as shapes
 from kutay.api.filtering import IdFilter
-from kutay.api.inputs import bound, filled, on_clock_of, read, valid
+from kutay.api.inputs import cranes_among, on_clock_of, read, with_zone
 from kutay.api.resources import TABLE_FORMATS, Resource, action, file_schema, format_in
 from kutay.api.revisions import RevisionSerializer
 from kutay.api.runs import RunSerializer
@@ -29,7 +28,7 @@ from kutay.runs.arranging import arranged, open_pieces, timed_by_hand
 from kutay.runs.load_planning import accept, compared_run
 from kutay.runs.models import Run, Status
 from kutay.runs.open_work import open_work_of, release_overrule, save_overrule
-from kutay.runs.replan_form import LEAVE, TAKE_OFF, ReplanForm, answer_name
+from kutay.runs.replanning import LEAVE, TAKE_OFF, Replan, ReplanOrder, cranes_to_call_in, usual_until
 from solvers.errors import InputError
 from solvers.overrule import Overrule
 
@@ -153,18 +152,18 @@ class Schedules(Resource):
     @extend_schema(request=shapes.ReplanSerializer, responses={201: RunSerializer})
     @action("post")
     def replan(self, request: Request, pk: str) -> Response:
-        run = self.get_object()
-        form = filled(partial(ReplanForm, run=run), _replan_values(request))
-        return Response(RunSerializer(form.save(request.user)).data, 201)
+        replan = _replan_in(request, self.get_object())
+        replan.check()
+        return Response(RunSerializer(replan.start(request.user)).data, 201)
 
     @extend_schema(request=shapes.ReplanSerializer, responses=shapes.DiscrepancySerializer(many=True))
     @action("post", url_path="replan/preview", pagination_class=None)
     def replan_preview(self, request: Request, pk: str) -> Response:
         """Where the work done differs from a newer departure plan: the boxes for `leave` and `take_off`."""
-        form = bound(partial(ReplanForm, run=self.get_object()), _replan_values(request))
-        if not form.is_valid() and not form.questions:
-            valid(form)
-        return Response(shapes.DiscrepancySerializer([each.box for each in form.questions], many=True).data)
+        replan = _replan_in(request, self.get_object())
+        if not replan.questions:
+            replan.check()
+        return Response(shapes.DiscrepancySerializer([each.box for each in replan.questions], many=True).data)
 
     @extend_schema(request=shapes.NewStartSerializer, responses={201: RunSerializer})
     @action("post")
@@ -258,10 +257,14 @@ def _piece(piece: int, crane: int, position: int, start_s: float, end_s: float) 
     }
 
 
-def _replan_values(request: Request) -> dict[str, Any]:
-    values = read(shapes.ReplanSerializer, request.data)
-    if both := sorted(set(values.get(LEAVE, ())) & set(values.get(TAKE_OFF, ()))):
+def _replan_in(request: Request, run: Run) -> Replan:
+    values = with_zone(run.call.zone, read(shapes.ReplanSerializer, request.data))
+    staying = values.pop(LEAVE, ())
+    going = values.pop(TAKE_OFF, ())
+    if both := sorted(set(staying) & set(going)):
         raise InputError(f"{both[0]} cannot both stay and be taken off")
-    for answer in (LEAVE, TAKE_OFF):
-        values |= {answer_name(container): answer for container in values.pop(answer, ())}
-    return values
+    values["answers"] = dict.fromkeys(staying, LEAVE) | dict.fromkeys(going, TAKE_OFF)
+    values["call_in"] = cranes_among(cranes_to_call_in(run), values.get("call_in", ()), "call_in")
+    values.setdefault("until", usual_until(run))
+    values.setdefault("by_coarri", run.call.has_reports)
+    return Replan(run, ReplanOrder(**values))

@@ -1,8 +1,7 @@
 """Studies: starting each kind, and what they found."""
 
 import math
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import django_filters
@@ -11,22 +10,19 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from kutay.api import study_orders
 from kutay.api.filtering import IdFilter
-from kutay.api.inputs import BASIC_RULES, filled, id_in, read
+from kutay.api.inputs import read
 from kutay.api.resources import Resource, action
 from kutay.api.study_shapes import INPUTS, OwnFleetSerializer
-from kutay.calls.access import get_call
 from kutay.runs import queue
-from kutay.runs.access import get_finished_run
 from kutay.runs.models import Run, Status
-from kutay.studies.bay import BayForm
 from kutay.studies.fleet import scored_fleets
-from kutay.studies.fleet_forms import HoldForm, OwnFleetForm
-from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
-from kutay.studies.models import KINDS, OF_RUNS, Study, Trial, start_study, start_trials
+from kutay.studies.fleet_orders import USUAL_FLEET
+from kutay.studies.kinds import RESULTS
+from kutay.studies.models import KINDS, Study, Trial
 from kutay.studies.progress import progress_of
 from solvers.errors import InputError
-from solvers.yard.row import Row
 
 # Of what a study's page is given, the part that holds its figures.
 SUMMARIES = {
@@ -71,9 +67,9 @@ class TrialSerializer(serializers.ModelSerializer[Trial]):
         fields = ["id", "status", "error", "options", "result"]
 
 
-def _starts(kind: str) -> Any:
+def _starts(kind: str, start_study: Callable[[Request], Study]) -> Any:
     def start(self: "Studies", request: Request) -> Response:
-        return self.shown(_start(request, kind), 201)
+        return self.shown(start_study(request), 201)
 
     start.__name__ = f"start_{kind}"
     start.__doc__ = f"{KINDS[kind]} — what is left out is as its page proposes it."
@@ -93,15 +89,15 @@ class Studies(Resource):
     serializer_class = StudySerializer
     terminal_path = ("call", "vessel", "terminal")
     filterset_class = StudyFilter
-    start_methods = _starts("methods")
-    start_cranes = _starts("cranes")
-    start_handling = _starts("handling")
-    start_bay = _starts("bay")
-    start_rows = _starts("rows")
-    start_row = _starts("row")
-    start_fleet = _starts("fleet")
-    start_simulation = _starts("simulation")
-    start_hold = _starts("hold")
+    start_methods = _starts("methods", study_orders.start_methods)
+    start_cranes = _starts("cranes", study_orders.start_cranes)
+    start_handling = _starts("handling", study_orders.start_handling)
+    start_bay = _starts("bay", study_orders.start_bay)
+    start_rows = _starts("rows", study_orders.start_rows)
+    start_row = _starts("row", study_orders.start_row)
+    start_fleet = _starts("fleet", study_orders.start_fleet)
+    start_simulation = _starts("simulation", study_orders.start_simulation)
+    start_hold = _starts("hold", study_orders.start_hold)
 
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
@@ -132,7 +128,7 @@ class Studies(Resource):
     def score(self, request: Request, pk: str) -> Response:
         """What a fleet of your own makes of a fleet study's call. Double cycling needs two cranes of each kind."""
         study = self.get_object()
-        fleet = filled(OwnFleetForm, read(OwnFleetSerializer, request.query_params)).fleet
+        fleet = USUAL_FLEET._replace(**read(OwnFleetSerializer, request.query_params))
         if study.kind != "fleet":
             raise InputError("only a study of fleet sizing can score a fleet")
         return Response({"scores": scored_fleets(study.all_jobs(), fleet)})
@@ -148,25 +144,6 @@ class Studies(Resource):
     def cancel(self, request: Request, pk: str) -> Response:
         queue.cancel((study := self.get_object()).jobs)
         return self.shown(study)
-
-
-def _start(request: Request, kind: str) -> Study:
-    if kind == "hold":
-        run = get_finished_run(request._request, id_in(request, "schedule"))
-        cases = filled(partial(HoldForm, run=run), read(INPUTS[kind], request.data)).cases
-        return start_trials(kind, cases, request.user, run.call)
-    if kind in ROW_FORMS:
-        values = read(INPUTS[kind], request.data)
-        given = {"row": Row.from_json(values["problem"])} if "problem" in values else {}
-        row_form: Any = filled(partial(ROW_FORMS[kind], **given), values)
-        return start_trials(kind, row_form.cases, request.user)
-    of_call = kind in (*OF_RUNS, "bay") or (isinstance(request.data, dict) and "call" in request.data)
-    call = get_call(request._request, id_in(request, "call")) if of_call else None
-    forms: dict[str, Any] = {**FORMS, **FLEET_FORMS, "bay": BayForm}
-    form: Any = filled(partial(forms[kind], call=call), BASIC_RULES | read(INPUTS[kind], request.data))
-    if call and kind in OF_RUNS:
-        return start_study(call, kind, form.cases, request.user)
-    return start_trials(kind, form.cases, request.user, call)
 
 
 def _summary(kind: str, done: Sequence[Any]) -> Any:

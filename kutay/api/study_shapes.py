@@ -5,16 +5,16 @@ from typing import Any
 from rest_framework import serializers
 
 from kutay.api.inputs import FormShape, Id
-from kutay.studies.bay import BayForm
 from kutay.studies.fleet_forms import FleetForm, HoldForm, OwnFleetForm, SimulationForm
-from kutay.studies.forms import CranesForm, HandlingForm, MethodsForm
+from kutay.studies.fleet_orders import values_in
+from kutay.studies.forms import BayForm, CranesForm, HandlingForm, MethodsForm
 from kutay.studies.row_forms import RowForm, RowsForm
 from kutay.terminals.forms import value_fields
 
 
 def _with_values(form: Any) -> dict[str, Any]:
     """A fleet form's fields, with those of its groups of rates, times and prices."""
-    return form.base_fields | value_fields({name: each for own in form.groups.values() for name, each in own.items()})
+    return form.base_fields | value_fields(values_in(form.groups))
 
 
 class MethodsStudySerializer(FormShape):

@@ -1,7 +1,5 @@
 """Terminals: their settings, users, quay and timings."""
 
-from functools import partial
-
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import transaction
 from drf_spectacular.utils import extend_schema
@@ -10,15 +8,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api import shift
-from kutay.api.inputs import FormShape, Strict, filled, read
+from kutay.api.inputs import FormShape, Strict, read
 from kutay.api.quay import BerthsSerializer, PeriodSerializer, berths_of
 from kutay.api.resources import Resource, action, strings
 from kutay.api.rows import RoleField
 from kutay.shift.timings import add_logs, adopt_timings
-from kutay.terminals.forms import GROUPS, TerminalForm, value_fields
-from kutay.terminals.history import save_with_history
+from kutay.terminals.forms import GROUPS, value_fields
+from kutay.terminals.history import recorded
 from kutay.terminals.models import Change, Role, Terminal
 from kutay.terminals.new_user import add_member, user_to_add
+from kutay.terminals.values import change_terminal, port_aliases, port_code, set_fleet_values, zone_names
 from solvers.fleet.values import RATES, TASK_TIMES
 
 
@@ -32,6 +31,17 @@ class TerminalSerializer(Strict, serializers.ModelSerializer[Terminal]):
     class Meta:
         model = Terminal
         fields = ["id", *(name for names in GROUPS.values() for name in names), "fleet_values", "archived"]
+
+    def validate_port(self, text: str) -> str:
+        return port_code(text)
+
+    def validate_port_aliases(self, text: str) -> str:
+        return port_aliases(text)
+
+    def validate_time_zone(self, name: str) -> str:
+        if name not in zone_names():
+            raise serializers.ValidationError("This must name a time zone, such as Europe/Amsterdam.")
+        return name
 
 
 class ChangeSerializer(serializers.ModelSerializer[Change]):
@@ -69,9 +79,10 @@ class Terminals(Resource):
 
     def _save(self, terminal: Terminal) -> Terminal:
         values = read(TerminalSerializer, self.request.data, instance=terminal, partial=bool(terminal.pk))
-        terminal.archived = values.pop("archived", terminal.archived)
-        form = filled(partial(TerminalForm, instance=terminal), values.pop("fleet_values", {}) | values)
-        save_with_history(terminal, [form], self.request.user)
+        set_fleet_values(terminal, values.pop("fleet_values", {}))
+        change_terminal(terminal, values)
+        with recorded(terminal, self.request.user):
+            terminal.save()
         return terminal
 
     def destroy(self, request: Request, pk: str) -> Response:

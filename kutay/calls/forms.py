@@ -24,9 +24,9 @@ from kutay.formats.profile import read_vessel
 from kutay.formats.summary import warnings_of
 from kutay.formats.yard_list import read_yard_list
 from kutay.terminals.access import terminals_of
-from kutay.terminals.forms import port_code
 from kutay.terminals.models import MOST_QUAY_M, Role, Terminal
 from kutay.terminals.quay import require_on_quay
+from kutay.terminals.values import port_code
 from solvers.errors import InputError
 from solvers.ship import vessel as ship_vessel
 from solvers.ship.bayplan import BayPlan, same_ship, ship_key

@@ -17,15 +17,13 @@ from kutay.runs.ordering import (
     USUAL_CRANES,
     CraneTimes,
     RunOrder,
-    checked_cranes,
     inputs_for,
     last_cranes,
-    settings_for,
 )
 from kutay.runs.tuning_form import ParametersForm
 from solvers.errors import InputError
 from solvers.planning.methods import METHOD_LABELS
-from solvers.settings import DUAL_CYCLING_LABELS, RULES, TIMING_LABELS, Crane, Settings
+from solvers.settings import DUAL_CYCLING_LABELS, RULES, TIMING_LABELS
 
 MOST_SECONDS = 600
 
@@ -53,10 +51,6 @@ class SearchForm(forms.Form):
     def chosen(self) -> dict[str, Any]:
         return {name: self.cleaned_data[name] for name in CHOSEN_PER_RUN}
 
-    def settings(self, cranes: list[Crane]) -> Settings:
-        """`cranes` are in the quay's order."""
-        return settings_for(self.call, cranes, self.chosen)
-
 
 class CraneChoiceForm(SearchForm):
     cranes: forms.ModelMultipleChoiceField = forms.ModelMultipleChoiceField(
@@ -68,9 +62,6 @@ class CraneChoiceForm(SearchForm):
         field: Any = self.fields["cranes"]
         field.queryset = self.terminal.cranes.all()
         self.initial["cranes"] = last_cranes(self.call)
-
-    def settings_with_cranes(self) -> Settings:
-        return self.settings(checked_cranes(self.cleaned_data["cranes"]))
 
 
 class PlanForm(CraneChoiceForm, BoxChoiceForm, ParametersForm):

@@ -25,9 +25,6 @@ class BoxChoiceForm(forms.Form):
         label="Let like boxes trade cells, for fewer rehandles and more twins", required=False
     )
 
-    def box_choice(self, call: Call) -> BoxChoice | None:
-        return box_choice(call, self.cleaned_data["fill_cells"], self.cleaned_data["swap_boxes"])
-
 
 def box_choice(call: Call, fill: bool, swaps: bool) -> BoxChoice | None:
     """With the call's load list, locks and held boxes as they are now. None if neither is asked for."""

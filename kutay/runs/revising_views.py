@@ -28,7 +28,7 @@ def replan(request: HttpRequest, pk: int) -> HttpResponse:
     form = ReplanForm(*posted(request), run=run)
     if form.is_valid():
         try:
-            return redirect(form.save(request.user))
+            return redirect(form.replan.start(request.user))
         except ConflictError:
             form.add_error(None, "Someone has just saved this call's plans. Look at the boxes again.")
     return render(request, "runs/replan.html", {**run.page_context("replan"), "form": form})

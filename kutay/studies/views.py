@@ -10,8 +10,8 @@ from kutay.pages import posted
 from kutay.runs import queue
 from kutay.runs.access import get_finished_run
 from kutay.runs.models import Status
-from kutay.studies.bay import BayForm
 from kutay.studies.fleet_forms import HoldForm
+from kutay.studies.forms import BayForm
 from kutay.studies.kinds import FLEET_FORMS, FORMS, RESULTS, ROW_FORMS
 from kutay.studies.models import OF_RUNS, Study, start_study, start_trials
 from kutay.studies.progress import progress_of

@@ -1,22 +1,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
-from zoneinfo import available_timezones
 
 from django import forms
 from django.contrib.auth import get_user_model
 
 from kutay.terminals.models import TERMINAL_SETTINGS, Block, Break, Crane, Member, Terminal
 from kutay.terminals.rows import MOST_ROWS, check_table
+from kutay.terminals.values import check_cycle_times, port_aliases, port_code, set_fleet_values, zone_names
 from solvers import settings as solver_settings
 from solvers import swaps
 from solvers.declared import declared
 from solvers.fleet.values import RATES, TASK_TIMES, Value
-from solvers.ship.bayplan import port_codes
 
 NO_SUCH_USER = "There is no user of that name."
-MOST_PORT_LENGTH = 10
 DELETE_BOX: Any = forms.CheckboxInput({"aria-label": "Delete"})
 PARTNER_CODES = ("edi_sender", "edi_recipient")
 GROUPS = {
@@ -50,18 +47,6 @@ SUBJECTS = {
 }
 
 
-@cache
-def _zones() -> list[tuple[str, str]]:
-    return [(name, name) for name in sorted(available_timezones() - {"localtime", "posixrules"} | {"UTC"})]
-
-
-def port_code(text: str) -> str:
-    code = text.upper()  # which can make it longer: ß becomes SS
-    if len(code) > MOST_PORT_LENGTH:
-        raise forms.ValidationError(f"A port code has at most {MOST_PORT_LENGTH} characters, in capitals.")
-    return code
-
-
 class PlainNumber(forms.NumberInput):
     def format_value(self, value: Any) -> str | None:
         return f"{value:.10g}" if isinstance(value, float) else super().format_value(value)
@@ -89,7 +74,7 @@ def _may_be_left_out(form: forms.BaseForm, *names: str) -> None:
 
 
 class TerminalForm(forms.ModelForm):
-    time_zone = forms.ChoiceField(choices=_zones, initial="UTC")
+    time_zone = forms.ChoiceField(choices=lambda: [(name, name) for name in zone_names()], initial="UTC")
 
     class Meta:
         model = Terminal
@@ -110,24 +95,21 @@ class TerminalForm(forms.ModelForm):
         return [self[name] for name in (GROUPS | FLEET_GROUPS)[title] if name != "name"]
 
     def save(self, commit: bool = True) -> Terminal:
-        values = {name: self.cleaned_data[name] for name in RATES | TASK_TIMES}
-        self.instance.fleet_values = {name: value for name, value in values.items() if value is not None}
+        set_fleet_values(self.instance, {name: self.cleaned_data[name] for name in RATES | TASK_TIMES})
         return super().save(commit)
 
     def clean_port(self) -> str:
         return port_code(self.cleaned_data["port"])
 
     def clean_port_aliases(self) -> str:
-        return ", ".join(map(port_code, port_codes(self.cleaned_data["port_aliases"].upper())))
+        return port_aliases(self.cleaned_data["port_aliases"])
 
-    def clean_dual_s(self) -> float:
-        dual_s = self.cleaned_data["dual_s"]
-        single_s = self.cleaned_data.get("single_s")
-        if single_s and not single_s <= dual_s <= 2 * single_s:
-            raise forms.ValidationError(
-                f"A dual cycle takes one to two single cycles: {single_s:g} to {2 * single_s:g} s."
-            )
-        return dual_s
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        data = self.cleaned_data
+        if "single_s" in data and "dual_s" in data:
+            check_cycle_times(data["single_s"], data["dual_s"])
+        return data
 
 
 class RowLabels:

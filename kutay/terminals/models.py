@@ -84,6 +84,8 @@ class Terminal(models.Model):
     # Some of the declared settings, named here for the type checker.
     rules: str
     safety_bays: int
+    single_s: float
+    dual_s: float
     truck_m_per_min: float
 
     name = models.CharField(max_length=100, unique=True)
