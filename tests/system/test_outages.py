@@ -67,9 +67,11 @@ def test_with_redis_frozen_pages_answer_a_worker_stops_and_runs_wait(kutay):
 
 def test_with_postgresql_frozen_pages_say_so_a_worker_stops_and_a_finished_plan_is_kept(kutay):
     api, pages = kutay.api, Session(kutay.server.url, kutay.server.password)
-    with kutay.worker() as searching:
+    with kutay.worker() as one, kutay.worker() as other:  # both first, as starting one can outlast the search
         api.searching(run := kutay.plan(**SEARCH))
-        with kutay.worker() as leaving, kutay.database.frozen():
+        with kutay.database.frozen():
+            wait_for(lambda: "Try 1 starts" in one.output + other.output, "a worker's log")
+            searching, leaving = (one, other) if "Try 1 starts" in one.output else (other, one)
             thaws_at = time.monotonic() + SILENCE.total_seconds() + 1  # so that the run has seemed dead
             answers = probed_by_a_crowd(kutay.server)
             assert {(answer.status_code, answer.json()["database"]) for answer in answers} == {(503, "unreachable")}
