@@ -39,6 +39,8 @@ def check_cranes(timeline: Timeline, vessel: Vessel, settings: Settings) -> Iter
             ):
                 yield Violation("outage", f"the crane is off from {outage.from_s:.10g} s", move)
         for other, travel_s in in_the_way[stand].items():
+            if move.kind == OFF and other[0] == move.crane:  # it was only pushed here, so it raised no boom
+                travel_s = abs(other[1] - position) * settings.travel_s
             still = move.kind == OFF and other == stand  # an outage may begin before the crane is ready
             if (
                 not (still and move.start_s < ready_s)

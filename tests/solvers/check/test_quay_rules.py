@@ -6,7 +6,7 @@ import pytest
 
 from solvers.check import check_plan
 from solvers.plan import Move, Plan
-from solvers.settings import Crane
+from solvers.settings import Crane, Outage
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.cell import Cell
 from solvers.ship.vessel import Section, Vessel
@@ -203,6 +203,19 @@ def test_passing_the_deckhouse_takes_the_booms_time():
     moves = [discharge("I1", "0020182", 0, 105), discharge("I2", "0060182", 525, 630)]
     verdicts = [check_plan(plan_of(moves, vessel, boom_s=boom_s), ship, stow()) for boom_s in (300, 301)]
     assert [[found.rule for found in verdict] for verdict in verdicts] == [[], ["travel"]]
+
+
+def test_a_crane_that_is_pushed_past_the_deckhouse_before_its_outage_raises_no_boom():
+    vessel, ship = Vessel((Section(1, (1, 2, 3)), Section(3, (5, 6, 7)))), stow(I1="0020182", I2="0020382")
+    moves = [discharge("I1", "0020182", 0, 105)._replace(crane=2), discharge("I2", "0020382", 225, 330)]
+
+    def broken(from_s):
+        outages = (Outage(2, from_s, 300, position=3),)
+        plan = plan_of(moves, vessel, cranes=(Crane(), Crane()), boom_s=600, outages=outages)
+        return [found.rule for found in check_plan(plan, ship, stow())]
+
+    assert broken(from_s=225) == []
+    assert broken(from_s=224) == ["travel"]
 
 
 def test_a_plan_is_held_only_to_the_quay_rules_that_it_states():
