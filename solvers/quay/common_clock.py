@@ -37,5 +37,6 @@ def on_common_clock(found: ShipPlan, quay: Quay) -> Plan:
     )
     said = plan.warnings[:-1] if plan.admitted_heel_t_m else plan.warnings  # that one names a time
     moved = replace(plan, settings=settings, yard=yard, warnings=said)
-    checked = finish_plan(moved, YardWork(moves, (), (), 0, ()), ship.call, Search(), None)
+    worked = YardWork(moves, (), (), 0, ())
+    checked = finish_plan(moved, worked, ship.call, Search(), None, found.workload.bounds_s(settings))
     return replace(checked, search_s=plan.search_s, settings=replace(checked.settings, blocks=plan.settings.blocks))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from solvers.check import check_quay
 from solvers.errors import InputError, UnsoundPlanError, choice, within
 from solvers.planning.planner import plan_call
-from solvers.quay.problem import Quay, Ship
+from solvers.quay.problem import Quay
 from solvers.quay.sharing import Sharing, time_shares
 from solvers.quay.ship_plan import ShipPlan
 from solvers.quay.workloads import Workload
@@ -29,7 +29,7 @@ def plan_quay(quay: Quay, search: Search, method: str = "best") -> list[ShipPlan
         for ship, share in zip(quay.ships, time_shares(quay.ships), strict=True):
             with search.portion(share), within(ship.name):
                 workloads.append(Workload(quay, ship, search))
-    plans = {each.ship: _with_no_work(quay, each.ship, search) for each in workloads if not each.times_s}
+    plans = {each.ship: _with_no_work(quay, each, search) for each in workloads if not each.times_s}
     if busy := [each for each in workloads if each.times_s]:
         plans |= {each.ship: each for each in Sharing(quay, busy, search).plans(method)}
     found = [plans[ship] for ship in quay.ships]
@@ -39,6 +39,7 @@ def plan_quay(quay: Quay, search: Search, method: str = "best") -> list[ShipPlan
     return found
 
 
-def _with_no_work(quay: Quay, ship: Ship, search: Search) -> ShipPlan:
+def _with_no_work(quay: Quay, workload: Workload, search: Search) -> ShipPlan:
+    ship = workload.ship
     settings = replace(quay.settings_for(ship, [1], (), 0), aways=())
-    return ShipPlan(ship, plan_call(ship.call, settings, search=search), [1])
+    return ShipPlan(ship, plan_call(ship.call, settings, search=search), [1], workload)

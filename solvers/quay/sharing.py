@@ -147,7 +147,7 @@ class Sharing:
             (quayside, cranes) = turns.quayside(index)
             search.history.clear()
             with search.portion(share), within(workload.ship.name):
-                found = ShipPlan(workload.ship, full_plan(workload, quayside, search), cranes)
+                found = ShipPlan(workload.ship, full_plan(workload, quayside, search), cranes, workload)
             ship = workload.ship
             turns.book(index, stands_of(found.plan, ship.berth, cranes, ship.ready_s, ship.name), found.sail_s)
             plans.append(found)

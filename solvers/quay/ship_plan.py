@@ -20,6 +20,7 @@ class ShipPlan(NamedTuple):
     ship: Ship
     plan: Plan  # on her own clock, with her own cranes
     cranes: list[int]  # the quay's numbers for those
+    workload: Workload
 
     @property
     def sail_s(self) -> float:
@@ -67,4 +68,4 @@ def full_plan(workload: Workload, quayside: Quayside, search: Search) -> Plan:
         overrules=tuple(replace(each, lifts=()) for each in ship.overrules if each.position in workload.problem.given),
         covers_off=tuple(sorted(call.covers_off)),
     )
-    return finish_plan(plan, worked, call, search, yard)
+    return finish_plan(plan, worked, call, search, yard, workload.bounds_s(settings))

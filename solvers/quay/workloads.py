@@ -17,11 +17,12 @@ from solvers.quay.allotting import SAME_BERTH, Ships
 from solvers.quay.berth import aways_for
 from solvers.quay.problem import Quay, Ship
 from solvers.search import Search
+from solvers.sequencing.bounds import section_bounds_s
 from solvers.sequencing.by_hand import overruled
 from solvers.sequencing.section import section_works
 from solvers.sequencing.sequence import evaluate
 from solvers.sequencing.timing import mean_pace, typical_move_s
-from solvers.settings import MOST_CRANES, Crane
+from solvers.settings import MOST_CRANES, Crane, Settings
 
 USUAL_CRANES = 4  # a ship is sequenced before her cranes are known, as if for so many
 DAY_S = 86_400
@@ -44,6 +45,14 @@ class Workload:
         self.problem = replace(problem, sections=sections)
         self.sequences = sorted([*given.values(), *(each.sequence() for each in sections)], key=lambda s: s.position)
         self.times_s = {each.position: float(evaluate(each, problem.pace).seconds.sum()) for each in self.sequences}
+
+    def bounds_s(self, settings: Settings) -> dict[int, float] | None:
+        """Those of her sections by position, with these cranes. None if the sections as prepared do not give them."""
+        problem = self.problem
+        if problem.given or settings.heaviest_twin_kg != problem.quayside.settings.heaviest_twin_kg:
+            return None
+        positions = (work.section.position for work in problem.works)
+        return dict(zip(positions, section_bounds_s(problem.works, settings), strict=True))
 
     @property
     def places(self) -> list[int]:

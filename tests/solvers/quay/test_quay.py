@@ -13,7 +13,7 @@ from solvers.check.quay import VisitTimes
 from solvers.errors import InputError
 from solvers.generate.yard import yard_list_for
 from solvers.plan import Plan
-from solvers.planning.planner import METHODS
+from solvers.planning.planner import METHODS, least_makespan_s
 from solvers.planning.revise import Changes, revise_plan
 from solvers.quay.berth import Berth, Stand, reach_of
 from solvers.quay.common_clock import on_common_clock
@@ -166,6 +166,8 @@ def test_any_ships_at_any_places_get_plans_that_pass_together_on_the_common_cloc
         numbers = each.ship.berth.from_the_bow(range(1, len(cranes) + 1))
         moorings.append(each._replace(plan=plan, cranes=numbers).mooring()._replace(origin_s=0, alongside_s=(0, 0)))
         assert all(move.start_s >= each.ship.ready_s for move in plan.moves)
+        for made in (each.plan, plan):
+            assert made.lower_bound_s == least_makespan_s(each.ship.call, made.settings)
     offset = None if taken[0].position is None else 39
     moorings.append(
         Mooring("", [VisitTimes(1, 1, HOUR, 2 * HOUR)], [taken[0].crane], offset, 1, False, 0, (0, 0), 2, 60)
