@@ -1,5 +1,6 @@
 """The bound under kinematic timing, against exhaustive search and against sums worked by hand."""
 
+from itertools import product
 from random import Random
 
 import pytest
@@ -65,6 +66,28 @@ def test_no_plan_of_a_tiny_section_beats_the_bound(seed):
     stows, settings = random_stows(random), random_settings(random)
     plan = planned(call_of(*stows), settings)
     assert plan.lower_bound_s - 1e-6 <= TinySection(*stows, settings).quickest_s() <= plan.makespan_s + 1e-6
+
+
+def one_tier_stows():
+    """Every deck, and every hold, in which a stack has an import, an export, both, or a box that stays."""
+    works = [("I", ""), ("", "E"), ("I", "E"), ("F", "F")]
+    nothing = ("", "")
+    decks = [(*deck, nothing, nothing) for deck in product(works, repeat=3)]
+    holds = [(beside, nothing, nothing, *hold) for beside in works for hold in product(works[:3], repeat=2)]
+    for stacks in decks + holds:
+        named = [[kind and f"{kind}{at}" for kind in work] for at, work in enumerate(stacks)]
+        arrival, departure = (stow_of(*side) for side in zip(*named, strict=True))
+        if arrival != departure:
+            yield arrival, departure
+
+
+def test_the_bound_meets_but_never_passes_the_optimum_of_sections_of_one_tier():
+    """Random sections leave the bound slack. Here a leg that is counted too many shows."""
+    shares = [
+        least_makespan_s(call_of(*stows), USUAL) / TinySection(*stows, USUAL).quickest_s() for stows in one_tier_stows()
+    ]
+    assert max(shares) <= 1 + 1e-9
+    assert sum(share > 0.99 for share in shares) > len(shares) / 5
 
 
 def test_every_lift_clears_the_boxes_that_stay_aboard():
