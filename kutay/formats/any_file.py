@@ -32,6 +32,8 @@ _NAMES = {
     LoadList: "load list",
     Workloads: "table of bay workloads",
 }
+# Also after comments or a code fence: such JSON must be refused as JSON, and not taken for the heading of a table.
+_JSON_START = re.compile(r'(?:\s*+(?://|/\*|#|```)[^\r\n]*+){0,30}\s*+\{\s*+["}]')
 
 
 def read_any(data: bytes, weights: str | None = None, columns: ColumnChoices = NO_CHOICES) -> Content:
@@ -86,7 +88,7 @@ def tables_in(data: bytes, columns: ColumnChoices = NO_CHOICES, kind: str | None
 
 
 def _is_profile(text: str) -> bool:
-    return is_staf(text) or bool(re.match(r'\s*\{\s*["}]', text))
+    return is_staf(text) or bool(_JSON_START.match(text))
 
 
 def kind_of(content: Content) -> str:

@@ -168,3 +168,10 @@ def test_units_and_remarks_among_workloads_are_named_and_left_out():
 
 def test_accents_in_a_workbook_read_the_same_however_they_are_stored():
     assert read_any(write_xlsx(["cell", "vessel"], [["0020182", "ANDRE\u0301"]])).vessel == "ANDR\u00c9"
+
+
+@pytest.mark.parametrize("before", ["// exported\n", "```json\r\n", "# one\n\n/* two */\n"])
+def test_json_after_a_comment_is_not_taken_for_an_empty_bay_plan(before):
+    profile = '{"name": "X", "sections": [{"position": 1, "bays": [1, 2, 3], "rows": [], "tiers": []}]}'
+    with pytest.raises(InputError, match="line 1, column 1: not valid JSON"):
+        read_any((before + profile).encode())
