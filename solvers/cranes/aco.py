@@ -13,6 +13,7 @@ from solvers.errors import check_limits
 from solvers.search import Search
 
 FAINTEST = 1e-200  # keeps the roulette from dividing by nothing
+SETTLED_ROUNDS = 50  # with no gain: the ants then only follow one trail
 LIMITS = {
     "ants": (1, 2000),
     "deposit": (0, 1000),
@@ -44,7 +45,7 @@ ACO_PRESETS = {
 # From `make bench ONLY=tuning`.
 ACO_TUNED = {
     "small": AcoParameters(100, 4, 0.1),
-    "medium": AcoParameters(50, 2, 0.4),
+    "medium": AcoParameters(50, 4, 0.1),
     "large": AcoParameters(100, 1, 0.1),
 }
 
@@ -56,18 +57,22 @@ def ant_colony(problem: SplitProblem, search: Search, parameters: AcoParameters,
 
 
 class Colony:
-    """One replication. Each round lays pheromone on the best schedule so far, and sends the ants again."""
+    """One replication. Each round lays pheromone on the trail, and sends the ants again.
+
+    The trail is the best schedule since the pheromone was last wiped, which it is once the ants have settled.
+    """
+
+    _pheromone: np.ndarray  # from each task, then from each crane's start
 
     def __init__(self, tables: Tables, parameters: AcoParameters, search: Search) -> None:
         self._tables = tables
         self._parameters = parameters
         self._search = search
         self._in_reach = nearest_in_reach(tables)
-        cranes, tasks = tables.earliest.shape
-        self._pheromone = np.ones((tasks + cranes, tasks))  # from each task, then from each crane's start
         self._guide = (1 + step_distances(tables)) ** -float(parameters.nearness)
         self.best = np.inf
         self._idle_rounds = 0
+        self._wipe()
         self._send_ants()
 
     @property
@@ -75,22 +80,35 @@ class Colony:
         return self._idle_rounds >= self._parameters.stall_rounds
 
     def advance(self) -> None:
-        self._pheromone = lay_pheromone(self._pheromone, *self.champion, self._parameters)
+        if self._rounds_on_trail >= SETTLED_ROUNDS:
+            self._wipe()
+        else:
+            self._pheromone = lay_pheromone(self._pheromone, *self._trail, self._parameters)
         self._send_ants()
+
+    def _wipe(self) -> None:
+        self._pheromone = np.ones_like(self._guide)
+        self._trail_makespan = np.inf
+        self._rounds_on_trail = 0
 
     def _send_ants(self) -> None:
         orders, cranes = walk(self._pheromone * self._guide, self._parameters.ants, self._search.draw_seed())
-        if self.best == np.inf:  # the head start that the genetic algorithm has
+        if self._trail_makespan == np.inf:  # the head start that the genetic algorithm has
             cranes = dealt_from_the_bow(self._tables, cranes)
         cranes = np.ascontiguousarray(self._in_reach[cranes, np.arange(cranes.shape[1])])
         fitness = makespans(self._tables, orders, cranes)
         leader = int(fitness.argmin())
         self.mean = float(fitness.mean())
         self._idle_rounds += 1
-        if fitness[leader] < self.best:
-            self.best = float(fitness[leader])
+        self._rounds_on_trail += 1
+        if fitness[leader] < self._trail_makespan:
+            self._trail_makespan = float(fitness[leader])
+            self._rounds_on_trail = 0
+            self._trail: tuple[np.ndarray, np.ndarray] = orders[leader], cranes[leader]
+        if self._trail_makespan < self.best:
+            self.best = self._trail_makespan
             self._idle_rounds = 0
-            self.champion: tuple[np.ndarray, np.ndarray] = orders[leader], cranes[leader]
+            self.champion = self._trail
 
 
 def step_distances(tables: Tables) -> np.ndarray:

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.rivals import broken_split_rule, split_by_cp_sat
+from solvers.cranes.aco import SETTLED_ROUNDS
 from solvers.cranes.instance import answer_to_json, problem_from_json
 from solvers.cranes.methods import SPLIT_METHODS, solve_split
 from solvers.cranes.one_way import OneWay
@@ -118,6 +119,15 @@ def test_the_colony_learns():
     solve_split(problem_from_json(PAPER), "aco", learning, Tuning(nearness=0))
     solve_split(problem_from_json(PAPER), "aco", blind, Tuning(nearness=0, deposit=0, evaporation=0))
     assert learning.history[-1].mean < 0.85 * blind.history[-1].mean
+
+
+def test_a_colony_that_has_settled_starts_afresh_and_keeps_its_best():
+    search = Search(None, 0, 150)
+    solve_split(problem_from_json(PAPER), "aco", search, Tuning(nearness=0, replications=1))
+    means = [sample.mean for sample in search.history]
+    assert max(means[SETTLED_ROUNDS:]) > 1.15 * means[SETTLED_ROUNDS - 1]
+    bests = [sample.best for sample in search.history]
+    assert bests == sorted(bests, reverse=True)
 
 
 @pytest.mark.parametrize("method", SPLIT_METHODS)
