@@ -10,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from kutay.clock_fields import YEARS
+from kutay.runs.ordering import CHOSEN_PER_RUN
 from kutay.terminals.models import Crane
 
 F = TypeVar("F", bound=forms.BaseForm)
@@ -104,6 +105,16 @@ def value_in(data: Any, name: str, field: serializers.Field[Any, Any, Any, Any])
     reader.fields[name] = field
     reader.is_valid(raise_exception=True)
     return reader.validated_data[name]
+
+
+def take(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Moves those of these names that are there out of `given`."""
+    return {name: given.pop(name) for name in names if name in given}
+
+
+def take_chosen(given: dict[str, Any]) -> dict[str, Any]:
+    """The settings that are chosen for each run."""
+    return BASIC_RULES | take(given, CHOSEN_PER_RUN)
 
 
 def cranes_among(offered: Iterable[Crane], ids: Collection[int], name: str) -> list[Crane]:

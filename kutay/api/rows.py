@@ -16,7 +16,7 @@ from kutay.api.inputs import Id, Strict, id_in, read
 from kutay.api.resources import Resource
 from kutay.terminals.access import require
 from kutay.terminals.forms import NO_SUCH_USER, TABLES
-from kutay.terminals.history import recorded
+from kutay.terminals.history import recorded, save_with_history
 from kutay.terminals.models import Block, Break, Crane, Member, Role, Terminal
 from kutay.terminals.rows import change_row
 from solvers.sequencing.timing import typical_move_s
@@ -124,8 +124,7 @@ class _Rows(Resource):
 
     def _save(self, row: Any, values: dict[str, Any], status: int) -> Response:
         change_row(self.table, row, values)
-        with recorded(row.terminal, self.request.user):
-            row.save()
+        save_with_history(row.terminal, [row], self.request.user)
         return Response(self.get_serializer(row).data, status)  # not `shown`: an admin may have given its place away
 
 

@@ -10,14 +10,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from kutay.api.filtering import IdFilter
-from kutay.api.inputs import BASIC_RULES, Clock, FormShape, Id, Strict, cranes_among, id_in, on_clock_of, read
+from kutay.api.inputs import Clock, FormShape, Id, Strict, cranes_among, id_in, read, take, take_chosen, with_zone
 from kutay.api.resources import Resource, action
 from kutay.calls.access import get_call
 from kutay.calls.models import Call
 from kutay.runs import queue
 from kutay.runs.forms import PlanForm
 from kutay.runs.models import Run, Status
-from kutay.runs.ordering import CHOSEN_PER_RUN, CraneTimes, RunOrder, inputs_for, usual_cranes
+from kutay.runs.ordering import CraneTimes, RunOrder, inputs_for, usual_cranes
 from kutay.runs.progress import progress_text, waiting_text
 from solvers.cranes.published import Tuning
 
@@ -102,22 +102,14 @@ class Runs(Resource):
 
 
 def _order_in(values: dict[str, Any], call: Call) -> RunOrder:
-    given: dict[str, Any] = BASIC_RULES | {name: value for name, value in values.items() if value is not None}
+    given = {name: value for name, value in values.items() if value is not None and name != "call"}
     offered = call.vessel.terminal.cranes.all()
-    cranes = cranes_among(offered, given["cranes"], "cranes") if "cranes" in given else usual_cranes(call)
-    times = {each["crane"]: each for each in given.get("crane_times", ())}
-    cranes_among(offered, times, "crane_times")  # refuses a crane of another terminal
-
-    def among(*names: str) -> dict[str, Any]:
-        return {name: given[name] for name in names if name in given}
-
-    def crane_times(sent: dict[str, Any]) -> CraneTimes:
-        return CraneTimes(**{end: on_clock_of(call.zone, sent[end]) for end in CraneTimes._fields if end in sent})
-
-    return RunOrder(
-        cranes=cranes,
-        chosen=among(*CHOSEN_PER_RUN),
-        tuning=Tuning(**among(*PlanForm.parameter_names)),
-        crane_times={pk: crane_times(sent) for pk, sent in times.items()},
-        **among("method", "seconds", "seed", "fill_cells", "swap_boxes", "keep_overrules"),
-    )
+    cranes = cranes_among(offered, given.pop("cranes"), "cranes") if "cranes" in given else usual_cranes(call)
+    crane_times = {}
+    for sent in given.pop("crane_times", ()):
+        ends = with_zone(call.zone, take(sent, CraneTimes._fields))
+        crane_times[sent["crane"]] = CraneTimes(**ends)
+    cranes_among(offered, crane_times, "crane_times")  # refuses a crane of another terminal
+    chosen = take_chosen(given)
+    tuning = Tuning(**take(given, PlanForm.parameter_names))
+    return RunOrder(cranes, chosen, tuning=tuning, crane_times=crane_times, **given)

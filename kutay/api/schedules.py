@@ -265,6 +265,7 @@ def _replan_in(request: Request, run: Run) -> Replan:
         raise InputError(f"{both[0]} cannot both stay and be taken off")
     values["answers"] = dict.fromkeys(staying, LEAVE) | dict.fromkeys(going, TAKE_OFF)
     values["call_in"] = cranes_among(cranes_to_call_in(run), values.get("call_in", ()), "call_in")
-    values.setdefault("until", usual_until(run))
+    if "until" not in values:
+        values["until"] = usual_until(run)
     values.setdefault("by_coarri", run.call.has_reports)
     return Replan(run, ReplanOrder(**values))

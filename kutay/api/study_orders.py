@@ -1,16 +1,15 @@
 """From a request to a study that has started. What the request leaves out is the order's own default."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from rest_framework.request import Request
 
-from kutay.api.inputs import BASIC_RULES, cranes_among, id_in, read, with_zone
+from kutay.api.inputs import cranes_among, id_in, read, take, take_chosen, with_zone
 from kutay.api.study_shapes import INPUTS
 from kutay.calls.access import get_call
 from kutay.calls.models import Call
 from kutay.runs.access import get_finished_run
-from kutay.runs.ordering import CHOSEN_PER_RUN, last_cranes
+from kutay.runs.ordering import last_cranes
 from kutay.runs.tuning_form import BREEDING
 from kutay.studies.call_orders import BayOrder, CranesOrder, HandlingOrder, MethodsOrder
 from kutay.studies.fleet_orders import (
@@ -33,8 +32,8 @@ from solvers.yard.row import Row
 def start_methods(request: Request) -> Study:
     call = _call_in(request)
     given = _given(request, "methods")
-    tuning = Tuning(**_take(given, MethodsForm.parameter_names))
-    chosen = _take_chosen(given)
+    tuning = Tuning(**take(given, MethodsForm.parameter_names))
+    chosen = take_chosen(given)
     cranes = _take_cranes(given, call)
     order = MethodsOrder(call, chosen, cranes, tuning=tuning, **given)
     return start_study(call, "methods", order.cases(), request.user)
@@ -43,7 +42,7 @@ def start_methods(request: Request) -> Study:
 def start_cranes(request: Request) -> Study:
     call = _call_in(request)
     given = _given(request, "cranes")
-    chosen = _take_chosen(given)
+    chosen = take_chosen(given)
     order = CranesOrder(call, chosen, **given)
     return start_study(call, "cranes", order.cases(), request.user)
 
@@ -51,7 +50,7 @@ def start_cranes(request: Request) -> Study:
 def start_handling(request: Request) -> Study:
     call = _call_in(request)
     given = _given(request, "handling")
-    chosen = _take_chosen(given)
+    chosen = take_chosen(given)
     cranes = _take_cranes(given, call)
     order = HandlingOrder(call, chosen, cranes, **given)
     return start_study(call, "handling", order.cases(), request.user)
@@ -60,21 +59,21 @@ def start_handling(request: Request) -> Study:
 def start_bay(request: Request) -> Study:
     call = _call_in(request)
     given = _given(request, "bay")
-    tuning = Tuning(**_take(given, BayForm.parameter_names))
-    chosen = _take_chosen(given)
+    tuning = Tuning(**take(given, BayForm.parameter_names))
+    chosen = take_chosen(given)
     order = BayOrder(call, chosen, tuning=tuning, **given)
     return start_trials("bay", order.cases(), request.user, call)
 
 
 def start_rows(request: Request) -> Study:
     given = _given(request, "rows")
-    breeding = _take(given, BREEDING)
+    breeding = take(given, BREEDING)
     return start_trials("rows", RowsOrder(breeding=breeding, **given).cases(), request.user)
 
 
 def start_row(request: Request) -> Study:
     given = _given(request, "row")
-    breeding = _take(given, BREEDING)
+    breeding = take(given, BREEDING)
     row = Row.from_json(given.pop("problem")) if "problem" in given else None
     return start_trials("row", RowOrder(row, breeding=breeding, **given).cases(), request.user)
 
@@ -82,15 +81,15 @@ def start_row(request: Request) -> Study:
 def start_fleet(request: Request) -> Study:
     call = _call_if_any(request)
     given = _given(request, "fleet")
-    values = _take(given, values_in(SIZING_GROUPS))
-    sizes = _take(given, NSGA2_SIZES)
+    values = take(given, values_in(SIZING_GROUPS))
+    sizes = take(given, NSGA2_SIZES)
     return start_trials("fleet", SizingOrder(call, values, nsga2_sizes=sizes, **given).cases(), request.user, call)
 
 
 def start_simulation(request: Request) -> Study:
     call = _call_if_any(request)
     given = _given(request, "simulation")
-    values = _take(given, values_in(SIMULATION_GROUPS))
+    values = take(given, values_in(SIMULATION_GROUPS))
     return start_trials("simulation", SimulationOrder(call, values, **given).cases(), request.user, call)
 
 
@@ -112,15 +111,6 @@ def _given(request: Request, kind: str) -> dict[str, Any]:
     """The request's values, but for its nulls and for what the study is of."""
     values = read(INPUTS[kind], request.data)
     return {name: value for name, value in values.items() if value is not None and name not in ("call", "schedule")}
-
-
-def _take(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Moves those of these names that are there out of `given`."""
-    return {name: given.pop(name) for name in names if name in given}
-
-
-def _take_chosen(given: dict[str, Any]) -> dict[str, Any]:
-    return BASIC_RULES | _take(given, CHOSEN_PER_RUN)
 
 
 def _take_cranes(given: dict[str, Any], call: Call) -> list[Crane]:

@@ -14,7 +14,7 @@ from kutay.api.resources import Resource, action, strings
 from kutay.api.rows import RoleField
 from kutay.shift.timings import add_logs, adopt_timings
 from kutay.terminals.forms import GROUPS, value_fields
-from kutay.terminals.history import recorded
+from kutay.terminals.history import save_with_history
 from kutay.terminals.models import Change, Role, Terminal
 from kutay.terminals.new_user import add_member, user_to_add
 from kutay.terminals.values import change_terminal, port_aliases, port_code, set_fleet_values, zone_names
@@ -81,8 +81,7 @@ class Terminals(Resource):
         values = read(TerminalSerializer, self.request.data, instance=terminal, partial=bool(terminal.pk))
         set_fleet_values(terminal, values.pop("fleet_values", {}))
         change_terminal(terminal, values)
-        with recorded(terminal, self.request.user):
-            terminal.save()
+        save_with_history(terminal, [terminal], self.request.user)
         return terminal
 
     def destroy(self, request: Request, pk: str) -> Response:

@@ -93,3 +93,11 @@ def test_a_terminals_values_are_checked_with_those_that_it_keeps(root, terminal)
     assert root.patch(url, port="nlrtm", port_aliases="nlrot,nlmvk")["port_aliases"] == "NLROT, NLMVK"
     terminal.refresh_from_db()
     assert terminal.port == "NLRTM"
+
+
+def test_a_cranes_times_on_the_ship_are_read_on_the_terminals_clock(api, call, terminal):
+    times = [{"crane": terminal.cranes.first().pk, "comes_at": f"{call.clock(3600):%Y-%m-%dT%H:%M}"}]
+    run = Run.objects.get(pk=api.post("runs/", call=call.pk, crane_times=times)["id"])
+    assert [(away.crane, away.from_s, away.to_s) for away in run.inputs.settings.aways] == [(1, 0, 3600)]
+    refusal = api.post("runs/", 400, call=call.pk, crane_times=[{"crane": 9999}])
+    assert refusal["error"]["details"].keys() == {"crane_times"}
