@@ -1,5 +1,7 @@
 """Steps that the journeys in Chromium share."""
 
+from pathlib import Path
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -18,6 +20,7 @@ WAYS = {
     **{name: ("Work", name) for name in ("Cranes", "Sequencing", "Yard", "Lashing")},
     "Compare methods": ("Methods", "Compare methods"),
 }
+SERIOUS_FINDINGS = Path(__file__).with_name("serious_findings.js").read_text()
 
 
 def press(page, name):
@@ -42,12 +45,8 @@ def open_page(page, name):
 def audit(page):
     """No serious accessibility finding, and nothing wider than a tablet."""
     page.wait_for_load_state()
-    findings = Axe().run(page).response["violations"]
-    serious = [
-        (found["id"], found["nodes"][0]["html"][:200])
-        for found in findings
-        if found["impact"] in ("serious", "critical")
-    ]
+    page.evaluate(Axe().axe_script)
+    serious = page.evaluate(SERIOUS_FINDINGS)
     assert serious == [], (page.url, serious)
     size = page.viewport_size
     page.set_viewport_size(TABLET)
@@ -96,7 +95,7 @@ def upload_call(page, terminal):
 
 def plan(page):
     open_page(page, "Scheduling")
-    page.get_by_label("Time limit, s").fill("0.5")
+    page.get_by_label("Time limit, s").fill("0.1")
     press(page, "Plan")
     page.wait_for_url("**/report/", timeout=240_000)
     return page

@@ -49,7 +49,8 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
 
     def brief_search(stage: str) -> Search:
         monitor.stage = f"Planning {stage}, for comparison"
-        seconds = max(LEAST_COMPARISON_S, 0 if search.stopped else COMPARISON_SHARE * plan.search_s)
+        least_s = min(LEAST_COMPARISON_S, inputs.seconds)
+        seconds = max(least_s, 0 if search.stopped else COMPARISON_SHARE * plan.search_s)
         return Search(seconds, inputs.seed, watch=monitor.watch)
 
     def makespan_with(other: Settings, stage: str) -> float | None:

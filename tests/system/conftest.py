@@ -8,23 +8,38 @@ from tests.installation import ONE_MACHINE, SHARED, Remote, installation
 from tests.processes import Session
 from tests.services import program
 
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the lightest first
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
-def browser():
+def profile(tmp_path_factory):
+    """Chromium with a profile on disk, where it keeps the scripts that it has compiled, such as Plotly."""
     from playwright.sync_api import sync_playwright
 
-    chromium = os.environ.get("KUTAY_CHROMIUM") or program("chromium", "chromium-browser", "google-chrome")
+    chromium = os.environ.get("KUTAY_CHROMIUM") or program(*CHROMIUMS)
+    folder = tmp_path_factory.getbasetemp() / "chromium"
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        yield launched
-        launched.close()
+        context = playwright.chromium.launch_persistent_context(
+            folder, executable_path=chromium, args=QUIET, viewport={"width": 1280, "height": 900}
+        )
+        yield context
+        context.close()
 
 
 @pytest.fixture
-def page(browser):
-    page, errors = browser.new_context(viewport={"width": 1280, "height": 900}).new_page(), []
+def browser(profile):
+    """For a second user, with a context of their own."""
+    yield profile.browser
+    for context in profile.browser.contexts:
+        if context is not profile:
+            context.close()
+
+
+@pytest.fixture
+def page(profile):
+    profile.clear_cookies()
+    page, errors = profile.new_page(), []
     page.set_default_timeout(60_000)
     page.on("pageerror", lambda error: errors.append(str(error)))
     page.on(
@@ -36,8 +51,8 @@ def page(browser):
         lambda response: response.status >= 400 and response.status != 409 and errors.append(response.url),
     )
     yield page
-    for context in browser.contexts:
-        context.close()
+    for each in profile.pages[1:]:  # the first is blank, and keeps Chromium open
+        each.close()
     assert errors == []
 
 
