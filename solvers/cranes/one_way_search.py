@@ -12,7 +12,7 @@ from solvers.cranes.problem import Piece, SplitProblem
 from solvers.engine.search import Search
 
 ONE_WAY = Cooling(((0.1, 5), (0.04, 5), (0.1, 10), (0.04, 10), (0.2, 20)), cold=0.005, patience=60)
-SHARE = 0.35  # of the time; the rest is for schedules in which a crane turns round
+SHARE = 0.3  # of the time; the rest is for schedules in which a crane turns round
 # Either takes 5 to 10 ms.
 TRIALS_PER_ROUND = 20_000
 STEPS_PER_ROUND = 1_500_000

@@ -9,20 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.cranes.one_way import MOST_HANDOVERS, OneWay, overshoot
+from solvers.cranes.one_way import OneWay, overshoot
 from solvers.cranes.problem import Piece
 from solvers.cranes.schedule import schedule
 from solvers.cranes.slots import assign, book, hand
-from solvers.engine.compiled import copy_into, inlined, inner, kernel, uniform
+from solvers.engine.compiled import copy_into, inlined, kernel, uniform
 
 # Shares of the changes.
 TURNING_SHARE = 0.3  # begin by moving work to a crane's other sweep
-OTHER_SWEEP_SHARE = 0.25  # of handovers: the crane that takes the work does it on the other sweep
-WHOLE_PLACE_SHARE = 0.15
-STOPPING_SHARE = 0.7  # of handovers after which the cranes' loads allow the aim
+OTHER_SWEEP_SHARE = 0.35  # of handovers: the crane that takes the work does it on the other sweep
+WHOLE_PLACE_SHARE = 0.08
+STOPPING_SHARE = 0.9  # of handovers after which the cranes' loads allow the aim
+MOST_HANDOVERS = 3  # in one change
 CANDIDATES = 3  # for a handover that is to even out two cranes
-DRAWS = 3  # of a crane's tasks for each candidate, which is the one furthest to the taker's side
-IDLE_PRICE = 0.12  # of a crane's travel and waits, against its overshoot
+DRAWS = 2  # of a crane's tasks for each candidate, which is the one furthest to the taker's side
+IDLE_PRICE = 0.04  # of a crane's travel and waits, against its overshoot
 
 
 class Course(NamedTuple):
@@ -48,6 +49,9 @@ class State(NamedTuple):
     left: np.ndarray  # by crane, while a schedule is timed: the work to come
     log: np.ndarray  # the tasks moved in this trial, and the slot each had
     outward: np.ndarray  # [entry, (crane, echelon, end)]: the cells of the first sweep that have work
+    busy_cells: np.ndarray  # working memory
+    own_tasks: np.ndarray  # [crane, index]: its tasks in the schedule that was last accepted
+    own_count: np.ndarray  # by crane
     random_state: np.ndarray
 
 
@@ -125,11 +129,15 @@ def _anneal(
         np.zeros(count),
         log,
         np.zeros((cells, 3)),
+        np.zeros(cells + 1, np.int64),
+        np.zeros((count, len(slots)), np.int64),
+        np.zeros(count, np.int64),
         random_state,
     )
     ends, clear = np.zeros(count), np.zeros(count)
     for task in range(len(slots)):
         book(course, state, task, slots[task], 1)
+    _list_own_tasks(course, state)
     cooling = (last_temperature / temperature) ** (1 / max(trials, 1))
     cost = best_makespan = np.inf
     for attempt in range(trials + 1):
@@ -148,13 +156,24 @@ def _anneal(
                 trial_cost += IDLE_PRICE * (ends[crane] - state.loads[crane])
             if trial_cost <= allowed:
                 cost = trial_cost
+                _list_own_tasks(course, state)
                 continue
         for entry in range(moved - 1, -1, -1):
             assign(course, state, log[0, entry], log[1, entry])
     return best_makespan
 
 
-@inner
+@inlined
+def _list_own_tasks(course: Course, state: State) -> None:
+    for crane in range(len(state.own_count)):
+        state.own_count[crane] = 0
+    for task in range(len(state.slots)):
+        crane = course.crane_in[state.slots[task]]
+        state.own_tasks[crane, state.own_count[crane]] = task
+        state.own_count[crane] += 1
+
+
+@inlined
 def _sweep_out_and_back(course: Course, state: State, ends: np.ndarray, clear: np.ndarray, latest: float) -> float:
     """The longest path; infinite if it is after `latest`. `clear` is as in a one-way sweep."""
     half = len(state.work) // 2
@@ -165,9 +184,12 @@ def _sweep_out_and_back(course: Course, state: State, ends: np.ndarray, clear: n
             clear[crane] = -np.inf
             if way > 0:
                 ends[crane], state.left[crane] = 0.0, state.loads[crane]
+        busy = 0
         for cell in range(0 if way > 0 else half, half if way > 0 else 2 * half):
-            if not state.tasks_in[cell]:
-                continue
+            state.busy_cells[np.uint64(busy)] = cell  # with no branch, which the processor could not foresee
+            busy += state.tasks_in[np.uint64(cell)] > 0
+        for index in range(busy):
+            cell = state.busy_cells[index]
             crane, echelon = course.crane[cell], course.echelon[cell]
             along = way * echelon * course.travel
             start = max(clear[crane] + along, course.earliest[cell])
@@ -226,25 +248,22 @@ def _change(course: Course, state: State, aim: float, allowed: float) -> int:
 @inlined
 def _task_to_hand_over(course: Course, state: State, giver: int, taker: int, candidates: int) -> int:
     """Of so many of the giver's tasks, the one that evens the two out best; -1 if none is found."""
-    slots = state.slots
     wanted = (state.loads[giver] - state.loads[taker]) / 2
-    chosen, near, found = -1, -1, 0
-    for _ in range(4 * DRAWS * candidates * len(state.loads)):
-        task = int(uniform(state.random_state) * len(slots))
-        if course.crane_in[slots[task]] != giver:
-            continue
-        near = task if near < 0 or (task - near) * (taker - giver) > 0 else near
-        found += 1
-        if found % DRAWS == 0:
-            if chosen < 0 or abs(course.time[near, 0] - wanted) < abs(course.time[chosen, 0] - wanted):
-                chosen = near
-            near = -1
-            if found == DRAWS * candidates:
-                break
+    chosen, least_off = -1, np.inf
+    for _ in range(candidates if state.own_count[giver] else 0):
+        # The tasks are listed by position. Of several draws, the furthest to the taker's side counts.
+        draw = 0.0
+        for _ in range(DRAWS):
+            draw = max(draw, uniform(state.random_state))
+        index = int(draw * state.own_count[giver])
+        task = state.own_tasks[giver, index if taker > giver else state.own_count[giver] - 1 - index]
+        off = abs(course.time[task, 0] - wanted)
+        if off < least_off and course.crane_in[state.slots[task]] == giver:
+            chosen, least_off = task, off
     return chosen
 
 
-@inner
+@inlined
 def _move(course: Course, state: State, task: int, slot: int, moved: int) -> int:
     """A task, or all that share its cell, and with them any that would otherwise come out of order."""
     slots = state.slots

@@ -14,8 +14,8 @@ FRESH = Cooling(((0.3, 7), (0.25, 5), (0.35, 12)), cold=0.03, patience=300)
 AGAIN = Cooling(((0.1, 2),), cold=0.02, patience=3)
 NEARLY = 0.1  # steps: a run that ends so near the best is warmed again
 PATIENCE_PER_PAIR = 0.06  # of tasks: a small problem is soon searched
-SHARE = 0.9  # of the time that is left
-TRIALS_PER_TASK, MOST_TRIALS = 500, 25_000  # in a round, which then takes about 10 ms
+SHARE = 0.95  # of the time that is left
+TRIALS_PER_TASK, MOST_TRIALS = 500, 25_000  # in a round, which then takes 10 to 20 ms
 
 
 def best_two_way(problem: SplitProblem, one_way: dict[int, list[Piece]], bound: float, search: Search) -> list[Piece]:
