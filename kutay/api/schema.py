@@ -1,8 +1,10 @@
 """What the OpenAPI schema cannot see for itself: the ways to log in, and the errors."""
 
+from functools import cache
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import serializers
 
@@ -35,6 +37,18 @@ class Schema(AutoSchema):
                 if self.method != "GET" or status not in ("409", "415"):
                     operation["responses"][status] = {"description": text, "content": content}
         return operation
+
+
+class OnceGenerated(SchemaGenerator):
+    """The schema is the same for everyone, and takes half a second to generate."""
+
+    def get_schema(self, request: Any = None, public: bool = False) -> Any:
+        return _public_schema()
+
+
+@cache
+def _public_schema() -> Any:
+    return SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call,unused-ignore]
 
 
 class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call,unused-ignore]

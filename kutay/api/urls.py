@@ -21,6 +21,7 @@ from kutay.api import (
     tokens,
     vessels,
 )
+from kutay.api.schema import OnceGenerated
 
 RESOURCES: dict[str, Any] = {
     "tokens": tokens.Tokens,
@@ -58,7 +59,7 @@ for prefix, resource in RESOURCES.items():
 
 _PUBLIC: dict[str, Any] = {"authentication_classes": [], "content_negotiation_class": DefaultContentNegotiation}
 urlpatterns = [
-    path("schema/", SpectacularAPIView.as_view(**_PUBLIC), name="api-schema"),
+    path("schema/", SpectacularAPIView.as_view(generator_class=OnceGenerated, **_PUBLIC), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", **_PUBLIC), name="api-reference"),
     path("v1/containers/", containers.Containers.as_view()),
     path("v1/", include(router.urls)),

@@ -1,8 +1,6 @@
 """Parses the command line and hands over. Each command imports only what it needs, so small ones start quickly."""
 
 import argparse
-import atexit
-import gc
 import importlib
 import io
 import os
@@ -10,19 +8,19 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from kutay.runtime.collector import collect_as_a_command, collect_as_a_service
 from solvers.errors import InputError, UnsoundPlanError
 from solvers.model.settings import RULES, SIDES, TIMINGS
 
 SERVICES = ("serve", "worker")
-OBJECTS_PER_COLLECTION = 500_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
-    if argv is None and args.command not in SERVICES:
-        # A ship makes many objects and few cycles. Looking for those, as it runs and as it ends, slows a command.
-        gc.set_threshold(OBJECTS_PER_COLLECTION)
-        atexit.register(gc.freeze)
+    if argv is None and args.command in SERVICES:
+        collect_as_a_service()
+    elif argv is None:
+        collect_as_a_command()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a ship's name may not fit the terminal's code page
     try:

@@ -25,7 +25,6 @@ from solvers.quay.planner import METHODS, plan_quay
 from solvers.quay.problem import Quay, Ship
 from solvers.quay.ship_plan import ShipPlan
 from solvers.ship.call import make_call
-from solvers.warm_up import warm_up, warm_up_landside, warm_up_quay
 
 
 def run(args: argparse.Namespace) -> None:
@@ -45,10 +44,6 @@ def run(args: argparse.Namespace) -> None:
     ensure_compiled()
     quay = Quay(settings.cranes, replace(settings, outages=(), aways=()), ships, _outages(settings), _reaches(settings))
     with progress_bar(limits["seconds"]) as watch:
-        warm_up(["best"], any(ship.yard_list for ship in ships), False, settings.has_quay_rules)
-        warm_up_quay()
-        if settings.landside:
-            warm_up_landside()
         found = plan_quay(quay, Search(**limits, watch=watch), args.method)
     plans = [on_common_clock(each, quay) for each in found]
     for each, plan in zip(found, plans, strict=True):

@@ -15,6 +15,7 @@ from django.core.management import call_command
 from django.db import connection
 
 from kutay.cli.site import django_site, stop_signal, worker_processes
+from kutay.operations.migrated import is_migrated
 from kutay.operations.web_server import DRAIN_S, WebServer, keep_more_servers
 from kutay.runtime.compiling import compile_all, is_compiled
 from solvers.errors import InputError, whole
@@ -69,7 +70,8 @@ def _prepare(args: argparse.Namespace) -> str:
     connection.prepare_database()
     if connection.vendor == "postgresql":
         connection.cursor().execute("SELECT pg_advisory_lock(%s)", [START_LOCK])
-    call_command("migrate", verbosity=0, skip_checks=True)
+    if not is_migrated():
+        call_command("migrate", verbosity=0, skip_checks=True)
     if not get_user_model().objects.exists() and not args.no_demo:
         from kutay.demo import load_demo
 

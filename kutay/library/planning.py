@@ -34,7 +34,7 @@ from solvers.shift.problems import IN_DOUBT
 from solvers.shift.state import CallState, Records
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.call import Call
-from solvers.warm_up import warm_up, warm_up_landside, warm_up_swapping
+from solvers.warm_up import warm_up_swapping
 
 
 def plan(
@@ -123,11 +123,8 @@ def plan(
         wanted = Revision(base, wanted.changes, is_untimed=True)
     yard_list = call.files.yard_list
     compile_all()
-    warm_up(["best" if keep else method], bool(yard_list), bool(keep), chosen.has_quay_rules)
-    if chosen.landside:
-        warm_up_landside()
-    if loading:
-        warm_up_swapping(with_filling=bool(loading.load_list))
+    if loading and loading.load_list:
+        warm_up_swapping(with_filling=True)  # filling imports SciPy, which is no search either
     made = solve(Request(stowage, wanted, yard_list, loading, Search(**limits, watch=watch), wanted_by)).plan
     return replace(made, warnings=(*made.warnings, *listed.warnings)) if listed else made
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error, connection
-from django.db.migrations.executor import MigrationExecutor
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from kutay.jobs.broker import reachable
 from kutay.jobs.models import Worker
+from kutay.operations.migrated import is_migrated
 from kutay.runtime.installation import require_room
 
 View = Callable[[HttpRequest], HttpResponse]
@@ -48,8 +48,7 @@ def _database_state() -> str:
             require_room(Path(connection.settings_dict["NAME"]).parent)
         except OSError as error:
             return f"cannot be written ({error.strerror})"
-    executor = MigrationExecutor(connection)
-    return "not migrated" if executor.migration_plan(executor.loader.graph.leaf_nodes()) else "ok"
+    return "ok" if is_migrated() else "not migrated"
 
 
 def answer_first(others: View) -> View:

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,8 +9,10 @@ from kutay.calls.remembered import remembered
 from kutay.runs.models import Run, Schedule
 from solvers.analysis.figures import Visit, crane_times, dual_cycles_of, spreader_changes, visits_of
 from solvers.analysis.landside import LandsideFigures, Leg, landside_figures, legs_of
+from solvers.analysis.trucks import TrucksBusy, trucks_busy
 from solvers.analysis.twinning import untwinned
 from solvers.analysis.waits import wait_reasons
+from solvers.engine.cached import cached_unlocked
 from solvers.model.plan import Move, Plan, by_lift
 from solvers.model.yard_list import Slot
 from solvers.ship.call import Call
@@ -58,15 +59,19 @@ class Outline:
             for visit, reason in zip(visits, wait_reasons(plan, visits), strict=True)
         ]
 
-    @cached_property
+    @cached_unlocked
     def slots(self) -> dict[str, Slot]:
         return self.plan.yard.slots() if self.plan.yard else {}
 
-    @cached_property
+    @cached_unlocked
     def landside(self) -> LandsideFigures | None:
         return landside_figures(self.plan) if self.plan.settings.landside else None
 
-    @cached_property
+    @cached_unlocked
+    def trucks_busy(self) -> TrucksBusy:
+        return trucks_busy(self.plan)
+
+    @cached_unlocked
     def legs(self) -> dict[int, list[Leg]]:
         return legs_of(self.plan)
 

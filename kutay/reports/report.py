@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from functools import cached_property
 from typing import NamedTuple
 
 from django.http import HttpRequest
@@ -22,8 +21,9 @@ from solvers.analysis.figures import CraneTime, Visit
 from solvers.analysis.heel import HeelCurve, ship_heel, ship_heel_limit_t_m
 from solvers.analysis.landside import LandsideFigures, Leg
 from solvers.analysis.lashing import lashings
-from solvers.analysis.trucks import TrucksBusy, trucks_busy
+from solvers.analysis.trucks import TrucksBusy
 from solvers.analysis.waits import why_away
+from solvers.engine.cached import cached_unlocked
 from solvers.model.away import EVERYWHERE, Away
 from solvers.model.plan import Move, by_lift
 from solvers.model.roster import NO_GANG
@@ -182,9 +182,9 @@ class Report:
         )
         return f"{amount:,.0f} {terminal.currency}"
 
-    @cached_property
+    @property
     def trucks_busy(self) -> TrucksBusy:
-        return trucks_busy(self.plan)
+        return self._outline.trucks_busy
 
     @property
     def landside(self) -> LandsideFigures | None:
@@ -194,17 +194,17 @@ class Report:
     def legs(self) -> dict[int, list[Leg]]:
         return self._outline.legs
 
-    @cached_property
+    @cached_unlocked
     def conflicts(self) -> list[Conflict]:
         """With the other calls' working plans."""
         return conflicts_of(self.run)
 
-    @cached_property
+    @cached_unlocked
     def shortfalls(self) -> list[OrderRow]:
         """Of the order that is placed."""
         return shortfalls_of(self.run)
 
-    @cached_property
+    @cached_unlocked
     def relief(self) -> Relief | None:
         """The schedule that has her on time with more labour in one shift, if that was found and is still wanting."""
         found = self.schedule.summary.get("relief")
@@ -226,11 +226,11 @@ class Report:
     def bay_label(self, position: int) -> str:
         return self.plan.vessel.section_at[position].label
 
-    @cached_property
+    @cached_unlocked
     def done(self) -> WorkDone:
         return WorkDone(self.run)
 
-    @cached_property
+    @cached_unlocked
     def expected(self) -> Expectation:
         return expectation_of(self.run)
 
@@ -238,7 +238,7 @@ class Report:
     def late_s(self) -> float:
         return self.expected.late_s(self.call.due_at)
 
-    @cached_property
+    @cached_unlocked
     def warnings(self) -> list[str]:
         """Those of the screen, in few words, for every sheet."""
         run = self.run
@@ -268,7 +268,7 @@ class Report:
         rolled = [("Rolled", given.departure[name]) for name in cut.rolled] if cut else []
         return rolled + [("Stays aboard", given.arrival[name]) for name in (cut.overcarried if cut else ())]
 
-    @cached_property
+    @cached_unlocked
     def promised(self) -> list[str]:
         """Of a re-plan: which of its cranes other ships take before she finishes, and from when."""
         taken: dict[str, list[Away]] = defaultdict(list)
@@ -285,14 +285,14 @@ class Report:
             )
         return notes
 
-    @cached_property
+    @cached_unlocked
     def _held(self) -> dict[str, Mark]:
         held = self.plan.swaps.held if self.plan.swaps else ()
         marks = dict.fromkeys([*held, *self.call.box_wishes.filter(cell="").values_list("container", flat=True)], "")
         marks |= {name: f" until {day_time(self.run.clock(at_s))}" for name, at_s in self.settings.expected}
         return {name: Mark("held", f"Held back{until}") for name, until in marks.items()}
 
-    @cached_property
+    @cached_unlocked
     def _marks(self) -> dict[str, list[Mark]]:
         return special_cargo(self.run.whole_call(), self.run.stowage())
 
@@ -358,7 +358,7 @@ class Report:
         for away in (each for each in self.settings.aways if (each.crane, each.closes) == (crane, EVERYWHERE)):
             yield away.from_s, away.to_s, why_away(away)
 
-    @cached_property
+    @cached_unlocked
     def lashings(self) -> list[LashingRow]:
         def clock(time_s: float | None) -> datetime | None:
             return None if time_s is None else self.run.clock(time_s)
@@ -376,21 +376,21 @@ class Report:
             for each in lashings(self.plan)
         ]
 
-    @cached_property
+    @cached_unlocked
     def lashed_late_s(self) -> float:
         """How long after "ready to sail" the lashers end, because a crane is still in their bay."""
         ends_s = [each.lashed_by_s for each in lashings(self.plan) if each.lashed_by_s]
         late_s = max(ends_s, default=0) - self.plan.sail_s
         return late_s if late_s >= LEAST_DELAY_S else 0
 
-    @cached_property
+    @cached_unlocked
     def heel(self) -> ShipHeel:
         stowage = self.run.stowage()
         curve = ship_heel(self.plan.moves, with_strangers(stowage, self.plan), self.settings)
         stray_t_m, at_s = curve.worst()
         return ShipHeel(curve, ship_heel_limit_t_m(stowage, self.settings), stray_t_m, self.run.clock(at_s))
 
-    @cached_property
+    @cached_unlocked
     def visits(self) -> list[VisitRow]:
         return [
             VisitRow(
@@ -426,7 +426,7 @@ class Report:
     def visits_by(self, crane: int) -> list[VisitRow]:
         return [row for row in self.visits if row.visit.crane == crane]
 
-    @cached_property
+    @cached_unlocked
     def cranes(self) -> list[CraneRow]:
         rows = []
         for time in self._outline.crane_times:

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import asdict
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
 from django.db import models, transaction
@@ -19,6 +18,7 @@ from kutay.terminals.quay import QuayCranes
 from kutay.web.clocks import clock
 from solvers.analysis.figures import Figures, figures_of
 from solvers.analysis.labour import ShiftOrder, pay_of
+from solvers.engine.cached import cached_unlocked
 from solvers.errors import InputError
 from solvers.loading.changes import with_swaps
 from solvers.model.plan import Plan
@@ -131,7 +131,7 @@ class Run(Job):
     def needs_only_best(self) -> bool:
         return self.inputs.method == "best" and not self.inputs.changes
 
-    @cached_property
+    @cached_unlocked
     def inputs(self) -> Inputs:
         return Inputs.from_json(self.options)
 
@@ -186,7 +186,7 @@ class Run(Job):
         other.schedule = copy(schedule)
         return other
 
-    @cached_property
+    @cached_unlocked
     def outdated(self) -> list[str]:
         """What has changed since."""
         first = self.first or self
@@ -350,7 +350,7 @@ class Schedule(models.Model):
         }
         return cls(packed=pack(plan.to_json()), summary=summary)
 
-    @cached_property
+    @cached_unlocked
     def figures(self) -> Figures:
         return Figures(**self.summary["figures"])
 

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db import DatabaseError, transaction
@@ -17,6 +16,7 @@ from kutay.runs.models import Run
 from kutay.terminals.models import Terminal
 from kutay.terminals.quay import QuayCranes
 from solvers.analysis.luck import Luck
+from solvers.engine.cached import cached_unlocked
 from solvers.model.facts import PRESUMED
 from solvers.model.plan import Move
 from solvers.model.settings import Settings
@@ -47,21 +47,21 @@ class WorkDone:
         self.plan = run.schedule.plan()
         self.origin_s = run.starts_at.timestamp()
 
-    @cached_property
+    @cached_unlocked
     def state(self) -> CallState | None:
         return state_if_reported(self.run.call)
 
-    @cached_property
+    @cached_unlocked
     def reported(self) -> tuple[Done, ...]:
         """Of the whole call, with the cranes named as in the schedule."""
         return with_cranes_named(self.state, self.run.call, self.plan.settings).done if self.state else ()
 
-    @cached_property
+    @cached_unlocked
     def delays(self) -> list[Delay]:
         has_any = self.state and self.state.records.stops
         return by_crane(self.state.delays(now_s()), self.run.call, self.plan.settings) if self.state and has_any else []
 
-    @cached_property
+    @cached_unlocked
     def marked(self) -> Marked:
         return _marked(self.run, self.state) if self.state else NOTHING_MARKED
 
@@ -70,7 +70,7 @@ class WorkDone:
         """Those that are done."""
         return self.marked.done
 
-    @cached_property
+    @cached_unlocked
     def forecast(self) -> Forecast | None:
         if not (self.state and self.moves):
             return None

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pkgutil import resolve_name
 
+from kutay.runtime.collector import collect_as_a_service
+
 Child = subprocess.Popen[bytes]
 
 
@@ -37,4 +39,5 @@ def _die_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_die_with_parent, daemon=True).start()
+    collect_as_a_service()
     resolve_name(sys.argv[1])(*sys.argv[2:])

@@ -6,7 +6,6 @@ An event is set only against those of its own box, so it costs the same however 
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -17,8 +16,10 @@ from kutay.calls.remembered import remembered
 from kutay.runs.models import Schedule
 from kutay.runs.work_done import is_of_schedule
 from kutay.shift.event_shape import needed, read_event
+from kutay.shift.tallied import Tallied
 from kutay.terminals.quay import QuayCranes
 from kutay.web.clock_fields import YEARS
+from solvers.engine.cached import cached_unlocked
 from solvers.errors import InputError
 from solvers.model.plan import Move
 from solvers.shift import problems
@@ -61,15 +62,28 @@ def record(call: Call, sent: Sequence[Any], author: Any, clock: PhoneClock | Non
     call.lock()  # two phones may send the same lift
     if call.events.count() >= MOST_PER_CALL:
         raise InputError(f"a call has at most {MOST_PER_CALL:,} events")
-    tally = _Tally(call, author, clock)
+    read = [_read(data) for data in sent]
+    readable = [values for values in read if not isinstance(values, Outcome)]
+    tally = _Tally(call, author, clock, Tallied(call, readable))
     outcomes = []
-    for data in sent:
-        key = str(data.get("id", "") if isinstance(data, dict) else "")[: WorkEvent.MOST_KEY]
+    for values in read:
+        if isinstance(values, Outcome):
+            outcomes.append(values)
+            continue
         try:
-            outcomes.append(tally.take(read_event(data)))
+            outcomes.append(tally.take(values))
         except InputError as error:
-            outcomes.append(Outcome(key, REFUSED, str(error)))
+            outcomes.append(Outcome(values["id"], REFUSED, str(error)))
     return outcomes
+
+
+def _read(data: Any) -> dict[str, Any] | Outcome:
+    """An event's values, or its refusal."""
+    try:
+        return read_event(data)
+    except InputError as error:
+        key = str(data.get("id", "") if isinstance(data, dict) else "")[: WorkEvent.MOST_KEY]
+        return Outcome(key, REFUSED, str(error))
 
 
 @remembered(len, key=lambda schedule: bytes(schedule.packed))
@@ -103,18 +117,19 @@ class _Box(NamedTuple):
 
 
 class _Tally:
-    def __init__(self, call: Call, author: Any, clock: PhoneClock | None) -> None:
+    def __init__(self, call: Call, author: Any, clock: PhoneClock | None, tallied: Tallied) -> None:
         self._call = call
+        self._tallied = tallied
         self._author = author
         self._clock = clock
         self._working = call.runs.filter(working=True).defer("in_hand").first()
         self._planned = moves_by_name(self._working.schedule) if self._working else {}
 
-    @cached_property
+    @cached_unlocked
     def _stowage(self) -> Stowage:
         return self._call.stowage()
 
-    @cached_property
+    @cached_unlocked
     def _plans_cranes(self) -> list[tuple[str, int | None]]:
         """Each one's name in the working plan, and its id."""
         if not self._working:
@@ -123,14 +138,14 @@ class _Tally:
         ids = QuayCranes(self._call.vessel.terminal).ids_in(settings)
         return [(settings.crane_name(number), crane_id) for number, crane_id in enumerate(ids, 1)]
 
-    @cached_property
+    @cached_unlocked
     def _crane_ids(self) -> dict[str, int | None]:
         """By name. The phone goes by the working plan's, which may be older than the terminal's."""
         return dict(self._call.vessel.terminal.cranes.values_list("name", "pk")) | dict(self._plans_cranes)
 
     def take(self, values: dict[str, Any]) -> Outcome:
         key = values["id"]
-        if self._call.events.filter(key=key).exists():
+        if self._tallied.has_key(key):
             return Outcome(key, REPEATED)
         event = WorkEvent(call=self._call, key=key, type=values["type"], at=self._time(values), author=self._author)
         event.crane = values.get("crane", "")
@@ -155,6 +170,7 @@ class _Tally:
                 raise InputError(f"there is no lift or delay with the id {event.undoes}")
         event.crane_key = self._crane_ids[event.crane] if event.crane else None
         event.save()
+        self._tallied.add(event)
         return Outcome(key, RECORDED)
 
     def _time(self, values: dict[str, Any]) -> datetime:
@@ -172,19 +188,16 @@ class _Tally:
         return at
 
     def _box(self, name: str) -> _Box:
-        standing = self._call.standing_events().filter(type=WorkEvent.DONE).order_by()
-        fields = ("at", "pk", "kind", "created_at")
-        rows = sorted(
-            row for field in ("subject", "twin") for row in standing.filter(**{field: name}).values_list(*fields)
-        )
+        lifts = self._tallied.lifts_of(name)
         planned = self._planned.get(name, [])
         made = [
-            (kind, name)
-            for at, _, kind, created_at in rows
-            if self._working and is_of_schedule(self._working, kind, at.timestamp(), created_at.timestamp())
+            (lift.kind, name)
+            for lift in lifts
+            if self._working
+            and is_of_schedule(self._working, lift.kind, lift.at.timestamp(), lift.created_at.timestamp())
         ]
         matched = set(planned_as(planned, made))
-        return _Box([row[2] for row in rows], [move for move in planned if move not in matched])
+        return _Box([lift.kind for lift in lifts], [move for move in planned if move not in matched])
 
     def _number(self, text: str) -> str:
         is_known = text in self._stowage.arrival or text in self._stowage.departure or text in self._planned

@@ -16,7 +16,8 @@ def terminals_of(user: Any, least: Role = Role.VIEWER) -> QuerySet[Terminal]:
 
 
 def has_role(user: Any, terminal: Terminal, least: Role) -> bool:
-    return terminals_of(user, least).filter(pk=terminal.pk).exists()
+    role = roles_of(user).get(terminal.pk)
+    return user.is_superuser or (role is not None and role >= least)
 
 
 def require(request: HttpRequest, terminal: Terminal, least: Role | None = None) -> None:

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from solvers.model.away import EVERYWHERE, Away, joined
 from solvers.model.plan import SLACK_S, Move, Plan, by_lift
@@ -13,6 +12,7 @@ from solvers.ship.vessel import Vessel
 from solvers.timetable.order import PAUSE_S
 
 _Lift = tuple[Move, ...]
+_Stance = tuple[int, int]  # the fore and the aft bay beneath the spreader; they differ only for a twin
 
 
 @dataclass
@@ -188,13 +188,25 @@ def _add_gantrying(visits: list[Visit], plan: Plan) -> None:
     for visit in visits:
         s_per_bay = HALF_PITCH_M / 2 / (plan.settings.cranes[visit.crane - 1].gantry_m_per_min / 60)
         for lift in by_lift(visit.moves):
-            picks = [move.source.bay for move in lift if move.source]
-            drops = [move.target.bay for move in lift if move.target]
-            middles = [sum(bays) / len(bays) for bays in (picks, drops) if bays]
-            before = middle_at.get(visit.position)
-            way = middles if before is None else [before, *middles]
-            visit.gantry_s += s_per_bay * sum(abs(one - other) for one, other in pairwise(way))
-            middle_at[visit.position] = middles[-1] if middles else None
+            stances = _stances(lift)
+            before = middle_at.get(visit.position) if stances else None
+            for bays in stances:
+                middle = (bays[0] + bays[1]) / 2
+                if before is not None:
+                    visit.gantry_s += s_per_bay * abs(middle - before)
+                before = middle
+            middle_at[visit.position] = before
+
+
+def _stances(lift: _Lift) -> list[_Stance]:
+    """Where the spreader picks on board, and where it drops. A cover has neither."""
+    one, other = lift[0], lift[-1]
+    stances = []
+    for cell, twins_cell in ((one.source, other.source), (one.target, other.target)):
+        if cell:
+            twins_bay = (twins_cell or cell).bay
+            stances.append((cell.bay, twins_bay) if cell.bay < twins_bay else (twins_bay, cell.bay))
+    return stances
 
 
 def crane_times(visits: list[Visit], cranes: int) -> list[CraneTime]:
@@ -238,18 +250,20 @@ def dual_cycle_moves(plan: Plan) -> set[Move]:
 
 def spreader_changes(plan: Plan) -> dict[Move, int]:
     """By the first move of each lift that has any: how often the spreader changes for it."""
-    changes = {}
-    last: dict[int, tuple[int, list[frozenset[int]]]] = {}
+    changes: dict[Move, int] = {}
+    last: dict[int, tuple[int, _Stance | None]] = {}  # by crane: the position and the stance
     for lift in by_lift(plan.moves):
-        position = lift[0].position(plan.vessel)
-        picks = frozenset(move.source.bay for move in lift if move.source)
-        drops = frozenset(move.target.bay for move in lift if move.target)
-        stances = [bays for bays in (picks, drops) if bays]
-        there, before = last.get(lift[0].crane, (None, []))
-        way = [*(before[-1:] if there == position else []), *stances]
-        if count := sum(one != other for one, other in pairwise(way)):
-            changes[lift[0]] = count
-        last[lift[0].crane] = position, stances
+        move = lift[0]
+        position = move.position(plan.vessel)
+        there, before = last.get(move.crane, (None, None))
+        stances = _stances(lift)
+        if there != position or not stances:
+            before = None
+        for stance in stances:
+            if before not in (None, stance):
+                changes[move] = changes.get(move, 0) + 1
+            before = stance
+        last[move.crane] = position, before
     return changes
 
 

@@ -1,7 +1,6 @@
 """How long each lift must take."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from solvers.check.cranes import dual_cycles
 from solvers.check.lifts import Boxes, TimedLift
@@ -20,6 +19,7 @@ def check_durations(
     bays = bays_of(arrival, departure, vessel, settings) if settings.timing == "kinematic" and replayed else {}
     last_of_crane: dict[int, TimedLift] = {}
     last_in_bay: dict[int, TimedLift] = {}
+    last_stance: dict[int, set[int] | None] = {}  # by crane
     for lift in lifts:
         move = lift.first
         before = last_in_bay.get(lift.position)
@@ -41,18 +41,14 @@ def check_durations(
         if move.twin:
             least_s += settings.twin_extra_s
         if settings.change_s:
-            least_s += _changing_s(lift, before if goes_on else None, settings.change_s)
+            stances = _stances(lift)
+            least_s += settings.change_s * (len(stances) == 2 and stances[0] != stances[1])
+            if before and goes_on and stances and last_stance[move.crane] not in (None, stances[0]):
+                # A change that a pause leaves time for is made in the pause.
+                least_s += max(0, settings.change_s - (move.start_s - before.first.end_s))
+            last_stance[move.crane] = stances[-1] if stances else None
         if move.lifting_s + SLACK_S < least_s:
             yield Violation("duration", f"the move takes at least {round(least_s, 1):.10g} s", move)
-
-
-def _changing_s(lift: TimedLift, before: TimedLift | None, change_s: float) -> float:
-    """What spreader changes add to a lift. One that a pause leaves time for is made in the pause."""
-    own = _stances(lift)
-    seconds = change_s * sum(one != other for one, other in pairwise(own))
-    if before and own and _stances(before)[-1:] not in ([], own[:1]):
-        seconds += max(0, change_s - (lift.first.start_s - before.first.end_s))
-    return seconds
 
 
 def _stances(lift: TimedLift) -> list[set[int]]:

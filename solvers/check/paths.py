@@ -79,9 +79,12 @@ class Bay:
             self._over_ship = False
             return self._settings.cover_s
         names = [each.container or "" for each in lift.moves]
-        source = self._spot([each.source for each in lift.moves], [self._base_m.get(name, 0) for name in names])
-        bases_m = [self._landing_m(each.container or "", each.target) for each in lift.moves if each.target]
-        target = self._spot([each.target for each in lift.moves], bases_m)
+        source = target = None
+        if move.source:
+            source = self._spot([each.source for each in lift.moves], [self._base_m.get(name, 0) for name in names])
+        if move.target:
+            bases_m = [self._landing_m(each.container or "", each.target) for each in lift.moves if each.target]
+            target = self._spot([each.target for each in lift.moves], bases_m)
         first = source or target
         assert first
         seconds = 2 * self._settings.landing_s
@@ -116,8 +119,10 @@ class Bay:
 
     def _to_truck_s(self, spot: Spot, crane: Crane, hoist_m_per_min: float) -> float:
         settings = self._settings
-        tops_m = [max(self._top_m[half][: spot.lane], default=0) for half in spot.halves]
-        travel_m = max(spot.base_m, settings.deck_m, *tops_m) + settings.clearance_m
+        highest_m = max(spot.base_m, settings.deck_m)
+        for half in spot.halves:
+            highest_m = max([highest_m, *self._top_m[half][: spot.lane]])
+        travel_m = highest_m + settings.clearance_m
         over_ship = (travel_m - spot.base_m) / hoist_m_per_min + self._inboard_m[spot.lane] / crane.trolley_m_per_min
         over_quay = max(settings.lane_m / crane.trolley_m_per_min, (travel_m - settings.truck_bed_m) / hoist_m_per_min)
         return 60 * (over_ship + over_quay) + settings.starts_stops_s
@@ -143,11 +148,12 @@ class Bay:
         here, there = (sum(map(self._halves.index, spot.halves)) / len(spot.halves) for spot in (start, end))
         return 60 * abs(here - there) * HALF_PITCH_M / crane.gantry_m_per_min
 
-    def _spot(self, cells: list[Cell | None], bases_m: list[float]) -> Spot | None:
-        if cells[0] is None:
-            return None
-        halves = tuple(half for cell in cells if cell for half in cell.halves)
-        return Spot(halves, self._lane[cells[0].row], max(bases_m))
+    def _spot(self, cells: list[Cell | None], bases_m: list[float]) -> Spot:
+        """Of one box, or of the two of a twin."""
+        first, *twin = cells
+        assert first
+        halves = first.halves + twin[0].halves if twin and twin[0] else first.halves
+        return Spot(halves, self._lane[first.row], max(bases_m))
 
     def _landing_m(self, name: str, cell: Cell) -> float:
         planned = self._departure.get(name)
@@ -179,7 +185,8 @@ class Bay:
             settings = self._settings
             lane = self._lane[cell.row]
             top_m = base_m + (settings.high_cube_height_m if box.high_cube else settings.box_height_m)
-            top_m += dict(box.oversize_cm).get("top", 0) / 100
+            if box.oversize_cm:
+                top_m += dict(box.oversize_cm).get("top", 0) / 100
             for half in cell.halves:
                 self._piles[half, lane].append((cell.tier, top_m))
                 self._top_m[half][lane] = top_m

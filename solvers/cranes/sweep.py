@@ -4,6 +4,7 @@ Two cranes are then always a whole share apart, so they stay clear of each other
 longer than the work in any neighbouring positions.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,17 +24,18 @@ def sweeps(problem: SplitProblem, least: float) -> list[list[Piece]]:
     """
     tables = problem.tables
     rank = {task: place for place, (task, _, _) in enumerate(problem.segments)}
+    longest = _longest(tables)
     found = []
     for direction in (1, -1):
         tasks = sorted(rank, key=lambda task: (direction * tables.position[task], rank[task]))
-        cranes = list(range(len(problem.cranes)))[::direction]
+        sweep = _Sweep(tables, tasks, range(len(problem.cranes))[::direction])
         low = 0.0
-        high = _longest(tables)
+        high = longest
         while high - low > 1e-4 * high + 1e-9:
             middle = (low + high) / 2
-            low, high = (middle, high) if _share_out(tables, tasks, cranes, middle) is None else (low, middle)
-        shares = [max(high, least) * factor for factor in SHARES_TRIED] + [_longest(tables)]
-        options = [rows for share in shares if (rows := _share_out(tables, tasks, cranes, share))]
+            low, high = (middle, high) if sweep.shared_out(middle) is None else (low, middle)
+        shares = [max(high, least) * factor for factor in SHARES_TRIED] + [longest]
+        options = [rows for share in shares if (rows := sweep.shared_out(share))]
         # Pins can rule out every sweep.
         options = options or [
             [(task, int(tables.earliest[:, task].argmin()), int(tables.steps[task])) for task in tasks]
@@ -57,32 +59,48 @@ def _longest(tables: Tables) -> float:
     )
 
 
-def _share_out(tables: Tables, tasks: Sequence[int], cranes: Sequence[int], share: float) -> list[Row] | None:
-    """Rows in order of time, or None if work is left over. Of a shared task, the next crane takes the start."""
-    timed: list[tuple[float, int, Row]] = []
-    index = 0
-    left = int(tables.steps[tasks[0]])
-    for crane in cranes:
-        stops = tables.stops[crane, tasks[min(index, len(tasks) - 1)]]
-        clock = lost = float(np.diff(np.minimum(stops, share)).sum())  # its stops come off its share
-        here = None
-        while index < len(tasks):
-            task = tasks[index]
-            moving = 0 if here is None else abs(tables.position[task] - here) * tables.travel
-            clock = max(clock + moving, tables.earliest[crane, task] + lost)
-            elapsed = tables.elapsed[crane, tables.offset[task] : tables.offset[task] + left + 1]
-            first = int(np.searchsorted(elapsed, elapsed[-1] - (share - clock) - 1e-9))
-            if first >= left:
-                break
-            timed.append((clock - lost, len(timed), (task, crane, left - first)))
-            clock = clock + elapsed[-1] - elapsed[first]
-            here = tables.position[task]
-            left = first
-            if left:
-                break
-            index += 1
-            left = int(tables.steps[tasks[index]]) if index < len(tasks) else 0
-    return [row for *_, row in sorted(timed)] if index == len(tasks) else None
+class _Sweep:
+    """The work laid out in one direction. It holds plain numbers, as it is shared out many times."""
+
+    def __init__(self, tables: Tables, tasks: Sequence[int], cranes: Sequence[int]) -> None:
+        self._tables = tables
+        self._tasks = tasks
+        self._cranes = cranes
+        self._steps = tables.steps.tolist()
+        self._offsets = tables.offset.tolist()
+        self._positions = tables.position.tolist()
+        self._earliest = tables.earliest.tolist()
+
+    def shared_out(self, share: float) -> list[Row] | None:
+        """Rows in order of time, or None if work is left over. Of a shared task, the next crane takes the start."""
+        tables, tasks = self._tables, self._tasks
+        timed: list[tuple[float, int, Row]] = []
+        index = 0
+        left = self._steps[tasks[0]]
+        for crane in self._cranes:
+            stops = tables.stops[crane, tasks[min(index, len(tasks) - 1)]]
+            # Its stops come off its share.
+            clock = lost = float(np.diff(np.minimum(stops, share)).sum()) if stops.size else 0.0
+            elapsed = tables.elapsed[crane].data
+            here = None
+            while index < len(tasks):
+                task = tasks[index]
+                moving = 0 if here is None else abs(self._positions[task] - here) * tables.travel
+                clock = max(clock + moving, self._earliest[crane][task] + lost)
+                start = self._offsets[task]
+                end = start + left
+                first = bisect_left(elapsed, elapsed[end] - (share - clock) - 1e-9, start, end + 1)
+                if first >= end:
+                    break
+                timed.append((clock - lost, len(timed), (task, crane, end - first)))
+                clock = clock + elapsed[end] - elapsed[first]
+                here = self._positions[task]
+                left = first - start
+                if left:
+                    break
+                index += 1
+                left = self._steps[tasks[index]] if index < len(tasks) else 0
+        return [row for *_, row in sorted(timed)] if index == len(tasks) else None
 
 
 def _urgent_first(tables: Tables, rows: list[Row]) -> list[Row]:

@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from solvers.engine.stopwatch import STOPWATCH
 from solvers.errors import number, whole
 from solvers.model.plan import Sample
 
@@ -59,12 +59,12 @@ class Search:
             self.threads = min(available_cores(), MOST_USUAL_THREADS)
         whole(self.threads, "threads", 1, MOST_THREADS)
         self.random = np.random.default_rng(whole(self.seed, "seed", 0, 2**32))
-        self._started = time.perf_counter()
+        self._started = STOPWATCH.now_s()
         self._until_s = self._end_s = math.inf if self.seconds is None else self.seconds
 
     @property
     def elapsed_s(self) -> float:
-        return time.perf_counter() - self._started
+        return STOPWATCH.now_s() - self._started
 
     @property
     def overdue(self) -> bool:
@@ -118,11 +118,11 @@ class Search:
     @contextmanager
     def paused(self) -> Iterator[None]:
         """What is done inside is no search, and does not count against the time."""
-        paused_at = time.perf_counter()
+        paused_at = STOPWATCH.now_s()
         try:
             yield
         finally:
-            self._started += time.perf_counter() - paused_at
+            self._started += STOPWATCH.now_s() - paused_at
 
     def interrupted(self) -> bool:
         self.stopped = self.stopped or bool(self.watch and self.watch(self))

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import reduce
-from operator import or_
+from operator import attrgetter, or_
 from typing import NamedTuple
 
 import numpy as np
@@ -289,8 +289,9 @@ class SectionWork:
     def _carried_below(self) -> list[int]:
         """The loads into hold cells that would carry any box of their length. A carrier's plan may have odd ones."""
         lowest: dict[Column, int] = {}
-        for cell in self._shape.cells:
-            lowest |= {column: min(cell.tier, lowest.get(column, cell.tier)) for column in cell.columns}
+        for cell in sorted(self._shape.cells, key=attrgetter("tier")):
+            for column in cell.columns:
+                lowest.setdefault(column, cell.tier)
         box_at = {(column, box.cell.tier): box for box in self._cargo.departure.values() for column in box.cell.columns}
 
         def is_carried(cell: Cell, column: Column) -> bool:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
+from solvers.engine.cached import cached_unlocked
 from solvers.shift import problems as p
 from solvers.shift.done import COVER_KINDS, Delay, Done, progress_after
 from solvers.shift.problems import Problem
@@ -49,7 +49,7 @@ class CallState:
         cell, said_s = self.records.cells.get(done.name, (None, -math.inf))
         return done._replace(cell=cell) if done.kind in ("load", "shift") and done.recorded_s <= said_s else done
 
-    @cached_property
+    @cached_unlocked
     def set_aside(self) -> dict[str, Problem]:
         """By box: the tally has said why its move was not made, and no planner has answered."""
         made = {(done.kind, done.name) for done in self.done}
@@ -61,7 +61,7 @@ class CallState:
             and note.container in (self.call.departure if note.kind == "load" else self.call.arrival)
         }
 
-    @cached_property
+    @cached_unlocked
     def progress(self) -> Progress:
         missing = [name for name, note in self.set_aside.items() if note.kind == "load" and note.problem != p.SKIPPED]
         return progress_after(self.call, self.done, self.records.strangers, missing)
@@ -71,11 +71,11 @@ class CallState:
         """With the boxes in doubt where they must have gone."""
         return self.progress.rest.arrival
 
-    @cached_property
+    @cached_unlocked
     def in_doubt(self) -> frozenset[str]:
         return frozenset(doubt.name for doubt in self.progress.doubts)
 
-    @cached_property
+    @cached_unlocked
     def rolled(self) -> frozenset[str]:
         """Exports that a planner has left behind, and that no later plan or report has brought back."""
         return (
@@ -84,7 +84,7 @@ class CallState:
             else frozenset()
         )
 
-    @cached_property
+    @cached_unlocked
     def never_aboard(self) -> frozenset[str]:
         """Boxes that a planner has struck from the arrival plan."""
         return self.records.never_aboard.difference(self.call.arrival)
@@ -136,7 +136,7 @@ class CallState:
         is_set_down = name in self.aboard and name in self._last and self._last[name].kind != "discharge"
         return is_set_down and self.aboard[name].cell != (wanted and wanted.cell)
 
-    @cached_property
+    @cached_unlocked
     def problems(self) -> list[Problem]:
         """The open ones, each with its ways out: the tally's own first, and then what follows from the reports."""
         noted = [note._replace(ways=self._ways_out_of(note)) for note in self.records.notes]
@@ -203,7 +203,7 @@ class CallState:
         key = f"{problem}:{done.cell}:{name}"
         return Problem(key, problem, name, done.kind, done.cell, done.at_s, done.crane, "", "", True, done.event, ways)
 
-    @cached_property
+    @cached_unlocked
     def to_take_off(self) -> frozenset[str]:
         """The boxes astray of which a planner has said that the departure plan holds."""
         said = (each for each in (*self.records.notes, *self._unexplained()) if self.is_astray(each.container))

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import simpy
-from scipy.special import stdtrit
 
 from solvers.errors import InputError, choice, member
 from solvers.studies.fleet.values import PRICES, STRATEGIES, TASK_TIMES, Value, hourly_price, minutes, read_values
@@ -148,6 +147,8 @@ def replicate(problem: Cycling, replication: int) -> dict[str, float]:
 
 def simulate(problem: Cycling, between: Any = lambda: None) -> dict[str, Any]:
     """Means over the replications, and in `plus_minus` the half-width of their 95 % confidence intervals."""
+    from scipy.special import stdtrit  # slow to import
+
     runs = []
     for replication in range(int(problem.values["replications"]) if problem.random_times else 1):
         between()
