@@ -1,15 +1,13 @@
 """A whole installation in either set-up, and a client of its API."""
 
 import shutil
-import subprocess
-import sys
 from contextlib import ExitStack, contextmanager
 
 import requests
 
 from tests.forms import call_files
 from tests.once import filled_once
-from tests.processes import PATIENCE_S, Command, environment_for, migrate, wait_for
+from tests.processes import PATIENCE_S, Command, migrate, run_python, wait_for
 from tests.services import Redis, postgres
 
 ONE_MACHINE, SHARED = SET_UPS = ("SQLite", "PostgreSQL and Redis")
@@ -43,8 +41,7 @@ class Installation:
         return self.start("worker", "--processes", str(processes), **environment)
 
     def python(self, *arguments, **options):
-        environment = environment_for(self.folder, self.environment)
-        return subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, **options)
+        return run_python(self.folder, arguments, self.environment, **options)
 
     def kutay(self, *arguments, **options):
         return self.python("-m", "kutay", *map(str, arguments), **options)

@@ -7,15 +7,19 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from http.cookiejar import CookieJar
 from itertools import count
+from pathlib import Path
 from random import SystemRandom
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+from tests.forking import start_process
 
 PATIENCE_S = 240  # covers compiling the solvers on a slow machine
 _numbers = count(1)
@@ -42,9 +46,21 @@ def environment_for(folder, own):
     return {**inherited, "KUTAY_DATA_DIR": str(folder / "data"), **own}
 
 
+def run_python(folder, arguments, environment, input=b"", text=False, check=False):
+    """As `subprocess.run`, with the output captured."""
+    command = [sys.executable, *arguments]
+    with tempfile.TemporaryDirectory() as scratch:
+        output, errors, given = (Path(scratch, name) for name in ("output", "errors", "input"))
+        given.write_bytes(input)
+        status = start_process(command, environment_for(folder, environment), None, output, errors, given).wait()
+        printed = [path.read_text() if text else path.read_bytes() for path in (output, errors)]
+    assert not (check and status), printed
+    return subprocess.CompletedProcess(command, status, *printed)
+
+
 def migrate(folder, **environment):
-    command = [sys.executable, "-m", "django", "migrate", "--settings=kutay.settings", "--skip-checks", "-v0"]
-    subprocess.run(command, env=environment_for(folder, environment), check=True)
+    arguments = ["-m", "django", "migrate", "--settings=kutay.settings", "--skip-checks", "-v0"]
+    run_python(folder, arguments, environment, check=True)
 
 
 class Command:
@@ -53,10 +69,9 @@ class Command:
     def __init__(self, folder, *arguments, program=(sys.executable, "-m", "kutay"), cwd=None, **environment):
         folder.mkdir(exist_ok=True)
         self._log = folder / f"{arguments[0]}-{next(_numbers)}.log"
-        with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                [*program, *arguments], env=environment_for(folder, environment), cwd=cwd, stdout=log, stderr=log
-            )
+        self._log.touch()
+        command = [*program, *arguments]
+        self.process = start_process(command, environment_for(folder, environment), cwd, self._log, self._log)
 
     def __enter__(self):
         try:

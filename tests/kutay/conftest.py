@@ -34,7 +34,7 @@ def _fresh_rate_limits(settings):
 
 
 @pytest.fixture(autouse=True)
-def _repeatable_searches(monkeypatch):
+def _repeatable_searches(monkeypatch, short_rounds):
     """A brief search goes by rounds, so that its plan does not depend on what else the machine is doing."""
 
     def search(seconds, seed, watch):

@@ -1,6 +1,8 @@
 """Every route, as everyone."""
 
 import re
+from copy import deepcopy
+from http.cookies import SimpleCookie
 
 import pytest
 from django.db import transaction
@@ -11,6 +13,7 @@ from kutay.terminals.models import Role, Terminal
 from tests.api import openapi
 from tests.routes import LEAST, PEOPLE, ROOT, address, all_routes
 
+CLIENT = Client()
 SECRETS = re.compile(b"TEST SHIP|North Quay|QC 1|Lunch")
 
 
@@ -24,19 +27,25 @@ def users(everything, terminal, django_user_model):
     return made
 
 
+def cookies_of(user):
+    """Each logs in once. That login outlasts the requests, as they are rolled back."""
+    if user and not hasattr(user, "cookies"):
+        (client := Client()).force_login(user)
+        user.cookies = client.cookies
+    return user.cookies if user else SimpleCookie()
+
+
 def ask(user, method, route, ids):
     """Every request finds the same data."""
     url = address(route, ids)
     body = {word: ids[f"{word}s"] for word in ("terminal", "call", "schedule")}
     as_json = url.startswith("/api/") and not re.search("uploads|profile|calls/preview", url)
+    CLIENT.cookies = deepcopy(cookies_of(user))
     with transaction.atomic():
-        client = Client()
-        if user:
-            client.force_login(user)
         if method == "get":
-            response = client.get(url)
+            response = CLIENT.get(url)
         else:
-            response = getattr(client, method)(url, body, **{"content_type": "application/json"} if as_json else {})
+            response = getattr(CLIENT, method)(url, body, **{"content_type": "application/json"} if as_json else {})
         response.body = response.getvalue()
         transaction.set_rollback(True)
     return response

@@ -13,6 +13,12 @@ from tests.processes import Session, alive, wait_for
 
 FAULTS = {"DJANGO_SETTINGS_MODULE": "tests.system.faults"}
 LONG = {"method": "grasp-ga", "seconds": 600, "stall_generations": 100_000}
+LET_THE_SILENCE_PASS = """
+from django.db.models import F
+from kutay.jobs.models import SILENCE
+Worker.objects.update(seen_at=F("seen_at") - SILENCE)
+Run.objects.update(heartbeat_at=F("heartbeat_at") - SILENCE)
+"""
 pytestmark = pytest.mark.services
 
 
@@ -52,7 +58,8 @@ def test_a_worker_killed_in_mid_solve_is_missed_and_its_run_finishes_after_a_res
             os.kill(pid, signal.SIGKILL)
         wait_for(lambda: not any(map(alive, processes)), "the worker to die")
     pages = Session(api.url, kutay.password)
-    wait_for(lambda: "No worker is running" in pages.get(f"/runs/{run}/"), "the page to say so")
+    kutay.shell(LET_THE_SILENCE_PASS)
+    assert "No worker is running" in pages.get(f"/runs/{run}/")
     assert "No worker is running" in pages.get("/")
     assert kutay.kutay("worker", "--check").returncode == 1
     api.post(f"runs/{run}/stop/")

@@ -115,7 +115,7 @@ def test_a_coprar_is_compared_with_the_plans(drop, call):
 def test_a_coarri_marks_moves_as_done_and_the_rest_is_planned_from_then(planner, terminal, drop):
     drop(*call_files(yard=True).values(), **CALL_FORM)
     call = Call.objects.get()
-    planner.post(f"/calls/{call.pk}/scheduling/", {**PLAN_FORM, "cranes": [c.pk for c in terminal.cranes.all()]})
+    planner.post(f"/calls/{call.pk}/scheduling/", {**PLAN_FORM, "cranes": [c.pk for c in terminal.cranes.all()[:2]]})
     work_off_queue()
     base = Run.objects.get()
     made = [move for move in base.schedule.plan().moves if move.crane == 1 and move.kind != "shift"][:40]

@@ -2,11 +2,13 @@
 
 import json
 import re
+import sqlite3
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
 
 from django.contrib.auth.models import User
+from django.db import connection
 from django.test import Client
 
 from kutay.calls.models import Call
@@ -22,6 +24,7 @@ from tests.forms import CALL_FORM, PLAN_FORM, call_files, text_of, upload
 from tests.ships import edi
 
 _numbers = count(1)
+_databases = {}  # by the kind of call: a copy of the database as it was when she had just been planned
 
 
 def typed(moment):
@@ -32,6 +35,21 @@ class Life:
     """A terminal of three cranes, with a working plan for two of them."""
 
     def __init__(self, seed=1, landside=False, yard=False, teu=600, breaks=True, cranes=(1, 2)):
+        kind = seed, landside, yard, teu, breaks, cranes
+        is_first = not (User.objects.exists() or Terminal.objects.exists())
+        if is_first and kind in _databases:
+            _databases[kind].backup(connection.connection)
+            self._log_in(Terminal.objects.get())
+            self.pk = Call.objects.get().pk
+        else:
+            self._begin(*kind)
+            if is_first:
+                _databases[kind] = sqlite3.connect(":memory:")
+                connection.connection.backup(_databases[kind])
+        self.api = Api(self.terminal.members.get().user)
+        self.ids = (f"event {n}" for n in count(1))
+
+    def _begin(self, seed, landside, yard, teu, breaks, cranes):
         number = next(_numbers)
         terminal = Terminal(name=f"Quay {number}", port="TRMER", time_zone="Europe/Istanbul", quay_length_m=900)
         if landside:
@@ -45,11 +63,13 @@ class Life:
             terminal.breaks.create(name="Breakfast", starts="07:00", minutes=30)
         user = User.objects.create_user(f"planner {number}")
         terminal.members.create(user=user, role=Role.ADMIN)
-        self.terminal, self.api, self.pages = terminal, Api(user), Client()
-        self.pages.force_login(user)
+        self._log_in(terminal)
         self.pk = self.new_call("TEST SHIP", seed, teu, yard, berth_m=200).pk
         self.plan_call(self.call, cranes)
-        self.ids = (f"event {n}" for n in count(1))
+
+    def _log_in(self, terminal):
+        self.terminal, self.pages = terminal, Client()
+        self.pages.force_login(terminal.members.get().user)
 
     def new_call(self, name, seed=1, teu=600, yard=False, **details):
         files = call_files(name, seed=seed, teu=teu, yard=yard)

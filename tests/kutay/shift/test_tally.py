@@ -155,3 +155,10 @@ def test_an_admin_adopts_the_timings_of_an_uploaded_coarri(planner, api, termina
     terminal.refresh_from_db()
     assert {name: getattr(terminal, name) for name in shown} == shown
     assert terminal.starts_stops_s > before_s
+
+
+def test_events_in_one_batch_count_as_they_do_one_by_one(planner, call, working, send):
+    lift = {"type": "done", "container": next_names(planner, call)[1]}
+    undo = {"id": "c", "type": "undo", "undoes": "a"}
+    batch = [lift | {"id": "a"}, lift | {"id": "a"}, lift | {"id": "b"}, undo, lift | {"id": "d"}, lift | {"id": "e"}]
+    assert statuses(send(*batch)) == ["recorded", "repeated", "repeated", "recorded", "recorded", "repeated"]
