@@ -10,7 +10,8 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from kutay.formats.durations import duration
-from kutay.reports.report import Report, VisitRow
+from kutay.reports.report import Report
+from kutay.reports.rows import VisitRow
 from kutay.web.charts import COLOURS, Chart, chart, label
 from kutay.web.filters import day_time
 from solvers.analysis.heel import HeelCurve

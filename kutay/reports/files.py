@@ -8,7 +8,8 @@ from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest
 
-from kutay.reports.report import MoveRow, Report, get_report
+from kutay.reports.report import Report, get_report
+from kutay.reports.rows import MoveRow
 from kutay.web.clocks import utc_offset
 from kutay.web.downloads import table_file
 from solvers.analysis.landside import yard_crane_name

@@ -9,7 +9,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from kutay.calls.bay_drawing import BayFrame
-from kutay.reports.report import Report, VisitRow, get_report
+from kutay.reports.report import Report, get_report
+from kutay.reports.rows import VisitRow
 from kutay.reports.stepping import cells_of_facts, stays_through
 from kutay.web.charts import COLOURS
 from solvers.planning.revising.facts import with_strangers

@@ -10,7 +10,7 @@ from django.db.models import Q
 from kutay.calls.loading import listed_boxes
 from kutay.calls.models import ROLES, Call
 from kutay.reports.outline import special_cargo
-from kutay.reports.report import KIND_NAMES
+from kutay.reports.rows import KIND_NAMES
 from kutay.runs.models import Run
 from kutay.terminals.access import terminals_of
 from solvers.errors import InputError

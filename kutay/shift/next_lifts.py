@@ -8,7 +8,8 @@ from django.db.models import Q
 from kutay.calls.bay_drawing import tiers_down
 from kutay.calls.delays import REASONS
 from kutay.calls.models import WorkEvent
-from kutay.reports.report import KIND_NAMES, MoveRow, Report
+from kutay.reports.report import Report
+from kutay.reports.rows import KIND_NAMES, MoveRow
 from kutay.shift.events import crane_known_as
 from kutay.terminals.quay import QuayCranes
 from solvers.model.plan import Move, by_lift

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from kutay.calls.models import Call
 from kutay.jobs.execution import Monitor
-from kutay.reports.report import KIND_NAMES
+from kutay.reports.rows import KIND_NAMES
 from kutay.studies.models import Trial
 from kutay.web.charts import generations_chart
 from solvers.cranes.published import Tuning
