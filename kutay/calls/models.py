@@ -182,6 +182,13 @@ class Call(models.Model):
         self.delete()
 
 
+class WithoutOriginal(models.Manager["Revision"]):
+    """Leaves the uploaded file in the database until it is asked for. It is large, and few pages need it."""
+
+    def get_queryset(self) -> models.QuerySet[Revision]:
+        return super().get_queryset().defer("original")
+
+
 class Revision(models.Model):
     """One version of one of a call's plans or lists. It never changes."""
 
@@ -198,8 +205,12 @@ class Revision(models.Model):
         "self", models.RESTRICT, null=True, related_name="+", help_text="The carrier's plan, which this one has filled."
     )
 
+    objects = models.Manager["Revision"]()
+    without_original = WithoutOriginal()
+
     class Meta:
         ordering = ["-pk"]
+        base_manager_name = "without_original"  # for a call's and a run's own
 
     def __str__(self) -> str:
         return self.file_name

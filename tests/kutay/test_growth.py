@@ -57,3 +57,13 @@ def test_long_lists_come_in_pages_with_few_links(planner, terminal):
         page = text_of(planner.get(url, {"page": 10}))
         assert (page.count("SHIP"), "Page 1 2 … 7 8 9 10 11 12 13 … 19 20" in page) == (50, True)
     assert text_of(planner.get("/vessels/", {"q": "ship 099"})).count("SHIP") == 10
+
+
+def test_a_page_leaves_the_uploaded_files_in_the_database(planner, run):
+    with CaptureQueriesContext(connection) as captured:
+        for url in (f"/calls/{run.call_id}/", f"/runs/{run.pk}/report/"):
+            assert planner.get(url).status_code == 200
+    of_revisions = [query["sql"] for query in captured if '"calls_revision"."packed"' in query["sql"]]
+    assert of_revisions
+    assert [sql for sql in of_revisions if '"original"' in sql] == []
+    assert bytes(Run.objects.get().arrival.original).startswith(b"UN")
