@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from kutay.formats.durations import duration
-from solvers.analysis.figures import Figures, crane_times, figures_of, visits_of
+from solvers.analysis.figures import Figures, Visit, crane_times, figures_of, visits_of
 from solvers.analysis.heel import ship_heel, ship_heel_limit_t_m
 from solvers.analysis.labour import order_of
 from solvers.analysis.landside import landside_figures
@@ -15,7 +15,8 @@ from solvers.ship.call import Call
 
 
 def summary(plan: Plan, call: Call, ship: str | None) -> str:
-    figures = figures_of(plan, call.work.restows)
+    visits = visits_of(plan)
+    figures = figures_of(plan, call.work.restows, visits)
     work = call.work
     settings = plan.settings
     kinds = {"import": work.imports, "export": work.exports, "restow": work.restows, "cover": work.opened}
@@ -50,7 +51,7 @@ def summary(plan: Plan, call: Call, ship: str | None) -> str:
         lines["Yard ignored"] = f"{yard.plain_rehandles:,} rehandles, finish {duration(yard.plain_makespan_s)}"
         if restacking := yard.restacking:
             lines["Stacked before"] = f"{restacking.boxes:,} boxes, in at most {restacking.moves:,} yard crane moves"
-    return "\n".join(f"{label:<15} {value}" for label, value in (*lines.items(), *_crane_lines(plan)))
+    return "\n".join(f"{label:<15} {value}" for label, value in (*lines.items(), *_crane_lines(plan, visits)))
 
 
 def _landside_lines(plan: Plan) -> Iterator[tuple[str, str]]:
@@ -96,8 +97,7 @@ def _quay_lines(plan: Plan, call: Call, figures: Figures) -> Iterator[tuple[str,
     yield "Ready to sail", f"{duration(plan.sail_s)} ({plan.sail_s:,.0f} s)"
 
 
-def _crane_lines(plan: Plan) -> Iterator[tuple[str, str]]:
-    visits = visits_of(plan)
+def _crane_lines(plan: Plan, visits: list[Visit]) -> Iterator[tuple[str, str]]:
     for time in crane_times(visits, len(plan.settings.cranes)):
         bays = [plan.vessel.section_at[visit.position].label for visit in visits if visit.crane == time.crane]
         route = " ".join(bay for bay, _ in groupby(bays))

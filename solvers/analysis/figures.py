@@ -267,15 +267,18 @@ def spreader_changes(plan: Plan) -> dict[Move, int]:
     return changes
 
 
-def figures_of(plan: Plan, restows: Collection[str]) -> Figures:
-    """`restows` are the names of the call's restows, whose moves count as extra handling."""
+def figures_of(plan: Plan, restows: Collection[str], visits: list[Visit] | None = None) -> Figures:
+    """`restows` are the names of the call's restows, whose moves count as extra handling.
+
+    `visits` are the plan's, if the caller has them already.
+    """
     settings = plan.settings
-    visits = visits_of(plan)
+    visits = visits or visits_of(plan)
     kinds = Counter(move.kind for move in plan.moves)
     cycles = list(dual_cycles_of(plan.moves, plan.vessel))
     in_dual_cycles = sum(len(load) + len(discharge) for load, discharge in cycles)
     changes = spreader_changes(plan)
-    twins = [lift[0] for lift in by_lift(plan.moves) if len(lift) == 2]
+    twins = [lift[0] for lift in by_lift(move for move in plan.moves if move.twin) if len(lift) == 2]
     twins_s = sum(move.lifting_s - changes.get(move, 0) * (settings.change_s or 0) for move in twins)
     quay_moves = kinds["discharge"] + kinds["load"]
     container_moves = quay_moves + kinds["shift"]

@@ -42,12 +42,14 @@ def trucks_busy(plan: Plan) -> TrucksBusy:
         {move.container: drive_s.get(move.source.block, usual_s) for move in plan.yard.moves} if plan.yard else {}
     )
     crossings = Counter(move.container for move in plan.moves if move.kind in ("load", "discharge"))
-    changes: Counter[float] = Counter()
+    leaves_s = []
+    returns_s = []
     for lift in by_lift(plan.moves):
-        if boxes := [move.container or "" for move in lift if crossings[move.container] == 1]:
-            trip_s = 2 * max(drive_for.get(name, usual_s) for name in boxes) + len(boxes) * settings.pick_s
-            is_load = lift[0].kind == "load"
-            changes[round(lift[0].start_s - trip_s if is_load else lift[0].end_s, 1)] += 1
-            changes[round(lift[0].start_s + settings.landing_s if is_load else lift[0].end_s + trip_s, 1)] -= 1
-    times_s = sorted(changes)
-    return TrucksBusy(np.array(times_s, float), np.cumsum([changes[time_s] for time_s in times_s], dtype=int))
+        if drives_s := [drive_for.get(m.container or "", usual_s) for m in lift if crossings[m.container] == 1]:
+            trip_s = 2 * max(drives_s) + len(drives_s) * settings.pick_s
+            move = lift[0]
+            leaves_s.append(move.start_s - trip_s if move.kind == "load" else move.end_s)
+            returns_s.append(move.start_s + settings.landing_s if move.kind == "load" else move.end_s + trip_s)
+    times_s, places = np.unique(np.array([*leaves_s, *returns_s], float).round(1), return_inverse=True)
+    changes = np.bincount(places, weights=np.repeat([1, -1], len(leaves_s)))
+    return TrucksBusy(times_s, np.cumsum(changes).astype(int))

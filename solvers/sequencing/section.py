@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import reduce
-from operator import attrgetter, or_
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
 from solvers.ship.cell import TIER_STEP, Cell, Column
 from solvers.ship.midway import Midway, midway
-from solvers.ship.stow import Lifts
+from solvers.ship.stow import Lifts, lowest_tiers
 from solvers.ship.twins import pairs_in
 from solvers.ship.vessel import Vessel
 
@@ -288,10 +288,7 @@ class SectionWork:
 
     def _carried_below(self) -> list[int]:
         """The loads into hold cells that would carry any box of their length. A carrier's plan may have odd ones."""
-        lowest: dict[Column, int] = {}
-        for cell in sorted(self._shape.cells, key=attrgetter("tier")):
-            for column in cell.columns:
-                lowest.setdefault(column, cell.tier)
+        lowest = lowest_tiers(self._shape.cells)
         box_at = {(column, box.cell.tier): box for box in self._cargo.departure.values() for column in box.cell.columns}
 
         def is_carried(cell: Cell, column: Column) -> bool:

@@ -60,12 +60,11 @@ def stacking_faults(lifts: Lifts) -> Iterator[tuple[str, str]]:
     for name, box in lifts.items():
         under_tier = box.cell.tier - TIER_STEP
         stacks = [stow.columns[column] for column in box.cell.columns]
-        under = [stack.get(under_tier) for stack in stacks]
         # In the hold, one end of a 40 ft box may rest on a step of the hull.
         unfilled = [stack for stack in stacks if under_tier not in stack and under_tier + 1 not in stack]
         if unfilled and any(min(stack) < box.cell.tier for stack in (stacks if box.cell.on_deck else unfilled)):
             beneath = max(stow.below(box.cell), key=lambda other: lifts[other].cell.tier)
             if not lifts[beneath].out_of_gauge:
                 yield name, f"{name} has a gap beneath it"
-        elif box.cell.is_twenty and under[0] and not lifts[under[0]].cell.is_twenty:
+        elif box.cell.is_twenty and (under := stacks[0].get(under_tier)) and not lifts[under].cell.is_twenty:
             yield name, f"the 20 ft box {name} stands on a 40 ft one"

@@ -30,7 +30,7 @@ def pairs_in(
             continue
         taken.add(aft)
         boxes = plan[fore], plan[aft]
-        beneath = [[plan[name] for name in stow.below(box.cell)] for box in boxes]
+        beneath = ([plan[name] for name in stow.below(box.cell)] for box in boxes)
         obstacle = (
             _special(moved[fore] + moved[aft])
             or _unlike(*boxes, imbalance_kg)
@@ -41,15 +41,14 @@ def pairs_in(
 
 def _special(boxes: list[Container]) -> str | None:
     for box in boxes:
-        kinds = {
-            "out of gauge": box.out_of_gauge,
-            "dangerous": bool(box.dangerous),
-            "a bundle": box.bundled,
-            "not a closed box": bool(box.type) and not box.is_closed,
-        }
-        for kind, holds in kinds.items():
-            if holds:
-                return f"{box.name} is {kind}"
+        if box.out_of_gauge:
+            return f"{box.name} is out of gauge"
+        if box.dangerous:
+            return f"{box.name} is dangerous"
+        if box.bundled:
+            return f"{box.name} is a bundle"
+        if box.type and not box.is_closed:
+            return f"{box.name} is not a closed box"
     return None
 
 
