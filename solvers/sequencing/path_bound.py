@@ -1,28 +1,27 @@
 """The least time for a section's boxes under kinematic timing. docs/bounds.md has the proof, and these terms."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.sequencing.forced_order import ForcedOrder
+from solvers.sequencing.forced_order import ForcedOrder, counts_beyond
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.stack_bound import rides_along
-from solvers.sequencing.tables import NONE, ON
+from solvers.sequencing.tables import NONE, OFF, ON
 from solvers.sequencing.timing import HALF_PITCH_M, Pace
 
 
-@dataclass(frozen=True)
-class _Reliefs:
+class _Reliefs(NamedTuple):
     """What can spare a box its empty leg."""
 
-    dual_cycles: Any  # the most; or a column of numbers to try
+    dual_cycles: np.ndarray  # the most, by lane: with both cells in it or further in
     breaks: int  # covers, special lifts and the end: the way back from a load is then not timed
     free_picks: int  # discharges that find the spreader over the ship with no load before them
+    spared_loads: int  # the most that need no leg of their own: after a cover, a load pays a way out instead
 
-    def crossings(self, loads: np.ndarray, discharges: np.ndarray) -> np.ndarray:
-        """The fewest empty legs over a line that has so many loads and discharges beyond it."""
-        pairs = np.minimum(np.minimum(loads, discharges), self.dual_cycles)
+    def crossings(self, loads: np.ndarray, discharges: np.ndarray, dual_cycles: np.ndarray) -> np.ndarray:
+        """The fewest empty legs over a line that has so many loads, discharges and dual cycles beyond it."""
+        pairs = np.minimum(np.minimum(loads, discharges), dual_cycles)
         return np.maximum(0, loads - pairs - self.breaks) + np.maximum(0, discharges - pairs - self.free_picks)
 
 
@@ -54,10 +53,13 @@ def least_paths_s(work: SectionWork, pace: Pace) -> float:
     counted = np.flatnonzero(~is_restow & ~is_special & (shares == 1))
     specials = int(is_special.sum())
     may_dual = work.dual_cycling != "off"
+    in_order = order.most_dual_cycles(counted)
+    begins_with_way_out = work.layout.spreader.fore == NONE and OFF not in operations["kind"][counted]
     reliefs = _Reliefs(
-        dual_cycles=order.most_dual_cycles(counted) if may_dual else int(is_restow.sum()),
+        dual_cycles=in_order if may_dual else np.minimum(in_order, is_restow.sum()),
         breaks=2 * len(work.covers) + 1 + specials,
         free_picks=specials + work.layout.over_ship,
+        spared_loads=in_order[0] + specials + (not begins_with_way_out),
     )
     changes = _changes(work, pace, counted, order) if may_dual else _Changes()
     legs = _Legs(work, pace, operations[counted], operations[is_restow], shares[is_restow], reliefs, changes)
@@ -111,7 +113,7 @@ def _changes(work: SectionWork, pace: Pace, counted: np.ndarray, order: ForcedOr
     used = np.unique(stances)
     if len(used) < 2 or not price_s:
         return _Changes()
-    free_dual_cycles = sum(order.most_dual_cycles(counted[stances == stance]) for stance in used)
+    free_dual_cycles = sum(order.most_dual_cycles(counted[stances == stance])[0] for stance in used)
     return _Changes(price_s, max(0, len(used) - 1 - 2 * len(work.covers)), free_dual_cycles)
 
 
@@ -158,8 +160,10 @@ class _Legs:
 
         loads = int(self._is_load.sum())
         discharges = len(self._boxes) - loads
-        pairs = np.arange(min(loads, discharges, reliefs.dual_cycles) + 1)  # each number of dual cycles is tried
-        legs = np.maximum(0, loads - pairs - reliefs.breaks) + discharges
+        pairs = np.arange(reliefs.dual_cycles[0] + 1)  # each number of dual cycles is tried
+        legs_of_loads = np.maximum(0, loads - np.minimum(pairs + reliefs.breaks, reliefs.spared_loads))
+        legs = legs_of_loads + discharges
+        over_the_quay = legs_of_loads + np.maximum(0, discharges - pairs - reliefs.free_picks)
         is_load = self._climb_kinds == ON
         spared_m = np.sort(self._climbs_m[is_load])[::-1][: reliefs.breaks].sum()
         climbs_m = max(0, self._own_climbs_m[is_load].sum() - spared_m) + self._own_climbs_m[~is_load].sum()
@@ -167,7 +171,7 @@ class _Legs:
 
         end_share, way_share, longest_s = self._shares()
         changes_s = self._changes.least_s(pairs, self._travel_s - longest_s)
-        empty_s = end_share * (at_the_ends_s + changes_s) + way_share * self._across_s(pairs)
+        empty_s = end_share * (at_the_ends_s + changes_s) + way_share * self._across_s(pairs, over_the_quay)
         return loaded_s + empty_s.min() + self._upwards_s(way_share)
 
     def _shares(self) -> tuple[float, float, float]:
@@ -182,16 +186,17 @@ class _Legs:
         end_share = _share(pace.cover_s, longest_s + self._changes.price_s)
         return end_share, end_share * _share(counted_s, way_s), longest_s
 
-    def _across_s(self, dual_cycles: np.ndarray) -> np.ndarray:
+    def _across_s(self, dual_cycles: np.ndarray, over_the_quay: np.ndarray) -> np.ndarray:
         """For each number of dual cycles: the empty legs over the quay at the lowest height, and before each lane."""
-        pace = self._pace
+        pace, reliefs = self._pace, self._reliefs
         widths_s = np.diff(self._inboard_m, prepend=0) / pace.trolley_m_per_s
         widths_s[0] += self._over_quay_s(np.array(self._lowest_m), pace.hoist_empty_m_per_s)
         loads, discharges = (
-            np.bincount(self._boxes["lane"][kind], minlength=len(widths_s))[::-1].cumsum()[::-1]
-            for kind in (self._is_load, ~self._is_load)
+            counts_beyond(self._boxes["lane"][kind], len(widths_s)) for kind in (self._is_load, ~self._is_load)
         )
-        return replace(self._reliefs, dual_cycles=dual_cycles[:, None]).crossings(loads, discharges) @ widths_s
+        crossings = reliefs.crossings(loads, discharges, np.minimum(dual_cycles[:, None], reliefs.dual_cycles))
+        crossings[:, 0] = over_the_quay
+        return crossings @ widths_s
 
     def _upwards_s(self, way_share: float) -> float:
         """Slice by slice above the lowest travel height, with the wall lowered as far inboard as pays in that slice."""
@@ -204,8 +209,9 @@ class _Legs:
         loaded_quay_s = np.diff(self._over_quay_s(levels_m, pace.hoist_loaded_m_per_s))[:, None]
         empty_quay_s = np.diff(self._over_quay_s(levels_m, pace.hoist_empty_m_per_s))[:, None]
         loaded_s = (low_loads + low_discharges) * (thickness_m / pace.hoist_loaded_m_per_s + loaded_quay_s)
-        empty_s = self._reliefs.crossings(low_loads, low_discharges) * thickness_m / pace.hoist_empty_m_per_s
-        empty_s += self._reliefs.crossings(low_loads + high_loads, low_discharges + high_discharges) * empty_quay_s
+        crossings, dual_cycles = self._reliefs.crossings, self._reliefs.dual_cycles
+        empty_s = crossings(low_loads, low_discharges, dual_cycles) * thickness_m / pace.hoist_empty_m_per_s
+        empty_s += crossings(low_loads + high_loads, low_discharges + high_discharges, dual_cycles[0]) * empty_quay_s
         stands = self._wall_m[None, :] > levels_m[:-1, None]
         lowering_s = (stands.cumsum(axis=1) - stands) * thickness_m * self._lowering_s_per_m
         return float((loaded_s + way_share * empty_s + lowering_s).min(axis=1).sum())

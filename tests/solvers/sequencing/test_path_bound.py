@@ -113,3 +113,18 @@ def test_a_dual_cycle_pays_the_trolley_between_its_rows():
     )
     assert near <= TinySection(stow_of("", "F1", "I1"), stow_of("E1", "F1", ""), settings).quickest_s()
     assert far > near
+
+
+def test_a_cover_spares_no_leg_where_a_load_follows_it():
+    stows = stow_of("F1", "", ""), stow_of("F1", "E1", "E2", "E3", "E4")
+    optimum_s = TinySection(*stows, USUAL).quickest_s()
+    assert optimum_s - USUAL.starts_stops_s < least_makespan_s(call_of(*stows), USUAL) <= optimum_s
+
+
+def test_a_stack_makes_no_dual_cycle_with_itself_however_far_from_the_quay():
+    """The far stack's load can only pair with a nearer discharge, so the trolley must come back a row or two."""
+    settings = settings_of([Crane(trolley_m_per_min=10)], "kinematic", landing_s=200, cover_s=600)
+    stows = stow_of("I1", "I2", "I3"), stow_of("E1", "E2", "E3")
+    row_s = settings.row_pitch_m / (10 / 60)
+    optimum_s = TinySection(*stows, settings).quickest_s()
+    assert optimum_s - row_s < least_makespan_s(call_of(*stows), settings) <= optimum_s
