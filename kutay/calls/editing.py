@@ -162,9 +162,11 @@ def edited(plans: Plans, changes: Any, opened: Plans | None = None) -> Plans:
     origins = opened or plans
     result = {}
     for side, plan in plans.items():
-        known = _bundles_by_name(*origins.values(), origins[side])
+        items = listed(changes, side)
+        others = [origins[each] for each in origins if each != side]
+        known = _bundles_by_name(*others, origins[side]) if items else {}
         new: dict[Cell, list[Container]] = {}
-        for item in listed(changes, side):
+        for item in items:
             cell = Cell.parse(member(item, "cell"))
             with within(f"{side}, cell {cell}"):
                 new[cell] = [box for data in listed(item, "boxes") for box in _boxes(cell, data, known)]

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from kutay.calls.remembered import remembered
 from solvers.ship.call import Call
 from solvers.ship.vessel import Section
 
@@ -27,6 +28,7 @@ class Workload:
         return self.imports + self.exports + self.restows
 
 
+@remembered(lambda _: 20_000)  # the call that it is remembered by is counted too
 def workloads(call: Call) -> list[Workload]:
     position_of = call.vessel.position_of
     work = call.work

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from kutay.calls.remembered import remembered
 from kutay.runs import successors
 from kutay.runs.models import Run
 from kutay.runs.open_work import open_work_of
@@ -36,6 +37,7 @@ def _dragged(pieces: Sequence[WorkedPiece], order: Sequence[Sequence[int]]) -> l
     return [(piece.position, crane) for piece, crane in placed if piece.position in moved]
 
 
+@remembered(lambda pieces: sum(len(piece.moves) for piece in pieces), key=lambda run: bytes(run.schedule.packed))
 def open_pieces(run: Run) -> list[WorkedPiece]:
     """Those that are not kept from an earlier schedule. An order names them by their index here."""
     plan = run.schedule.plan()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from solvers.cranes.published import Tuning
@@ -101,7 +103,8 @@ class Inputs:
     def from_json(cls, data: dict[str, Any]) -> Inputs:
         if data["format"] > FORMAT:
             raise InputError(f"the run has format {data['format']}, which needs a newer Kutay")
-        settings, tuning = Settings.from_json(data["settings"]), Tuning.from_json(data["tuning"])
+        settings = _settings_in(json.dumps(data["settings"]))
+        tuning = Tuning.from_json(data["tuning"])
         return cls(
             settings,
             data["method"],
@@ -120,3 +123,9 @@ class Inputs:
             has_facts=data.get("has_facts", False),
             shows_only_the_rest=data.get("shows_only_the_rest", False),
         )
+
+
+@lru_cache(maxsize=512)
+def _settings_in(text: str) -> Settings:
+    """Each list of calls reads the settings of all its schedules, and checking them takes long."""
+    return Settings.from_json(json.loads(text))

@@ -45,7 +45,7 @@ class RunQuerySet(models.QuerySet["Run"]):
     def with_figures(self) -> RunQuerySet:
         last_event = WorkEvent.objects.filter(call=models.OuterRef("call")).order_by("-pk").values("pk")[:1]
         rows = self.select_related("schedule", "author", "first").annotate(last_event=models.Subquery(last_event))
-        return rows.defer("schedule__packed", "in_hand", "first__history", "first__midway", "first__in_hand")
+        return rows.defer("schedule__packed", "history", "in_hand", "first__history", "first__midway", "first__in_hand")
 
     def latest_schedule(self) -> Run | None:
         """The working plan, or else the last that a planner asked for by itself."""

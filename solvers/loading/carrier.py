@@ -7,7 +7,7 @@ from solvers.loading.kinds import LENIENT, fits, is_placed_by_hand, kind_of
 from solvers.ship.bayplan import Container
 from solvers.ship.call import Call
 from solvers.ship.cell import Cell, Column
-from solvers.ship.stow import Lifts, Stow
+from solvers.ship.stow import Lifts
 
 Planned = Mapping[Cell, Container]
 
@@ -20,11 +20,10 @@ def planned_cells(call: Call, carrier: Lifts | None) -> dict[Cell, Container]:
     planned = {box.cell: box for box in call.departure.values()}
     if carrier is None:
         return planned
-    stow = Stow(call.departure)
     for name, box in carrier.items():
         there = planned.get(box.cell)
         if there is None:
-            if box.is_projected and name not in call.arrival and _is_open(box, call, stow):
+            if box.is_projected and name not in call.arrival and _is_open(box, call):
                 planned[box.cell] = box
         elif there.name != name and not is_placed_by_hand(there) and _stands_in(there, box):
             planned[box.cell] = box
@@ -35,9 +34,10 @@ def _stands_in(box: Container, planned: Container) -> bool:
     return kind_of(box, LENIENT) == kind_of(planned, LENIENT) or fits(box, planned, LENIENT)
 
 
-def _is_open(box: Container, call: Call, stow: Stow) -> bool:
+def _is_open(box: Container, call: Call) -> bool:
     """Whether its cell can be loaded without moving anything that would otherwise stay."""
     vessel = call.vessel
+    stow = call.departure_stow
     if is_placed_by_hand(box) or stow.at_or_above(box.cell) or not vessel.holds(box.cell):
         return False
     covers = vessel.covers_of(box.cell)

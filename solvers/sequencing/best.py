@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.sequencing.candidate import Candidate, Room, full_freedom
+from solvers.sequencing.candidate import Candidate, Room
 from solvers.sequencing.patterns import try_patterns
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.starts import stack_orders, try_out_and_back
@@ -28,8 +28,7 @@ class BestSequence(Candidate):
             try_out_and_back(self)
         self.effort = 1.0  # the trials of a round, against the usual
         self._bound_s = bound_s
-        self._freedom = full_freedom(work)
-        self._size = work.group_count + len(self._freedom.restows)
+        self._size = work.group_count + len(work.movable_restows)
         self._trials = self._idle_trials = 0
         self._most_trials = TRIALS_PER_GROUP * self._size
 
@@ -56,5 +55,5 @@ class BestSequence(Candidate):
         self._trials += trials
         cooled = min(1, max(fraction, self._trials / max(1, self._most_trials)))
         heat_s = HOT_S * (COLD_S / HOT_S) ** cooled if self.layout.by_tier else 0
-        gain_s = self.improve(self._freedom, trials, seed, heat_s)
+        gain_s = self.improve(self.freedom, trials, seed, heat_s)
         self._idle_trials = 0 if gain_s > 0.5 else self._idle_trials + trials

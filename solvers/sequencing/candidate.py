@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.engine.cached import cached_unlocked
 from solvers.sequencing.bay import Hatch
 from solvers.sequencing.improve import LOOKS_AHEAD, Freedom, climb, cost_s
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.section_stacks import Stack
 from solvers.sequencing.sequence import LiftSequence
 from solvers.sequencing.stacks import Job
-from solvers.sequencing.tables import NONE, OFF, STYLE, Choices
+from solvers.sequencing.tables import NONE, STYLE, Choices
 from solvers.sequencing.timing import Pace
 
 OPERATIONS_PER_ROUND = 40_000  # about 3 ms
@@ -39,7 +40,7 @@ def usual_style() -> np.ndarray:
 def choices_of(work: SectionWork, rank: np.ndarray, routing: int) -> Choices:
     """With the usual style, and one routing for all restows."""
     routings = np.zeros(len(work.layout.operations), np.int8)
-    routings[movable_restows(work)] = routing
+    routings[work.movable_restows] = routing
     return Choices(rank, routings, usual_style())
 
 
@@ -77,20 +78,14 @@ def hatch_of(stacks: Sequence[Stack]) -> Hatch:
     return Hatch(deck=[job for job in jobs if job.label.on_deck], hold=[job for job in jobs if not job.label.on_deck])
 
 
-def movable_restows(work: SectionWork) -> np.ndarray:
-    """The operations that take off restows that stay in the section."""
-    operations = work.layout.operations
-    return np.flatnonzero((operations["kind"] == OFF) & (operations["restow"] != NONE))
-
-
 def freedom_of(work: SectionWork, blocks: Sequence[Sequence[int]], routings: bool = True) -> Freedom:
     """Each block is a list of groups. `routings` lets restows and twins change theirs, and the style change."""
     table = np.zeros((len(blocks), work.group_count), bool)
-    for row, groups in enumerate(blocks):
-        table[row, groups] = True
+    rows = [row for row, groups in enumerate(blocks) for _ in groups]
+    table[rows, [group for groups in blocks for group in groups]] = True
     twins = np.flatnonzero(work.layout.operations["twin"] > np.arange(len(work.layout.operations)))
     count = None if routings else 0
-    return Freedom(table, movable_restows(work)[:count], twins[:count], routings)
+    return Freedom(table, work.movable_restows[:count], twins[:count], routings)
 
 
 def full_freedom(work: SectionWork) -> Freedom:
@@ -103,9 +98,10 @@ def full_freedom(work: SectionWork) -> Freedom:
     boxes = work.layout.operations[: work.layout.boxes]
     stances = np.where(boxes["twin"] == NONE, boxes["fore"] + boxes["aft"], NONE)
     stance_of = dict(zip((boxes["group"] % max(1, work.group_count)).tolist(), stances.tolist(), strict=True))
+    used = sorted(set(stances.tolist()))
 
     def with_stances(groups: list[int]) -> list[list[int]]:
-        parts = [[group for group in groups if stance_of[group] == each] for each in sorted(set(stances.tolist()))]
+        parts = [[group for group in groups if stance_of[group] == each] for each in used]
         return [groups, *(part for part in parts if 0 < len(part) < len(groups))] if groups else []
 
     areas, runs = [], []
@@ -133,6 +129,10 @@ class Candidate:
         costs = [(self.cost_of(choices), choices) for choices in starts]
         self.cost_s, self.choices = min(costs, key=lambda pair: pair[0])
         self._walk = self.choices.copy()  # where the search stands; when it is hot, that may be worse than the best
+
+    @cached_unlocked
+    def freedom(self) -> Freedom:
+        return full_freedom(self.work)
 
     def cost_of(self, choices: Choices) -> float:
         return cost_s(self.layout, self.pace, choices, self.work.scratch)

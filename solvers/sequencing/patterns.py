@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.sequencing.candidate import Candidate, both_ways, choices_of, movable_restows
+from solvers.sequencing.candidate import Candidate, both_ways, choices_of
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.section_stacks import Stack
 from solvers.sequencing.stacks import Job, johnson_order
@@ -104,7 +104,7 @@ def _options(work: SectionWork) -> Iterator[tuple[str, Sequence[Any]]]:
         yield "changes_for_dual", (1, 2)
         if overrule is None:
             yield "keep_stance", (0.3, FAR)
-    if len(movable_restows(work)):
+    if len(work.movable_restows):
         yield "routing", (0, ALONE, ALONE | WAITS, ALONE | PARKS, WAITS | PARKS)
 
 

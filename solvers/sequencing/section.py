@@ -130,6 +130,8 @@ class SectionWork:
         self._join_twins(work)
         self.group_count = self._group(work)
         self.layout = self._layout(self._with_gates_and_spots(work))
+        # The operations that take off restows that stay in the section.
+        self.movable_restows = np.flatnonzero((work["kind"] == OFF) & (work["restow"] != NONE))
         self.scratch = make_scratch(self.layout)
         self.stacks = stacks_of(self.layout.operations[: self.layout.boxes], self.group_count)
         self.group_places = group_places(self.stacks, self.group_count)

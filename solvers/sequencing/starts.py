@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from solvers.sequencing.candidate import Candidate, hatch_of, movable_restows, ranked
+from solvers.sequencing.candidate import Candidate, hatch_of, ranked
 from solvers.sequencing.improve import KEEPS_HALF, MOST_BEYOND
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.section_stacks import Stack
@@ -27,7 +27,7 @@ def cheapest_variant(start: Record, options: Options, cost_of: Callable[[Record]
 
 
 def _restow_routings(work: SectionWork) -> tuple[int, ...]:
-    return (0, WAITS, PARKS, WAITS | PARKS) if len(movable_restows(work)) else (0,)
+    return (0, WAITS, PARKS, WAITS | PARKS) if len(work.movable_restows) else (0,)
 
 
 def stack_orders(work: SectionWork) -> Iterator[Choices]:

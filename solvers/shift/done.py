@@ -81,11 +81,10 @@ def progress_after(
 
 def _on_covers(call: Call, covers: Collection[str], reports: Sequence[Handled]) -> list[Doubt]:
     """The boxes that nobody has reported, and that stood on one of these covers."""
-    stow = Stow(call.arrival if covers else {})
     named = {report.number for report in reports}
     found = {}
     for cover in sorted(call.vessel.cover_named.keys() & set(covers)):
-        for name in stow.on_cover(call.vessel.cover_named[cover]) - named:
+        for name in call.arrival_stow.on_cover(call.vessel.cover_named[cover]) - named:
             found[name] = Doubt(name, "discharge", call.arrival[name].cell, cover)
     return sorted(found.values())
 
@@ -130,9 +129,12 @@ def done_in(plan: Plan, moves: Iterable[Done], origin_s: float) -> dict[Move, fl
 
 def planned_as(moves: Iterable[Move], made: Iterable[tuple[str, str]]) -> list[Move | None]:
     """For each kind and name, in order: the first such of the planned moves that no earlier one has taken."""
+    made = list(made)
+    names = {name for _, name in made}
     waiting: dict[tuple[str, str | None], deque[Move]] = defaultdict(deque)
     for move in moves:
-        waiting[move.kind, move.container or move.cover].append(move)
+        if (own_name := move.container or move.cover) in names:
+            waiting[move.kind, own_name].append(move)
     found = []
     for kind, name in made:
         own = waiting.get((kind, name)) or (waiting.get((ALSO_AS[kind], name)) if kind in ALSO_AS else None)

@@ -178,7 +178,10 @@ class CallState:
             yield Problem(key, p.IN_DOUBT, name, kind, cell, at_s, crane, other=because_of, event=event, ways=ways)
 
     def _shared_cells(self) -> Iterator[Problem]:
-        for pair in clashes(dict(self.aboard)).items():
+        reported = (self.aboard[name] for name in self._last if name in self.aboard)
+        lines = {(cell.row, cell.tier) for box in reported for cell in box.cells}  # fore and aft
+        in_line = {name: box for name, box in self.aboard.items() if box.span or box.cell[1:] in lines}
+        for pair in clashes(in_line).items():
             for name, other in (pair, pair[::-1]):
                 if name in self._last:
                     yield self._of_report(p.SHARED_CELL, name, (p.IS_IN,))._replace(other=other)

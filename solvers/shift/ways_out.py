@@ -27,7 +27,7 @@ def without_box(call: Call, name: str) -> Lifts:
 def with_box_on_top(call: Call, name: str) -> Lifts:
     """The departure plan with the stack lowered, and the box last on it. Raises InputError if it cannot be so."""
     box = call.departure[name]
-    if not Stow(call.departure).at_or_above(box.cell) - {name}:
+    if not call.departure_stow.at_or_above(box.cell) - {name}:
         raise InputError(f"no box is planned above {name}, so there is no stack to lower")
     lowered = dict(without_box(call, name))
     above = Stow(lowered).at_or_above(box.cell)

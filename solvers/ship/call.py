@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from solvers.errors import InputError, some_of
 from solvers.ship.bayplan import BayPlan, port_codes
@@ -12,7 +13,7 @@ from solvers.ship.outset import ON_ARRIVAL, Outset
 from solvers.ship.pairing import pair_plans
 from solvers.ship.settle import settle
 from solvers.ship.stack_weights import overweight_stacks
-from solvers.ship.stow import Lifts
+from solvers.ship.stow import Lifts, Stow
 from solvers.ship.vessel import Vessel
 from solvers.ship.work import Work, find_work
 
@@ -32,6 +33,16 @@ class Call:
     warnings: tuple[str, ...]
     covers_off: frozenset[str] = frozenset()  # at the start, where that lies in mid-call
     outset: Outset = ON_ARRIVAL
+
+    @cached_property
+    def arrival_stow(self) -> Stow:
+        """Shared by all who ask, so nothing may be put into it."""
+        return Stow(self.arrival)
+
+    @cached_property
+    def departure_stow(self) -> Stow:
+        """Shared as `arrival_stow` is."""
+        return Stow(self.departure)
 
     def boxes_by_position(self) -> Counter[int]:
         """How many are lifted or set down at each position that has work."""

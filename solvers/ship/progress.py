@@ -151,8 +151,8 @@ def _stow_as_reported(report: Handled, departure: dict[str, Container], to_place
 
 def _add_implied(call: Call, departure: Lifts, lifted: dict[str, str], placed: dict[str, str]) -> None:
     """What stood in the way has left, and all beneath a loaded box is done, also below its cover."""
-    before = Stow(call.arrival)
-    after = Stow(departure)
+    before = call.arrival_stow
+    after = call.departure_stow if departure == call.departure else Stow(departure)
     vessel = call.vessel
     _fill_beneath(call, departure, after, placed)
     closed: dict[str, str] = {}

@@ -15,8 +15,7 @@ from solvers.planning.score import Score
 from solvers.planning.scoring import Incumbent
 from solvers.planning.solution import Solution
 from solvers.sequencing.best import BestSequence
-from solvers.sequencing.candidate import Candidate, Room, full_freedom
-from solvers.sequencing.improve import Freedom
+from solvers.sequencing.candidate import Candidate, Room
 from solvers.sequencing.patterns import try_patterns
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.sequence import LiftSequence, evaluate
@@ -56,7 +55,6 @@ class Righting:
         self._candidates = candidates
         self._may_split = may_split
         self._search = search
-        self._freedom: dict[SectionWork, Freedom] = {}
         self._price_s = FIRST_PRICE_S
         self._turns = 0
         self._idle_turns = 0
@@ -125,7 +123,7 @@ class Righting:
             if heels:
                 candidate.try_steering()
             trials = candidate.trials_per_round * (1 if with_patterns else 2)
-            candidate.improve(self._freedom[candidate.work], trials, seed)
+            candidate.improve(candidate.freedom, trials, seed)
             is_better = candidate.cost_s < sequences[task].price_s(self._pace, candidate.layout) - 1e-6
             return candidate.sequence() if is_better else None
 
@@ -152,8 +150,6 @@ class Righting:
     def _candidate_for(self, work: SectionWork) -> Candidate:
         if work not in self._candidates:
             self._candidates[work] = BestSequence(work, self._pace)
-        if work not in self._freedom:
-            self._freedom[work] = full_freedom(work)
         return self._candidates[work]
 
     def _shaken(self, current: _Trial) -> _Trial:

@@ -11,7 +11,6 @@ from solvers.model.plan import Plan
 from solvers.model.yard_list import YardList
 from solvers.planning.revising.revise import Changes, revise_plan, split_at
 from solvers.ship.call import Call, with_departure
-from solvers.ship.stow import Stow
 
 LEAST_GIVEN_BACK = 4  # boxes
 
@@ -127,7 +126,7 @@ def _dispensable(call: Call, whole: Plan, changes: Changes) -> list[str]:
 
 def _beneath(call: Call, names: Collection[str]) -> set[str]:
     """All that carries these boxes on departure."""
-    stow = Stow(call.departure)
+    stow = call.departure_stow
     found: set[str] = set()
     waiting = list(names)
     while waiting:
@@ -139,7 +138,7 @@ def _beneath(call: Call, names: Collection[str]) -> set[str]:
 
 def _may_stay(call: Call, rolled: Collection[str], imports: Sequence[str], opened: Collection[str]) -> list[str]:
     """Those of the imports, lowest first, that would be in the way of no other work."""
-    before = Stow(call.arrival)
+    before = call.arrival_stow
     worked = {column for name in call.work.placed - set(rolled) for column in call.departure[name].cell.columns}
     still = set(call.work.fixed)
     staying = []
