@@ -16,7 +16,8 @@ from django.db import connection
 
 from kutay.cli.site import django_site, stop_signal, worker_processes
 from kutay.operations.migrated import is_migrated
-from kutay.operations.web_server import DRAIN_S, WebServer, keep_more_servers
+from kutay.operations.passage import End, open_passage
+from kutay.operations.web_server import DRAIN_S, TALLY, WebServer, keep_server
 from kutay.runtime.compiling import compile_all, is_compiled
 from solvers.errors import InputError, whole
 
@@ -35,10 +36,10 @@ def run(args: argparse.Namespace) -> None:
         host = "127.0.0.1" if args.host in ("0.0.0.0", "::") else f"[{args.host}]" if ":" in args.host else args.host
         url = f"http://{host}:{listener.getsockname()[1]}/"
         stop = stop_signal()
-        servers = [
-            _in_background(keep_more_servers, web_processes - 1, listener.dup(), host, stop),
-            _in_background(WebServer(listener, host).serve, stop),
-        ]
+        planners_end, tallys_end = open_passage()
+        other_ends = [tallys_end, *[planners_end] * (web_processes - 1)]
+        servers = [_in_background(keep_server, listener.dup(), host, end, stop) for end in other_ends]
+        servers.append(_in_background(WebServer(listener, host, planners_end).serve, stop))
         watch_in_background(stop)
         if not is_compiled():
             _in_background(compile_all)
@@ -53,10 +54,11 @@ def run(args: argparse.Namespace) -> None:
             server.join(DRAIN_S + 1)
 
 
-def serve_beside(descriptor: str, host: str) -> None:
+def serve_beside(listener_file: str, end_file: str, host: str, role: str) -> None:
     """One more web process, on the socket of the first."""
     with django_site():
-        WebServer(socket.socket(fileno=int(descriptor)), host).serve(stop_signal())
+        end = End(socket.socket(fileno=int(end_file)), is_tallys=role == TALLY)
+        WebServer(socket.socket(fileno=int(listener_file)), host, end).serve(stop_signal())
 
 
 def _in_background(function: Callable[..., None], *arguments: object) -> threading.Thread:

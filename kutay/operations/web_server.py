@@ -2,6 +2,7 @@
 
 import logging
 import resource
+import select
 import socket
 import threading
 import time
@@ -12,8 +13,8 @@ from django.conf import settings
 from waitress import create_server, wasyncore
 
 from kutay.formats.text import MOST_BYTES
-from kutay.operations.lanes import Lanes
-from kutay.runtime.children import Child, kill, start_child
+from kutay.operations.passage import Door, End
+from kutay.runtime.children import kill, start_child
 
 THREADS = 6
 FILES_PER_REQUEST = 3
@@ -21,11 +22,13 @@ MOST_CONNECTIONS = 2000  # in each process; one more closes the one that has idl
 OPEN_FILES = 2 * MOST_CONNECTIONS + 200  # a large request or answer also takes a temporary file
 DRAIN_S = 25  # for requests under way, after the signal to stop
 POLL_S = 0.2
+RESTART_AFTER_S = 1
+PLANNERS, TALLY = "planners", "tally"  # whom a process serves, as its command line shows it
 logger = logging.getLogger(__name__)
 
 
 class WebServer:
-    def __init__(self, listener: socket.socket, host: str) -> None:
+    def __init__(self, listener: socket.socket, host: str, end: End) -> None:
         from kutay.wsgi import application
 
         settings.ALLOWED_HOSTS.append(host)
@@ -40,7 +43,8 @@ class WebServer:
             max_request_body_size=FILES_PER_REQUEST * MOST_BYTES + 100_000,
             clear_untrusted_proxy_headers=False,  # Kutay reads them itself, and only behind a proxy
         )
-        self._server.task_dispatcher = Lanes(self._server.task_dispatcher)
+        self._server.accepting = not end.is_tallys  # whose connections all come through the passage
+        self._door = Door(end, self._server, self._sockets)
 
     def serve(self, stop: threading.Event) -> None:
         """Once stopped, it takes no new connection, and returns when the requests under way are answered."""
@@ -52,6 +56,7 @@ class WebServer:
                 if waiting:
                     min(waiting, key=lambda channel: channel.last_activity).handle_close()
         wasyncore.dispatcher.close(self._server)
+        self._door.is_sending = False
         give_up_at = time.monotonic() + DRAIN_S
         while channels and time.monotonic() < give_up_at:
             self._poll()
@@ -78,21 +83,20 @@ def _allow_open_files() -> int:
     return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
 
 
-def keep_more_servers(count: int, listener: socket.socket, host: str, stop: threading.Event) -> None:
-    """Runs that many more processes on the same socket, and replaces any that ends."""
-
-    def start() -> Child:
-        return start_child("kutay.cli.serve:serve_beside", listener.fileno(), host, shared_files=[listener.fileno()])
-
+def keep_server(listener: socket.socket, host: str, end: End, stop: threading.Event) -> None:
+    """Runs one more process on the same socket, and replaces it if it ends. The tally's starts once a phone asks."""
+    files = [listener.fileno(), end.socket.fileno()]
+    child = None
     with listener:
-        children = [start() for _ in range(count)]
-        while not stop.wait(1):
-            for index, child in enumerate(children):
-                if child.poll() is not None:
-                    logger.error("A web process ended with status %s, and is started again", child.returncode)
-                    kill(child)
-                    children[index] = start()
-    for child in children:
+        while not stop.wait(POLL_S):
+            if child and child.poll() is not None:
+                logger.error("A web process ended with status %s, and is started again", child.returncode)
+                kill(child)
+                child = None
+                stop.wait(RESTART_AFTER_S)
+            elif child is None and (not end.is_tallys or select.select([end.socket], [], [], 0)[0]):
+                role = TALLY if end.is_tallys else PLANNERS
+                child = start_child("kutay.cli.serve:serve_beside", *files, host, role, shared_files=files)
+    if child:
         child.terminate()
-    for child in children:
         child.wait()

@@ -106,6 +106,19 @@ def test_idle_connections_keep_nobody_out_and_a_request_under_way_outlasts_the_s
         assert server.process.wait(60) == 0
 
 
+def test_the_tallys_process_starts_for_the_first_phone_is_replaced_and_stops_with_its_server(one_machine):
+    with one_machine.serve() as server:
+        session = Session(server.url, server.password)
+        assert not server.descendants()
+        assert "Tally" in session.get("/tally/")
+        [first] = server.descendants()
+        os.kill(first, signal.SIGKILL)
+        assert "Tally" in session.get("/tally/")
+        [second] = server.descendants()
+    assert second != first
+    assert not alive(second)
+
+
 def test_pages_are_served_while_the_solvers_compile_and_say_so(one_machine, tmp_path):
     no_kernels = {"NUMBA_CACHE_DIR": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
     with one_machine.start("serve", "--port", "0", **no_kernels) as server:
