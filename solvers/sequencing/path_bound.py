@@ -71,6 +71,13 @@ def _lift_s(pace: Pace) -> float:
     return 2 * pace.landing_s + pace.starts_stops_s
 
 
+def _detour_s(travel_m: np.ndarray, pace: Pace) -> np.ndarray:
+    """What a restow's lift adds to `_lift_s`: it is loaded over the quay, or else it is a shift with a leg more."""
+    loaded_s = _over_quay_s(travel_m, pace, pace.hoist_loaded_m_per_s)
+    empty_s = _over_quay_s(travel_m, pace, pace.hoist_empty_m_per_s)
+    return np.minimum(loaded_s - empty_s, pace.starts_stops_s)
+
+
 def _riding_s(pace: Pace) -> float:
     """The least that the second box of a possible twin adds."""
     return min(pace.twin_extra_s, _lift_s(pace))
@@ -91,6 +98,7 @@ def _restows_s(operations: np.ndarray, shares: np.ndarray, order: ForcedOrder, p
     if not is_restow.any():
         return 0
     end_s = shares * _lift_s(pace) + (1 - shares) * _riding_s(pace)
+    end_s += (shares == 1) * _detour_s(_own_travel_m(operations, pace), pace)
     alone_s = (1 - shares) * (_own_travel_m(operations, pace) - operations["base_m"]) / pace.hoist_loaded_m_per_s
     shift_s = _lift_s(pace) + pace.starts_stops_s + alone_s + alone_s[operations["restow"]]
     saving_s = end_s + end_s[operations["restow"]] - shift_s
@@ -150,13 +158,13 @@ class _Legs:
         wall = work.wall
         # With single cycles, a shift that lowers the wall may pay for itself by joining a load to a discharge.
         self._wall_m = pace.clearance_m + np.minimum(wall.top_m, pace.deck_m if work.dual_cycling == "off" else np.inf)
-        self._lowering_s_per_m = 2 * _lift_s(pace) / wall.tallest_box_m
+        self._tallest_box_m = wall.tallest_box_m
 
     def least_s(self) -> float:
         pace, reliefs = self._pace, self._reliefs
         loaded_s = self._own_climbs_m.sum() / pace.hoist_loaded_m_per_s
         loaded_s += self._inboard_m[self._boxes["lane"]].sum() / pace.trolley_m_per_s
-        loaded_s += self._over_quay_s(self._travel_m, pace.hoist_loaded_m_per_s).sum()
+        loaded_s += _over_quay_s(self._travel_m, pace, pace.hoist_loaded_m_per_s).sum()
 
         loads = int(self._is_load.sum())
         discharges = len(self._boxes) - loads
@@ -179,7 +187,7 @@ class _Legs:
         pace = self._pace
         highest_m = max(self._travel_m.max(initial=self._lowest_m), self._wall_m.max())
         way_s = self._inboard_m[self._boxes["lane"]].max(initial=0) / pace.trolley_m_per_s
-        way_s += float(self._over_quay_s(np.array(highest_m), pace.hoist_empty_m_per_s))
+        way_s += float(_over_quay_s(np.array(highest_m), pace, pace.hoist_empty_m_per_s))
         way_s += (self._wall_m.max() - self._lowest_m) / pace.hoist_empty_m_per_s
         counted_s = min(way_s, pace.landing_s + pace.starts_stops_s / 2)
         longest_s = pace.starts_stops_s + self._climbs_m.max(initial=0) / pace.hoist_empty_m_per_s + counted_s
@@ -190,7 +198,7 @@ class _Legs:
         """For each number of dual cycles: the empty legs over the quay at the lowest height, and before each lane."""
         pace, reliefs = self._pace, self._reliefs
         widths_s = np.diff(self._inboard_m, prepend=0) / pace.trolley_m_per_s
-        widths_s[0] += self._over_quay_s(np.array(self._lowest_m), pace.hoist_empty_m_per_s)
+        widths_s[0] += _over_quay_s(np.array(self._lowest_m), pace, pace.hoist_empty_m_per_s)
         loads, discharges = (
             counts_beyond(self._boxes["lane"][kind], len(widths_s)) for kind in (self._is_load, ~self._is_load)
         )
@@ -206,15 +214,22 @@ class _Legs:
         low_discharges, high_discharges = self._counts(~self._is_load, levels_m)
         # All that follows is by [slice, the first lane whose wall still stands].
         thickness_m = np.diff(levels_m)[:, None]
-        loaded_quay_s = np.diff(self._over_quay_s(levels_m, pace.hoist_loaded_m_per_s))[:, None]
-        empty_quay_s = np.diff(self._over_quay_s(levels_m, pace.hoist_empty_m_per_s))[:, None]
+        loaded_quay_s = np.diff(_over_quay_s(levels_m, pace, pace.hoist_loaded_m_per_s))[:, None]
+        empty_quay_s = np.diff(_over_quay_s(levels_m, pace, pace.hoist_empty_m_per_s))[:, None]
         loaded_s = (low_loads + low_discharges) * (thickness_m / pace.hoist_loaded_m_per_s + loaded_quay_s)
         crossings, dual_cycles = self._reliefs.crossings, self._reliefs.dual_cycles
         empty_s = crossings(low_loads, low_discharges, dual_cycles) * thickness_m / pace.hoist_empty_m_per_s
         empty_s += crossings(low_loads + high_loads, low_discharges + high_discharges, dual_cycles[0]) * empty_quay_s
         stands = self._wall_m[None, :] > levels_m[:-1, None]
-        lowering_s = (stands.cumsum(axis=1) - stands) * thickness_m * self._lowering_s_per_m
+        lowering_s = (stands.cumsum(axis=1) - stands) * thickness_m * self._lowering_s_per_m(levels_m[:-1, None])
         return float((loaded_s + way_share * empty_s + lowering_s).min(axis=1).sum())
+
+    def _lowering_s_per_m(self, level_m: np.ndarray) -> np.ndarray:
+        """For one row of the wall: its box that reaches this level is taken off, and put back."""
+        pace = self._pace
+        hoisting_s = pace.clearance_m / pace.hoist_loaded_m_per_s + pace.clearance_m / pace.hoist_empty_m_per_s
+        travel_m = np.maximum(level_m - self._tallest_box_m, self._lowest_m)
+        return 2 * (_lift_s(pace) + hoisting_s + _detour_s(travel_m, pace)) / self._tallest_box_m
 
     def _counts(self, chosen: np.ndarray, levels_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By slice: the boxes beneath it that lie beyond each lane, and all those that reach it anyway."""
@@ -224,9 +239,9 @@ class _Legs:
         in_all = beneath.sum(axis=1, keepdims=True)
         return in_all - beneath.cumsum(axis=1), chosen.sum() - in_all
 
-    def _over_quay_s(self, travel_m: np.ndarray, hoist_m_per_s: float) -> np.ndarray:
-        pace = self._pace
-        return np.maximum(pace.lane_m / pace.trolley_m_per_s, (travel_m - pace.truck_bed_m) / hoist_m_per_s)
+
+def _over_quay_s(travel_m: np.ndarray, pace: Pace, hoist_m_per_s: float) -> np.ndarray:
+    return np.maximum(pace.lane_m / pace.trolley_m_per_s, (travel_m - pace.truck_bed_m) / hoist_m_per_s)
 
 
 def _share(part: float, whole: float) -> float:

@@ -40,14 +40,18 @@ def site(monkeypatch, settings):
 
     settings.ALLOWED_HOSTS = []
     ends = open_passage()
-    with socket.create_server(("127.0.0.1", 0)) as listener, ends[0].socket, ends[1].socket:
-        with ThreadPoolExecutor() as threads:
-            for name, end in zip((b"planners", b"tally"), ends, strict=True):
-                monkeypatch.setattr("kutay.wsgi.application", application_named(name))
-                threads.submit(WebServer(listener.dup(), "localhost", end).serve, stop)
-            yield Site(listener.getsockname()[1], entered, over, ends[0])
-            over.set()
-            stop.set()
+    with (
+        socket.create_server(("127.0.0.1", 0)) as listener,
+        ends[0].socket,
+        ends[1].socket,
+        ThreadPoolExecutor() as threads,
+    ):
+        for name, end in zip((b"planners", b"tally"), ends, strict=True):
+            monkeypatch.setattr("kutay.wsgi.application", application_named(name))
+            threads.submit(WebServer(listener.dup(), "localhost", end).serve, stop)
+        yield Site(listener.getsockname()[1], entered, over, ends[0])
+        over.set()
+        stop.set()
 
 
 def test_the_phones_pages_are_answered_while_all_others_wait(site):

@@ -1,5 +1,6 @@
 """The bound under kinematic timing, against exhaustive search and against sums worked by hand."""
 
+from dataclasses import replace
 from itertools import product
 from random import Random
 
@@ -99,9 +100,10 @@ def test_every_lift_clears_the_boxes_that_stay_aboard():
 
 
 def test_a_wall_that_pays_to_move_does_not_count_in_full():
-    settings = settings_of([Crane(hoist_loaded_m_per_min=10)], "kinematic", landing_s=1, starts_stops_s=0)
+    slow = Crane(hoist_loaded_m_per_min=10)
+    settings = settings_of([slow], "kinematic", landing_s=1, starts_stops_s=0, clearance_m=0)
     behind = least_makespan_s(call_of(stow_of("F1", "I1", "I2"), stow_of("F1", "", "")), settings)
-    lowest_path_s = (1.5 + 10) * 6
+    lowest_path_s = (settings.deck_m - settings.truck_bed_m) * 6
     assert behind < 2 * lowest_path_s + 2 * 2.6 * 6
 
 
@@ -128,3 +130,16 @@ def test_a_stack_makes_no_dual_cycle_with_itself_however_far_from_the_quay():
     row_s = settings.row_pitch_m / (10 / 60)
     optimum_s = TinySection(*stows, settings).quickest_s()
     assert optimum_s - row_s < least_makespan_s(call_of(*stows), settings) <= optimum_s
+
+
+def test_a_restow_that_cannot_go_in_one_shift_pays_for_going_loaded_over_the_quay():
+    stows = stow_of("I1 R1", "I2", "I3"), stow_of("E1 R1", "", "")
+    low, high = (replace(USUAL, truck_bed_m=bed_m, lane_m=0) for bed_m in (5, 0))
+    without_restow = stow_of("I1", "I2", "I3"), stow_of("E1", "", "")
+    added_s = [
+        least_makespan_s(call_of(*stows), each) - least_makespan_s(call_of(*without_restow), each)
+        for each in (low, high)
+    ]
+    # Both ways, 5 m more at 1.5 m/s, where an empty spreader would do 3 m/s.
+    assert added_s[1] - added_s[0] == pytest.approx(2 * (5 / 1.5 - 5 / 3), abs=0.2)
+    assert least_makespan_s(call_of(*stows), high) <= TinySection(*stows, high).quickest_s()
