@@ -43,7 +43,6 @@ from solvers.shift.problems import NOT_FOUND
 from solvers.shift.simulated import worked
 from solvers.ship.bayplan import BayPlan, Container, ship_key
 from solvers.ship.call import make_call
-from solvers.warm_up import warm_up
 
 NAME = "Demo Terminal"
 CRANES = 8
@@ -97,7 +96,6 @@ def load_demo() -> None:
         job = DemoShift.objects.create(terminal=terminal, options={})
     if not is_compiled():
         return  # the worker does it
-    warm_up(["best"])
     if queue.claim(job, "demo"):
         execute(job)
 

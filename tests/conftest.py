@@ -54,7 +54,7 @@ def short_rounds(monkeypatch):
 def pytest_collection_modifyitems(items):
     """Property-based tests of whole calls ask only that each plan is sound. CI gives them full rounds all the same."""
     for item in () if THOROUGH else items:
-        if is_hypothesis_test(item.obj) and item.path.parent.name != "cranes":
+        if is_hypothesis_test(item.obj) and not item.get_closest_marker("full_rounds"):
             item.fixturenames.insert(0, "short_rounds")
 
 

@@ -34,7 +34,6 @@ from solvers.shift.problems import IN_DOUBT
 from solvers.shift.state import CallState, Records
 from solvers.ship.bayplan import BayPlan
 from solvers.ship.call import Call
-from solvers.warm_up import warm_up_swapping
 
 
 def plan(
@@ -123,8 +122,6 @@ def plan(
         wanted = Revision(base, wanted.changes, is_untimed=True)
     yard_list = call.files.yard_list
     compile_all()
-    if loading and loading.load_list:
-        warm_up_swapping(with_filling=True)  # filling imports SciPy, which is no search either
     made = solve(Request(stowage, wanted, yard_list, loading, Search(**limits, watch=watch), wanted_by)).plan
     return replace(made, warnings=(*made.warnings, *listed.warnings)) if listed else made
 

@@ -29,7 +29,6 @@ from solvers.planning.revising.revise import split_at
 from solvers.quay.berth import Stand, stands_of
 from solvers.quay.planner import plan_quay
 from solvers.quay.problem import Quay, Ship
-from solvers.warm_up import warm_up_quay
 
 FORGOTTEN = timedelta(days=2)  # a call that should have begun so long ago, and has no working plan, is left out
 
@@ -90,7 +89,6 @@ def make_quay_plan(job: QuayPlan, monitor: Monitor) -> Callable[[], None]:
     if market.posts:
         uses = (use_in(entry.working, cranes) if entry.working else None for entry in entries)
         ships = [replace(ship, use=use) for ship, use in zip(ships, uses, strict=True)]
-    warm_up_quay()
     monitor.search = search = Search(options["seconds"], options["seed"], watch=monitor.watch)
     least_pay = options.get("least_pay", False)
     plans = plan_quay(

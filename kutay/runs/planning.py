@@ -21,7 +21,6 @@ from solvers.planning.revising.cutting import with_cut
 from solvers.planning.solve import Afresh, Request, Revision, solve
 from solvers.planning.swapping import with_swaps
 from solvers.ship.call import Call
-from solvers.warm_up import warm_up_swapping
 
 COMPARISON_SHARE = 0.25  # of the search time, spent again on each plan to compare with
 LEAST_COMPARISON_S = 0.5
@@ -35,8 +34,6 @@ def make_schedule(run: Run, monitor: Monitor) -> Callable[[], None]:
     yard_list = run.yard_list()
     settings = inputs.settings
     loading = loading_for(run) if inputs.boxes else None
-    if loading:
-        warm_up_swapping(with_filling=bool(loading.load_list))
     monitor.search = search = Search(inputs.seconds, inputs.seed, watch=monitor.watch)
     wanted: Afresh | Revision = Afresh(
         settings, inputs.method, inputs.tuning, inputs.overrules, inputs.pins, inputs.first

@@ -38,7 +38,6 @@ from solvers.planning.labour.search import SailBy
 from solvers.planning.labour.trade_off import TradeOff
 from solvers.planning.planner import prepared
 from solvers.planning.revising.overruling import with_their_lifts
-from solvers.warm_up import warm_up_landside
 
 MOST_PLANS, MOST_COMPARED_PLANS = 7, 4
 
@@ -51,7 +50,6 @@ def order_labour(trial: Trial, monitor: Monitor) -> Callable[[], None]:
     start = _start(call, working)
     inputs, offers = _inputs(call, start, working, options)
     origin_s = start.ready_at.timestamp()
-    warm_up_landside()
     monitor.search = search = Search(options["seconds"], options["seed"], watch=monitor.watch)
     wishes = inputs.overrules, inputs.pins, inputs.first
     blank, problem = prepared(start.rest, inputs.settings, "best", search, None, start.yard_list, *wishes)

@@ -42,13 +42,19 @@ def check_durations(
             least_s += settings.twin_extra_s
         if settings.change_s:
             stances = _stances(lift)
-            least_s += settings.change_s * (len(stances) == 2 and stances[0] != stances[1])
-            if before and goes_on and stances and last_stance[move.crane] not in (None, stances[0]):
-                # A change that a pause leaves time for is made in the pause.
-                least_s += max(0, settings.change_s - (move.start_s - before.first.end_s))
+            stance_before = last_stance[move.crane] if goes_on else None
+            pause_s = move.start_s - before.first.end_s if before else 0
+            least_s += _changing_s(stance_before, stances, pause_s, settings.change_s)
             last_stance[move.crane] = stances[-1] if stances else None
         if move.lifting_s + SLACK_S < least_s:
             yield Violation("duration", f"the move takes at least {round(least_s, 1):.10g} s", move)
+
+
+def _changing_s(before: set[int] | None, stances: list[set[int]], pause_s: float, change_s: float) -> float:
+    """The spreader's changes, within a shift and before the lift. One that a pause leaves time for is made in it."""
+    changes_within = len(stances) == 2 and stances[0] != stances[1]
+    changes_before = bool(stances) and before not in (None, stances[0])
+    return changes_within * change_s + changes_before * max(0, change_s - pause_s)
 
 
 def _stances(lift: TimedLift) -> list[set[int]]:

@@ -1,7 +1,9 @@
-"""The time that searches go by. It stands still while a kernel is loaded or compiled, which is no search."""
+"""The time that searches go by. It stands still while a kernel or a library is loaded, which is no search."""
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
@@ -19,6 +21,14 @@ class Stopwatch(event.Listener):
     def now_s(self) -> float:
         with self._lock:
             return (self._stopped_at_s if self._under_way else time.perf_counter()) - self._lost_s
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        self.on_start(None)
+        try:
+            yield
+        finally:
+            self.on_end(None)
 
     def on_start(self, _: Any) -> None:
         with self._lock:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.engine.stopwatch import STOPWATCH
 from solvers.loading.kinds import Kind, kind_of, misfit
 from solvers.model.swaps import SwapRules
 from solvers.ship.bayplan import Container
@@ -57,7 +58,8 @@ def groups_of(cells: Sequence[Container], boxes: Sequence[Container], rules: Swa
 
 def matched(cells: Sequence[OpenCell], candidates: Sequence[Candidate], rules: SwapRules) -> dict[Cell, Container]:
     """As many cells as can be are filled, first those that carry most, and then with the nearest weights."""
-    from scipy.optimize import linear_sum_assignment  # slow to import, and most plans fill nothing
+    with STOPWATCH.stopped():
+        from scipy.optimize import linear_sum_assignment  # slow to import, and most plans fill nothing
 
     if not (cells and candidates):
         return {}

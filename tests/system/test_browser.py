@@ -139,3 +139,15 @@ def test_a_dropped_file_is_previewed_and_what_is_unclear_is_asked(site):
     press(page, "Remove letter.txt")
     press(page, "Save")
     expect(page.locator("h1")).to_have_text("<b>plan")
+
+
+def test_the_audit_finds_a_fault_in_the_last_row_of_a_long_table(page):
+    def show(last_cell):
+        rows = "<tr><td>Bay 02</td></tr>" * 50 + f"<tr><td>{last_cell}</td></tr>"
+        page.set_content(f'<html lang="en"><title>Moves</title><table id="moves"><tbody>{rows}</tbody></table>')
+
+    show("Bay 06")
+    audit(page)
+    show("<button></button>")
+    with pytest.raises(AssertionError, match="button-name"):
+        audit(page)

@@ -51,12 +51,14 @@ def test_classical_gives_the_papers_733_minutes_and_best_one_less():
     assert answer(PAPER, "best", rounds=30)["makespan"] == 732
 
 
+@pytest.mark.full_rounds
 @settings(max_examples=150)
 @given(instances() | instances(same_bay=True), st.sampled_from(SPLIT_METHODS))
 def test_every_method_keeps_every_rule(data, method):
     assert broken_split_rule(data, answer(data, method, rounds=1)) is None
 
 
+@pytest.mark.full_rounds
 @settings(max_examples=40)
 @given(instances(6, late=False) | instances(6, same_bay=True, late=False))
 def test_on_small_problems_best_is_optimal_and_its_bound_true(data):
