@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.sequencing.section import SectionWork
 from solvers.sequencing.stack_bound import most_dual_cycles, returns_to_its_cell
-from solvers.sequencing.tables import NONE, OFF, ON
+from solvers.sequencing.tables import OFF, ON
 
 
 class ForcedOrder:
@@ -76,9 +76,9 @@ class ForcedOrder:
         return [[off for off, _ in group] for group in groups]
 
     def _restows(self, chosen: np.ndarray) -> list[tuple[int, int]]:
-        operations = self._operations
-        offs = np.flatnonzero(chosen & (operations["kind"] == OFF) & (operations["restow"] != NONE))
-        return list(zip(offs.tolist(), operations["restow"][offs].tolist(), strict=True))
+        movable = self._work.movable_restows
+        offs = movable[chosen[movable]]
+        return list(zip(offs.tolist(), self._operations["restow"][offs].tolist(), strict=True))
 
 
 def counts_beyond(lane_of: np.ndarray, lanes: int) -> np.ndarray:

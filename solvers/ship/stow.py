@@ -15,11 +15,10 @@ class Stow:
 
     def __init__(self, lifts: Lifts) -> None:
         self.columns: dict[Column, dict[int, str]] = defaultdict(dict)
-        columns = self.columns
         for name, box in lifts.items():
-            for cell in box.cells if box.span else (box.cell,):
-                for column in cell.columns:
-                    columns[column][cell.tier] = name
+            self.put(name, box.cell)
+            for cell in box.cells[1:] if box.span else ():
+                self.put(name, cell)
 
     def put(self, name: str, cell: Cell) -> None:
         for column in cell.columns:

@@ -41,8 +41,8 @@ def find_work(arrival: Lifts, departure: Lifts, vessel: Vessel) -> Work:
     imports, exports = arrival.keys() - staying, departure.keys() - staying
     still = {name: arrival[name] for name in staying - restows.keys()}
     stow = Stow(still)
-    boxes = [*(arrival[name] for name in (*imports, *restows)), *(departure[name] for name in (*exports, *restows))]
-    cells = [box.cell for box in boxes] + [cell for box in boxes if box.span for cell in box.cells]
+    cells = [cell for name in (*imports, *restows) for cell in arrival[name].cells]
+    cells += [cell for name in (*exports, *restows) for cell in departure[name].cells]
     cells.sort(key=attrgetter("tier"), reverse=True)
     worked = list({(cell.bay, cell.row, cell.on_deck): cell for cell in cells}.values())  # each stack's lowest
     opened: set[str] = set()

@@ -12,8 +12,7 @@ from django.urls import reverse
 from kutay.operations.passage import End, open_passage
 from kutay.operations.web_server import THREADS, WebServer
 from tests.installation import fetch
-
-PATIENCE_S = 60
+from tests.processes import PATIENCE_S
 
 
 class Site(NamedTuple):
